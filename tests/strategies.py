@@ -1,6 +1,7 @@
 """Small instances with the awkward cases well represented."""
 
 import math
+import random
 from decimal import Decimal, localcontext
 
 from hypothesis import strategies as st
@@ -39,3 +40,71 @@ def instances(draw, max_jobs=6, max_machines=3, equal_rates=False, must_accept=F
             if i >= 0
         )
     return Instance(times, penalties, rates, budget)
+
+
+def _instance(jobs, rates, budget):
+    """With the budget raised, if need be, to what the required jobs use."""
+    times, penalties = zip(*jobs, strict=True)
+    required = sum(_typed(p) for p, e in jobs if e == math.inf)
+    budget = max(budget, _typed(min(rates)) * required)
+    return Instance(times, penalties, rates, budget if budget <= 10**30 else None)
+
+
+def _typed(number):
+    return Decimal(str(number))
+
+
+def _at_a_corner(rng):
+    """The budget keeps the cheapest machines busy until a float or two from a job's length less 1.
+
+    A range of makespans ends there, so a piece of the fluid capacity is as narrow as it can be.
+    """
+    dearest = rng.choice([7 / 3, rng.randrange(10**14, 10**15)])
+    rates = [*sorted(rng.choice([0, 1, 2, 0.1 / 3]) for _ in range(2)), dearest]
+    lengths = [rng.randint(5, 25) for _ in range(4)]
+    jobs = [(p, round(p * rng.uniform(0.22, 0.36))) for p in lengths]  # e/p near 1/m
+    jobs += [(25, math.inf), (rng.randint(60, 1000), 1)]
+    end = jobs[-1][0] - 1
+    makespan = Decimal(end + rng.choice([-1, -1, -1, -1, -2, 0, 1]) * math.ulp(end))
+    busy = rates[: rng.choice([3, 3, 3, 3, 2])]
+    return _instance(jobs, rates, makespan * sum(map(_typed, busy)))
+
+
+def _nearly_equal_rates(rng):
+    """Many machines whose rates differ in the last digits, and a budget at the last corner."""
+    m, base = rng.choice([14, 15, 16]), rng.randrange(10**15, 10**16)
+    step, p = rng.randint(20, 500), rng.randrange(10**11, 10**12)
+    rates = [base, *[base + step] * (m - 2), base + step + 1]
+    jobs = [(p, math.inf)] * m + [(1, round(base / step * rng.uniform(1, 1.5)))]
+    return _instance(jobs, rates, base * (m * p + 1) + rng.choice([0, rng.randrange(base)]))
+
+
+def _large_numbers(rng):
+    """Thirds, or values whose sums pass 2^53 or 2^63, with zeros among lengths and rates."""
+    unit = rng.choice([1, 1, 1, 1, 2**53 // 64, 2**53 // 8, 2**63 // 64, 2**63 // 8])
+
+    def number(most):
+        whole = rng.randint(1, most) * unit + rng.randint(0, 1)
+        return rng.choice([whole, whole, whole, rng.randint(1, 4) / 3 if unit == 1 else 1003])
+
+    jobs = [(number(25), rng.choice([number(70), number(70), math.inf])) for _ in range(4)]
+    jobs += [(0, rng.choice([0, 0, 1]))] * rng.choice([0, 1, 1])
+    rates = [rng.choice([0, 1, 1, 2, 1 / 3]) for _ in range(rng.randint(1, 3))]
+    energy = sum(_typed(p) * _typed(rng.choice([0, *rates])) for p, _ in jobs)
+    return _instance(jobs, rates, energy + rng.choice([0, 0, 1, -1]) * energy.scaleb(-16))
+
+
+#: The kinds of instance on which rounding is most likely to mislead a bound.
+CORNERS = {
+    "at a corner": _at_a_corner,
+    "nearly equal rates": _nearly_equal_rates,
+    "large numbers": _large_numbers,
+}
+
+
+def corner_instance(kind, seed):
+    with localcontext(prec=55):
+        return CORNERS[kind](random.Random(seed))
+
+
+corners = st.builds(corner_instance, st.sampled_from(list(CORNERS)), st.integers(0, 2**32))

@@ -11,12 +11,14 @@ def exact(number):
 
 def least_makespan(times, rates, budget):
     """The least makespan of these jobs within the budget, or None if there is none."""
-    reachable = {(0,) * len(rates)}
+    # Loads are kept in falling order, since the larger ones belong on the cheaper machines.
+    rates, reachable = sorted(rates), {(0,) * len(rates)}
     for p in times:
         reachable = {
-            (*loads[:i], loads[i] + p, *loads[i + 1 :])
+            tuple(sorted((*loads[:i], loads[i] + p, *loads[i + 1 :]), reverse=True))
             for loads in reachable
             for i in range(len(rates))
+            if i == 0 or loads[i] != loads[i - 1]
         }
     feasible = (
         max(loads)
@@ -44,10 +46,14 @@ def accepted_set_cost(instance, accepted, stretch=1):
     return stretch * makespan + sum(e[j] for j in range(len(p)) if j not in accepted)
 
 
+def accepted_sets(instance):
+    """Every set that holds the jobs with an infinite penalty."""
+    choices = [[[j]] if e == math.inf else [[], [j]] for j, e in enumerate(instance.penalties)]
+    return [tuple(itertools.chain(*chosen)) for chosen in itertools.product(*choices)]
+
+
 def optimum(instance):
-    jobs = range(instance.n)
-    subsets = (s for k in range(instance.n + 1) for s in itertools.combinations(jobs, k))
-    return min(accepted_set_cost(instance, subset) for subset in subsets)
+    return min(accepted_set_cost(instance, subset) for subset in accepted_sets(instance))
 
 
 def cost_of(instance, assignment):

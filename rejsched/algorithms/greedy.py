@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from rejsched.algorithms.ranking import best_prefix, fluid_loads, fluid_makespans, penalty_per_time
+from rejsched.algorithms.ranking import best_prefix
+from rejsched.bounds.capacity import FluidCapacity
 from rejsched.bounds.fluid import lower_bound
 from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.problem import REJECTED, Indices, Problem
@@ -25,9 +26,10 @@ def greedy(problem: Problem, deadline: Deadline) -> Outcome:
     with suppress(LimitReached):
         deadline.check()
         bound = lower_bound(problem, deadline)
-        ranked = np.lexsort((-penalty_per_time(problem), ~problem.must))
-        accepted = _choose(problem, ranked, deadline)
-        for assignment in _lpt_schedules(problem, accepted, deadline):
+        ranked = np.lexsort((-problem.penalty_per_time, ~problem.must))
+        capacity = FluidCapacity(problem.rates, problem.budget)
+        accepted = _choose(problem, capacity, ranked, deadline)
+        for assignment in _lpt_schedules(problem, capacity, accepted, deadline):
             plan = min(plan, _Plan(problem, assignment), key=_Plan.score)
         for _ in _exchanges(plan, ranked, bound, deadline):
             exchanges += 1
@@ -36,7 +38,9 @@ def greedy(problem: Problem, deadline: Deadline) -> Outcome:
     return Outcome(plan.assignment, bound, finished, {"exchanges": exchanges})
 
 
-def _choose(problem: Problem, ranked: Indices, deadline: Deadline) -> Indices:
+def _choose(
+    problem: Problem, capacity: FluidCapacity, ranked: Indices, deadline: Deadline
+) -> Indices:
     """The best prefix of the ranking, also trying it without the few longest jobs."""
     lengths = problem.p_float[ranked]
     descending = np.sort(lengths)[::-1]
@@ -45,7 +49,7 @@ def _choose(problem: Problem, ranked: Indices, deadline: Deadline) -> Indices:
     for cap in caps:
         deadline.check()
         allowed = ranked[(lengths <= cap) | problem.must[ranked]]
-        count, estimate = best_prefix(problem, allowed)
+        count, estimate = best_prefix(problem, capacity, allowed)
         if estimate < least:
             best, least = allowed[:count], estimate
     # The estimate is in floats: what the cheapest machine cannot take exactly is dropped.
@@ -53,7 +57,9 @@ def _choose(problem: Problem, ranked: Indices, deadline: Deadline) -> Indices:
     return best[work <= problem.budget // problem.rates[0]] if problem.rates[0] else best
 
 
-def _lpt_schedules(problem: Problem, accepted: Indices, deadline: Deadline) -> Iterator[Indices]:
+def _lpt_schedules(
+    problem: Problem, capacity: FluidCapacity, accepted: Indices, deadline: Deadline
+) -> Iterator[Indices]:
     """LPT towards the fluid loads, and then towards loads that leave some energy to spare."""
     if not len(accepted):
         return
@@ -66,9 +72,9 @@ def _lpt_schedules(problem: Problem, accepted: Indices, deadline: Deadline) -> I
         yield _lpt(problem, jobs, [0] * problem.m, deadline)
         if work * problem.rates[-1] <= problem.budget:
             return
-    makespan = max(float(fluid_makespans(problem, np.array([float(work)]))[0]), lengths[0])
+    makespan = max(float(capacity.makespans(np.array([float(work)]))[0]), lengths[0])
     for room in (0, lengths[-1] / 2, lengths[len(jobs) // 2] / 2):
-        targets = fluid_loads(problem, work, makespan + room)
+        targets = capacity.loads(work, makespan + room)
         yield _lpt(problem, jobs, [int(targets[0] - target) for target in targets], deadline)
 
 

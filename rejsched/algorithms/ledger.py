@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from rejsched.bounds import branching, tree
-from rejsched.bounds.fluid import Fluid
+from rejsched.bounds.fluid import FluidRelaxation, exact_bound
 from rejsched.makespan.phi import Phi, Placer
 from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.problem import Mask, Problem
@@ -56,7 +56,7 @@ class Ledger:
     def __init__(self, problem: Problem, precision: Fraction, deadline: Deadline) -> None:
         self.problem, self.deadline = problem, deadline
         self.precision, self.stretch = precision, 1 + precision
-        self.fluid, self.placer = Fluid(problem), Placer(problem, deadline)
+        self.fluid, self.placer = FluidRelaxation(problem), Placer(problem, deadline)
         self.assignment = problem.fallback()
         self.best: Entry | None = None
         #: The best cost; at first more than any set can promise.
@@ -112,7 +112,7 @@ class Ledger:
             for candidate in patterns.candidates():
                 entry = candidate and visit(candidate.accepted, candidate.span)
                 if candidate and entry and candidate.leaf:
-                    entry.bound = max(entry.bound, fluid.proven(candidate.bound, self.stretch))
+                    entry.bound = max(entry.bound, exact_bound(candidate.bound, self.stretch))
                     yield entry
                 else:
                     yield None
@@ -177,7 +177,7 @@ class Ledger:
                 stuck.remove(entry)
                 heapq.heappush(waiting, (entry.phi.effort, self._floor(entry), next(serial), entry))
             rest = min(math.inf if leaf is ended else unseen(), 2.0 * self.cost)
-            if (bound := self.fluid.proven(rest, self.stretch)) > self.bound:
+            if (bound := exact_bound(rest, self.stretch)) > self.bound:
                 floors = map(self._floor, [*stuck, *(item[-1] for item in waiting)])
                 self.prove(min(bound, Fraction(self.cost), *floors), method, of_all_sets)
             if len(stuck) > _MOST_STUCK or (stuck and leaf is ended and not waiting):

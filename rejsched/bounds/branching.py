@@ -14,9 +14,11 @@ from fractions import Fraction
 import numpy as np
 
 from rejsched.bounds import patterns
-from rejsched.bounds.fluid import Fluid
+from rejsched.bounds.fluid import FluidRelaxation
+from rejsched.bounds.fluid import cutoff as cutoff_of
 from rejsched.bounds.master import Limits
 from rejsched.model.deadline import Deadline, LimitReached
+from rejsched.model.numbers import UP
 from rejsched.model.problem import Floats, Indices, Mask
 
 #: Bounds held by open nodes, about 800 MB.
@@ -44,7 +46,7 @@ class _Node:
     costs: Floats = field(compare=False)  # and the bound for each
 
 
-def applies(fluid: Fluid) -> bool:
+def applies(fluid: FluidRelaxation) -> bool:
     problem = fluid.problem
     if not patterns.worthwhile(0, problem.n, problem.m):
         return False
@@ -55,7 +57,11 @@ class PatternTree:
     """When `candidates` ends, every set that beats `to_beat()` has come as a leaf, up to twins."""
 
     def __init__(
-        self, fluid: Fluid, stretch: Fraction, to_beat: Callable[[], int], deadline: Deadline
+        self,
+        fluid: FluidRelaxation,
+        stretch: Fraction,
+        to_beat: Callable[[], int],
+        deadline: Deadline,
     ) -> None:
         self.fluid, self.stretch, self.to_beat, self.deadline = fluid, stretch, to_beat, deadline
         problem = fluid.problem
@@ -73,14 +79,14 @@ class PatternTree:
         e = np.where(np.isinf(e), e, np.minimum(e, float(to_beat())))
         lengths, counts = problem.p[first].tolist(), np.bincount(self.kind)
         self.lp = patterns.Patterns(lengths, e, counts, problem.rates, problem.budget, high)
-        self.ages, self.nodes, self.held = itertools.count(0, -1), 0, 0
+        self.ages, self.held = itertools.count(0, -1), 0
         self.heap: list[_Node] = []
         cells = np.arange(low // self.lp.scale, self.lp.top + 1)
-        costs = np.full(len(cells), fluid.ranges(float(stretch), deadline)[0].value)
+        costs = np.full(len(cells), fluid.best_range(float(stretch), deadline).bound)
         step, scale = len(cells) // 1000 + 1, float(self.lp.scale)
         for at in range(0, len(cells), step):
-            spans = cells[at] * scale, ((cells[at] + step) * scale - 1) * (1 + fluid.margin)
-            costs[at : at + step] = max(costs[at], fluid.solve(float(stretch), *spans).value)
+            spans = cells[at] * scale, ((cells[at] + step) * scale - 1) * UP
+            costs[at : at + step] = max(costs[at], fluid.solve(float(stretch), *spans).bound)
         self._push(self.lp.whole(), cells, costs)
 
     @property
@@ -98,7 +104,7 @@ class PatternTree:
                 yield self._visit(node)
 
     def _cutoff(self) -> float:
-        return self.fluid.cutoff(self.to_beat(), self.stretch)
+        return cutoff_of(self.to_beat(), self.stretch)
 
     def _window(self) -> tuple[int, int]:
         """The least and greatest makespan that the fluid relaxation leaves open."""
@@ -106,8 +112,8 @@ class PatternTree:
         longest = min(self.to_beat(), int(fluid.problem.p.sum()))
         step = longest // 2**20 + 1
         spans = range(0, longest + step + 1, step)
-        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(stretch, low).value)
-        low = bisect.bisect_left(spans, -cutoff, key=lambda t: -fluid.solve(stretch, 0, t).value)
+        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(stretch, low).bound)
+        low = bisect.bisect_left(spans, -cutoff, key=lambda t: -fluid.solve(stretch, 0, t).bound)
         return max(0, low - 2) * step, (high + 1) * step
 
     def _push(self, limits: Limits, cells: Indices, costs: Floats) -> None:
@@ -120,7 +126,6 @@ class PatternTree:
 
     def _visit(self, node: _Node) -> Candidate | None:
         """Solve the node at its most promising makespan, and branch unless that now looks poor."""
-        self.nodes += 1
         lp, limits, cutoff = self.lp, node.limits, self._cutoff()
         tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * node.bound)
         at = int(tied[len(tied) // 2])
@@ -145,6 +150,8 @@ class PatternTree:
                 reduced > 0, child.least - node.limits.least, child.most - node.limits.most
             )
             self._push(child, node.cells, np.maximum(costs, own + reduced @ moved - rounding))
+        # Clipping can change the total. The set then belongs to another node, with another bound.
+        leaf &= limits.fewest_in_all <= int(whole.sum()) <= limits.most_in_all
         return Candidate(
             self.copy >= whole[self.kind], int(node.cells[at]) * lp.scale, float(costs.min()), leaf
         )

@@ -1,193 +1,194 @@
-"""The fluid relaxation: jobs may be split, and may be accepted in part.
+"""The fluid relaxation: jobs may be split between machines, and may be accepted in part.
 
-Every bound here is on ``stretch * makespan + penalties``. A stretch of 1 bounds the optimum, and
-one of 1 + δ bounds what any guess of a scheme can promise.
+Every bound here is on ``weight * makespan + penalties``. A weight of 1 bounds the optimum, and
+one of 1 + δ bounds what a set can cost with a Φ of precision δ.
+
+A greedy pass in floats only chooses a price θ per unit of work. The bound is then
+
+    Σ min(e_j, θ·p_j) + min over T of (weight·T − θ·W(T)),
+
+which holds for every θ ≥ 0, because a schedule with makespan T accepts at most W(T) of work.
 """
 
 import heapq
-import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rejsched.bounds.capacity import (
+    FluidCapacity,
+    Pieces,
+    least_net_cost,
+    makespan_on,
+    most_work,
+    piece_of,
+)
 from rejsched.model.deadline import Deadline
 from rejsched.model.kernel import kernel
+from rejsched.model.numbers import DOWN, UP
 from rejsched.model.problem import Floats, Indices, Mask, Problem, sorted_by
 
-States = NDArray[np.int8]
+Decisions = NDArray[np.int8]
 ACCEPT, FREE, REJECT = 1, 0, -1
 
-#: Enough splits to settle ordinary instances, and few enough to stay near linear time.
+#: Enough splits to decide ordinary instances, and few enough to stay near linear time.
 _MOST_SPLITS = 40
 
 
-@kernel("UniTuple(f8, 2)(f8, f8, f8)")
+class FluidData(NamedTuple):
+    """An instance in floats, with its jobs by falling e/p."""
+
+    p: Floats
+    e: Floats
+    pieces: Pieces
+    total_work: float  # which no makespan exceeds
+
+
+class FluidSolution(NamedTuple):
+    """The relaxation among makespans from `low` to `high`. Only `bound` is proven."""
+
+    bound: float
+    low: float
+    high: float
+    makespan: float
+    work: float
+    split: int  # the first free job that is not accepted whole
+    price: float  # θ
+
+
+@kernel
 def _add(total: float, excess: float, term: float) -> tuple[float, float]:
     """Kahan's summation, whose error does not grow with the number of terms."""
     term -= excess
     return total + term, (total + term - total) - term
 
 
-@kernel("Tuple((f8, f8, f8, i8))(F, F, B, F, F, f8, f8, f8)")
-def relax(
-    p: Floats,
-    e: Floats,
-    state: States,
-    spans: Floats,
-    works: Floats,
-    stretch: float,
-    low: float,
-    high: float,
-) -> tuple[float, float, float, int]:
-    """The least cost with a makespan from `low` to `high`, its makespan, work and split.
+@kernel
+def _fill(
+    data: FluidData, decisions: Decisions, weight: float, low: float, high: float, work: float
+) -> tuple[float, int, float]:
+    """Accept free jobs, on top of `work`, while a job's penalty exceeds the makespan that it adds.
 
-    Jobs come by falling e/p. The free ones before the split are accepted whole, unless they are
-    longer than `high`. The makespan is convex in the work, so the greedy order is optimal.
+    Returns the work, the split and the price. The makespan is convex in the work, so this solves
+    the relaxation, up to rounding.
     """
-    work = penalty = work_excess = excess = 0.0
+    p, e, pieces = data.p, data.e, data.pieces
+    unpaid, most = most_work(pieces, low), most_work(pieces, min(high, max(low, data.total_work)))
+    split, price, piece, last, excess = len(p), 0.0, 0, len(pieces.slopes) - 1, 0.0
     for j in range(len(p)):
-        if state[j] == ACCEPT:
-            work, work_excess = _add(work, work_excess, p[j])
-            low = max(low, p[j])
-        elif state[j] == REJECT or p[j] > high:
-            penalty, excess = _add(penalty, excess, e[j])
-    most, unpaid = np.interp(high, spans, works), np.interp(low, spans, works)
-    if low > high or work > most:
-        return np.inf, low, work, 0
-    split, piece = len(p), 1
-    for j in range(len(p)):
-        if state[j] != FREE or p[j] > high:
+        if decisions[j] != FREE or p[j] > high or p[j] == 0:
             continue
-        if split < j:
-            penalty, excess = _add(penalty, excess, e[j])
-            continue
-        goal, work_excess = _add(work, work_excess, p[j])
+        goal, excess = _add(work, excess, p[j])
         reach = max(work, unpaid)
         while reach < min(goal, most):
-            while works[piece] <= reach:
+            while piece < last and pieces.end_works[piece] * UP <= reach:
                 piece += 1
-            rise, run = spans[piece] - spans[piece - 1], works[piece] - works[piece - 1]
-            if e[j] * run <= stretch * rise * p[j]:
+            if e[j] <= weight * pieces.slopes[piece] * p[j]:
                 break
-            reach = min(works[piece], most)
-        if reach < goal:
-            split = j
-            penalty, excess = _add(penalty, excess, e[j] * min(1.0, (goal - reach) / p[j]))
+            reach = most if piece == last else min(pieces.end_works[piece] * UP, most)
         work = min(goal, reach)
-    span = low if work <= unpaid else max(low, np.interp(work, works, spans))
-    return stretch * span + penalty, span, work, split
+        if reach < goal:
+            split, price = j, e[j] / p[j]
+            break
+    if work > unpaid:
+        price = max(price, weight * pieces.slopes[piece_of(pieces, work)])
+    # Just below a piece's slope, the allowance for rounding cannot add up along that piece.
+    return work, split, price * DOWN**4
 
 
-@dataclass(frozen=True, order=True)
-class Relaxed:
-    """The relaxation's optimum among makespans from `low` to `high`."""
+@kernel
+def relax(
+    data: FluidData, decisions: Decisions, weight: float, low: float, high: float
+) -> FluidSolution:
+    """Bound every schedule that keeps these decisions and has a makespan from `low` to `high`."""
+    p, e, pieces, asked = data.p, data.e, data.pieces, low
+    forced = excess = 0.0
+    for j in range(len(p)):
+        if decisions[j] == ACCEPT:
+            forced, excess = _add(forced, excess, p[j])
+            low = max(low, p[j])
+    longest = min(high, max(low, data.total_work))
+    if low > high or forced > most_work(pieces, longest):
+        return FluidSolution(np.inf, asked, high, low, forced, 0, 0.0)
+    work, split, price = _fill(data, decisions, weight, low, high, forced)
 
-    value: float
-    low: float
-    high: float
-    span: float
-    work: float
-    split: int
+    charged, excess = price * forced, 0.0
+    for j in range(len(p)):
+        if decisions[j] != ACCEPT:
+            free = decisions[j] == FREE and p[j] <= high
+            charged, excess = _add(charged, excess, min(e[j], price * p[j]) if free else e[j])
+    bound = charged * DOWN + least_net_cost(pieces, weight, price, low, longest)
+    makespan = max(low, makespan_on(pieces, piece_of(pieces, work), work))
+    return FluidSolution(max(bound, 0.0), asked, high, makespan, work, split, price)
 
 
-class Fluid:
-    """A problem in floats, jobs by falling e/p, with the most work that fits each makespan.
-
-    Rounding cannot raise a bound: capacities are widened, and values lowered, by `margin`,
-    which is more than the relative error of anything computed here.
-    """
+class FluidRelaxation:
+    """The relaxation of one instance. Its arrays hold the jobs in `order`, by falling e/p."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        p, e = problem.p_float, problem.e_float
-        worth = np.divide(e, p, out=np.full(problem.n, np.inf), where=p > 0)
-        self.order: Indices = sorted_by(-worth, p)
-        self.p, self.e = p[self.order], e[self.order]
-        self.start: States = np.where(problem.must[self.order], ACCEPT, FREE).astype(np.int8)
-        spans, works = np.array(list(_corners(problem))).T
-        self.margin = (len(spans) + 32) * 2.0**-51
-        self.works, first = np.unique(works * (1 + self.margin), return_index=True)
-        self.spans = np.minimum.accumulate(spans[first][::-1])[::-1].copy()
+        self.problem, self.capacity = problem, FluidCapacity(problem.rates, problem.budget)
+        self.order: Indices = sorted_by(-problem.penalty_per_time, problem.p_float)
+        self.p, self.e = problem.p_float[self.order], problem.e_float[self.order]
+        self.required: Decisions = np.where(problem.must[self.order], ACCEPT, FREE).astype(np.int8)
+        self.data = FluidData(self.p, self.e, self.capacity.pieces, float(problem.p.sum()))
 
     @cached_property
     def lengths(self) -> Floats:
         return np.unique(self.p)
 
-    def proven(self, value: float, stretch: Fraction) -> Fraction:
-        """A finite float bound as an exact one, rounded up to a value that costs can take."""
-        steps = Fraction(max(0.0, value) * (1 - self.margin)) * stretch.denominator
-        return Fraction(math.ceil(steps), stretch.denominator)
+    def solve(self, weight: float, low: float = 0, high: float = math.inf) -> FluidSolution:
+        """The relaxation among makespans whose nearest float is from `low` to `high`."""
+        return relax(self.data, self.required, float(weight), float(low), float(high))
 
-    def cutoff(self, cost: int, stretch: Fraction) -> float:
-        """Float bounds above this prove that nothing is cheaper than `cost`."""
-        return float(cost - Fraction(1, stretch.denominator)) * (1 + 2 * self.margin)
-
-    def solve(
-        self, stretch: float, low: float = 0, high: float = math.inf, state: States | None = None
-    ) -> Relaxed:
-        state = self.start if state is None else state
-        value, *rest = relax(self.p, self.e, state, self.spans, self.works, stretch, low, high)
-        return Relaxed(value, low, high, rest[0], rest[1], int(rest[2]))
-
-    def accepted(self, relaxed: Relaxed) -> Mask:
-        """The jobs that the relaxation accepts whole, in the problem's order."""
-        early = (np.arange(len(self.p)) < relaxed.split) & (self.p <= relaxed.high)
-        return self.unsorted(early | (self.start == ACCEPT))
+    def accepted(self, solution: FluidSolution) -> Mask:
+        """The jobs that a solution accepts whole, in the instance's order."""
+        early = (np.arange(len(self.p)) < solution.split) & (self.p <= solution.high)
+        return self.unsorted(early | (self.required == ACCEPT))
 
     def unsorted(self, chosen: Mask) -> Mask:
         mask = np.empty_like(chosen)
         mask[self.order] = chosen
         return mask
 
-    def halves(self, relaxed: Relaxed, stretch: float) -> list[Relaxed]:
+    def halves(self, solution: FluidSolution, weight: float) -> list[FluidSolution]:
         """Split a range at a job too long for its makespan; nothing if there is no such job."""
         lengths = self.lengths
-        longer = lengths[(lengths > relaxed.span) & (lengths <= relaxed.high)]
+        longer = lengths[(lengths > solution.makespan) & (lengths <= solution.high)]
         if not len(longer):
             return []
         middle = float(longer[len(longer) // 2])
         below = middle - 1 if middle < 2**52 else math.nextafter(middle, 0)
-        return [self.solve(stretch, relaxed.low, below), self.solve(stretch, middle, relaxed.high)]
+        return [self.solve(weight, solution.low, below), self.solve(weight, middle, solution.high)]
 
-    def ranges(self, stretch: float, deadline: Deadline) -> list[Relaxed]:
-        """Ranges that cover all makespans, as a heap. The first holds the bound."""
-        heap = [self.solve(stretch)]
+    def best_range(self, weight: float, deadline: Deadline) -> FluidSolution:
+        """Of ranges that cover all makespans, the one with the least bound."""
+        heap = [self.solve(weight)]
         for _ in range(_MOST_SPLITS):
-            if deadline.expired() or not (halves := self.halves(heap[0], stretch)):
+            if deadline.expired() or not (halves := self.halves(heap[0], weight)):
                 break
             heapq.heapreplace(heap, halves[0])
             heapq.heappush(heap, halves[1])
-        return heap
+        return heap[0]
 
     def lower_bound(self, deadline: Deadline) -> int:
-        return int(self.proven(self.ranges(1.0, deadline)[0].value, Fraction(1)))
+        return int(exact_bound(self.best_range(1.0, deadline).bound, Fraction(1)))
 
 
-def lower_bound(problem: Problem, deadline: Deadline | None = None) -> int:
+def lower_bound(problem: Problem, deadline: Deadline) -> int:
     """A quick proven bound on the optimum."""
-    return Fluid(problem).lower_bound(deadline or Deadline())
+    return FluidRelaxation(problem).lower_bound(deadline)
 
 
-def _corners(problem: Problem) -> Iterator[tuple[float, float]]:
-    """The corners of W(T), the most work that a makespan of T allows, for rising T.
+def exact_bound(bound: float, weight: Fraction) -> Fraction:
+    """A finite float bound as an exact one, rounded up to a value that weighted costs can take."""
+    steps = Fraction(max(0.0, bound) * DOWN) * weight.denominator
+    return Fraction(math.ceil(steps), weight.denominator)
 
-    At a corner the budget keeps exactly the k cheapest machines busy until T.
-    """
-    rates, budget = problem.rates, problem.budget
-    horizon = 2 * int(problem.p.sum()) + 1
-    totals = [0, *itertools.accumulate(rates)]
-    yield 0.0, 0.0
-    busy = problem.m
-    while busy and budget < totals[busy] * horizon:
-        if budget:
-            yield budget / totals[busy], busy * budget / totals[busy]
-        rate = rates[busy - 1]
-        while busy and rates[busy - 1] == rate:
-            busy -= 1
-    spare = (budget - totals[busy] * horizon) / rates[busy] if busy < problem.m else 0
-    yield float(horizon), busy * horizon + spare
+
+def cutoff(cost: int, weight: Fraction) -> float:
+    """A float bound above this proves that no weighted cost is below `cost`."""
+    return float(cost - Fraction(1, weight.denominator)) * UP * UP

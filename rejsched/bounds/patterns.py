@@ -23,6 +23,8 @@ _MOST_LOADS = 100_000
 _MOST_KINDS = 1500
 _MOST_PER_MACHINE = 40
 _SMOOTHING = 0.6
+#: More than the relative error of a sum over all jobs, or over all machines.
+_MARGIN = 2.0**-35
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,6 @@ class Patterns:
             self.size, self.penalties, counts, self.rate, self.machines, self.budget, self.top
         )
         self.centre: Prices | None = None
-        self.iterations = 0
 
     def whole(self) -> Limits:
         """The limits that rule out nothing."""
@@ -87,7 +88,6 @@ class Patterns:
             bound = self._price(centre, cell, limits)[0]
         while True:
             deadline.check()
-            self.iterations += 1
             value, prices, rejected = self.master.solve(deadline)
             if value <= below and centre is not None:
                 break
@@ -109,21 +109,25 @@ class Patterns:
 
     def bounds(self, prices: Prices, limits: Limits, top: int) -> Floats:
         """What these prices prove of the penalties, for each cell up to `top`."""
-        kinds, toll = self._items(prices, top)
-        earned = earnings(self.size[kinds], prices.job[kinds], toll, self.machines, top)
-        return self._owed(prices, limits) - earned * (1 + 1e-11)
+        kinds, profits, toll = self._items(prices, top)
+        earned = earnings(self.size[kinds], profits, toll, self.machines, top)
+        return self._owed(prices, limits) - earned * (1 + _MARGIN)
 
     def reduced_penalties(self, prices: Prices) -> Floats:
         """How much each further rejected job of a kind adds to the bound."""
         return self.penalties - prices.job - prices.count
 
-    def _items(self, prices: Prices, cell: int) -> tuple[Indices, Floats]:
-        """A kind for each job that a machine could gain by, and the machines' tolls."""
+    def _items(self, prices: Prices, cell: int) -> tuple[Indices, Floats, Floats]:
+        """The kind and profit of each job that a machine could gain by, and the machines' tolls.
+
+        Profits are raised by the margin here, because the toll can cancel nearly all of them.
+        """
         toll = prices.energy * self.rate
         copies = np.minimum(self.counts, cell // np.maximum(self.size, 1))
         copies = np.where(self.size == 0, self.counts, copies)
         copies[prices.job <= toll[0] * self.size * (1 - 1e-15)] = 0
-        return np.repeat(np.arange(len(copies)), copies), toll
+        kinds = np.repeat(np.arange(len(copies)), copies)
+        return kinds, prices.job[kinds] * (1 + _MARGIN), toll
 
     def _owed(self, prices: Prices, limits: Limits) -> float:
         """The Lagrangian's terms other than the machines', less a margin for rounding."""
@@ -132,14 +136,14 @@ class Patterns:
         count = prices.count * (limits.fewest_in_all if prices.count > 0 else limits.most_in_all)
         jobs, energy = float(prices.job @ self.counts), prices.energy * self.budget
         size = 2 * jobs + energy + self.penalties @ rejected + abs(prices.count) * self.counts.sum()
-        return float(jobs + reduced @ rejected + count - energy - 1e-11 * size)
+        return float(jobs + reduced @ rejected + count - energy - _MARGIN * size)
 
     def _price(self, prices: Prices, cell: int, limits: Limits) -> tuple[float, Indices]:
-        kinds, toll = self._items(prices, cell)
+        kinds, profits, toll = self._items(prices, cell)
         rounds = min(30, 1 + 4_000_000 // (len(kinds) * cell + 1))
         earned, numbers, items = best_loads(
-            self.size[kinds], prices.job[kinds], toll, self.machines, cell, rounds
+            self.size[kinds], profits, toll, self.machines, cell, rounds
         )
         loads = np.zeros((numbers.max(initial=-1) + 1, len(self.size)), dtype=np.int64)
         np.add.at(loads, (numbers, kinds[items]), 1)
-        return self._owed(prices, limits) - earned * (1 + 1e-11), loads
+        return self._owed(prices, limits) - earned * (1 + _MARGIN), loads

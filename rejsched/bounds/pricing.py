@@ -6,7 +6,7 @@ from rejsched.model.kernel import kernel
 from rejsched.model.problem import Floats, Indices
 
 
-@kernel("Tuple((F, u1[:, ::1]))(I, F, i8)")
+@kernel
 def _table(size: Indices, profit: Floats, capacity: int) -> tuple[Floats, Indices]:
     """The most profit at each exact load, and whether each item improved each load."""
     best, other = np.full(capacity + 1, -np.inf), np.full(capacity + 1, -np.inf)
@@ -27,7 +27,7 @@ def _table(size: Indices, profit: Floats, capacity: int) -> tuple[Floats, Indice
     return best, taken  # type: ignore[return-value]
 
 
-@kernel("F(I, F, F, I, i8)")
+@kernel
 def earnings(size: Indices, profit: Floats, toll: Floats, count: Indices, capacity: int) -> Floats:
     """For each makespan, the most that all machines can earn if every item is theirs to take.
 
@@ -43,7 +43,7 @@ def earnings(size: Indices, profit: Floats, toll: Floats, count: Indices, capaci
     return total
 
 
-@kernel("Tuple((f8, I, I))(I, F, F, I, i8, i8)")
+@kernel
 def best_loads(
     size: Indices, profit: Floats, toll: Floats, count: Indices, capacity: int, rounds: int
 ) -> tuple[float, Indices, Indices]:

@@ -3,12 +3,22 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.bounds.fluid import ACCEPT, FREE, REJECT, Fluid, States, relax
+from rejsched.bounds.fluid import (
+    ACCEPT,
+    FREE,
+    REJECT,
+    Decisions,
+    FluidData,
+    FluidRelaxation,
+    cutoff,
+    relax,
+)
 from rejsched.model.kernel import kernel
-from rejsched.model.problem import Floats, Indices, Mask
+from rejsched.model.problem import Indices, Mask
 
 _OPEN, _LEAF, _DONE = 0, 1, 2
 
@@ -20,38 +30,42 @@ class Sets:
     Whenever a job is accepted, so is every job of its group that is no higher in both ranks.
     """
 
-    state: States
+    state: Decisions
     group: Indices
     rank: Indices
     second_rank: Indices
 
 
-@kernel("i8(F, F, F, F, f8, I, I, I, B, I, I, I, f8, i8)")
+class _Ranks(NamedTuple):
+    """A family's partial order, with the jobs in the relaxation's order."""
+
+    group: Indices
+    rank: Indices
+    second_rank: Indices
+
+
+class _Path(NamedTuple):
+    """The way from the root to the current node, which the kernel changes in place."""
+
+    decisions: Decisions
+    since: Indices  # the depth at which each job was decided
+    other_way: Indices  # per depth the untried decision as ±(job + 1), or 0
+    cursor: Indices  # the depth, and whether the node is being left
+
+
+@kernel
 def _walk(
-    p: Floats,
-    e: Floats,
-    spans: Floats,
-    works: Floats,
-    stretch: float,
-    group: Indices,
-    rank: Indices,
-    second: Indices,
-    state: States,
-    since: Indices,
-    other_way: Indices,
-    cursor: Indices,
-    cutoff: float,
-    nodes: int,
+    data: FluidData, ranks: _Ranks, path: _Path, weight: float, above: float, nodes: int
 ) -> int:
-    """Go on to the next leaf. `since` is the depth at which each job was decided, and
-    `other_way` holds per depth the untried decision as ±(job + 1), or 0."""
+    """Go depth first to the next leaf. A node is pruned if its fluid bound exceeds `above`."""
+    p, (group, rank, second), (state, since, other_way, cursor) = data.p, ranks, path
     depth, leaving = cursor[0], cursor[1]
     outcome = _OPEN
     for _ in range(nodes):
         job, decision = -1, REJECT
         if not leaving:
-            value, span, _, split = relax(p, e, state, spans, works, stretch, 0.0, np.inf)
-            leaving = value > cutoff
+            solution = relax(data, state, weight, 0.0, np.inf)
+            leaving, span, split = solution.bound > above, solution.makespan, solution.split
         if leaving:
             while depth and other_way[depth] == 0:
                 depth -= 1
@@ -87,7 +101,7 @@ def _walk(
 
 
 def promising(
-    fluid: Fluid, sets: Sets, stretch: Fraction, to_beat: Callable[[], int]
+    fluid: FluidRelaxation, sets: Sets, stretch: Fraction, to_beat: Callable[[], int]
 ) -> Iterator[Mask | None]:
     """Each set of the family that the relaxation cannot rule out against the current cost.
 
@@ -95,18 +109,17 @@ def promising(
     """
     order, n = fluid.order, len(fluid.order)
     state = sets.state[order]
-    ranks = sets.group[order], sets.rank[order], sets.second_rank[order]
-    trail = np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64)
-    numbers = fluid.p, fluid.e, fluid.spans, fluid.works, float(stretch)
+    ranks = _Ranks(sets.group[order], sets.rank[order], sets.second_rank[order])
+    path = _Path(state, np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
+    nodes = 1 + 200_000 // (n + len(fluid.data.pieces.slopes) + 20)
     while True:
-        cutoff = fluid.cutoff(to_beat(), stretch)
-        outcome = _walk(*numbers, *ranks, state, *trail, cutoff, 1 + 200_000 // (n + 20))
+        outcome = _walk(fluid.data, ranks, path, float(stretch), cutoff(to_beat(), stretch), nodes)
         if outcome == _DONE:
             return
         yield fluid.unsorted(state == ACCEPT) if outcome == _LEAF else None
 
 
-def undominated(fluid: Fluid) -> Sets:
+def undominated(fluid: FluidRelaxation) -> Sets:
     """The sets that reject no job while accepting a longer one with a lower penalty.
 
     Swapping two such jobs harms nothing, so these hold a best set for any stretch.

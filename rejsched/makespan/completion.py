@@ -1,38 +1,66 @@
 """Deciding whether a makespan can be met, by trying every way to fill one machine after another."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from rejsched.makespan.task import Task
 from rejsched.model.deadline import Deadline
-from rejsched.model.kernel import kernel
-from rejsched.model.problem import Indices, Wholes
+from rejsched.model.kernel import kernel, uncompiled
+from rejsched.model.problem import Floats, Indices
 
 _OPEN, _FOUND, _NONE = 0, 1, 2
 
 
-@kernel("i8(F, F, f8, f8, f8, I, I, F, F, F, I, i8)")
-def _search(
-    p: Wholes,
-    extra: Wholes,
-    target: Any,
-    sure: Any,
-    spare: Any,
-    group: Indices,
-    stack: Indices,
-    sums: Wholes,
-    loads: Wholes,
-    ranked: Wholes,
-    cursor: Indices,
-    steps: int,
-) -> int:
+class _Question(NamedTuple):
+    """Can jobs of these lengths, longest first, meet the target within the spare energy?"""
+
+    p: Floats
+    extra: Floats  # each machine's rate above the lowest
+    target: float
+    spare: float
+    fill_to: float  # a group is never closed while a further job would fit this load
+
+
+class _Partition(NamedTuple):
+    """The state of the search, which the kernel changes in place."""
+
+    group: Indices  # of each job, or -1
+    stack: Indices  # the jobs in the order of their placement
+    sums: Floats  # the load of a job's group once it was placed, by depth
+    loads: Floats  # of each group
+    ranked: Floats  # scratch space
+    cursor: Indices  # the depth, and the first job that may join the open group
+
+
+@kernel
+def _least_energy(question: _Question, state: _Partition, groups: int, left: float) -> float:
+    """The extra energy of the closed groups and of `left` as a fluid, larger loads cheaper."""
+    loads, ranked, m = state.loads, state.ranked, len(question.extra)
+    for k in range(groups):
+        at = k
+        while at and ranked[at - 1] < loads[k]:
+            ranked[at], at = ranked[at - 1], at - 1
+        ranked[at] = loads[k]
+    energy, at = left - left, 0
+    for i in range(m):
+        poured = min(left, question.target)
+        if at < groups and (ranked[at] >= poured or m - i <= groups - at):
+            energy, at = energy + question.extra[i] * ranked[at], at + 1
+        else:
+            energy, left = energy + question.extra[i] * poured, left - poured
+    return energy
+
+
+@kernel
+def _search(question: _Question, state: _Partition, steps: int) -> int:
     """Depth first over partitions. Each group starts with the longest job left, so no partition
     comes twice, and groups get their machines afterwards, the largest the cheapest.
 
-    A group with room up to `sure` for a further job is never closed. The code also runs
-    uncompiled, on Python's integers.
+    The code also runs uncompiled, on Python's integers.
     """
+    p, extra, target, spare, fill_to = question
+    group, stack, sums, loads, _, cursor = state
     n, m = len(p), len(extra)
     depth, following = int(cursor[0]), int(cursor[1])
     while steps > 0:
@@ -50,24 +78,11 @@ def _search(
             depth, following = depth + 1, fits + 1
             stack[depth], sums[depth], group[fits] = fits, load + p[fits], current
             continue
-        closes = left <= room and (shortest < 0 or load + p[shortest] > sure)
+        closes = left <= room and (shortest < 0 or load + p[shortest] > fill_to)
         loads[current] = load
         if closes and extra[m - 1] > 0:
-            # Least energy: these groups, and what is left poured as a fluid, by falling load.
             steps -= m
-            for k in range(current + 1):
-                at = k
-                while at and ranked[at - 1] < loads[k]:
-                    ranked[at], at = ranked[at - 1], at - 1
-                ranked[at] = loads[k]
-            energy, at = load - load, 0
-            for i in range(m):
-                poured = min(left, target)
-                if at <= current and (ranked[at] >= poured or m - i <= current + 1 - at):
-                    energy, at = energy + extra[i] * ranked[at], at + 1
-                else:
-                    energy, left = energy + extra[i] * poured, left - poured
-            closes = energy <= spare
+            closes = _least_energy(question, state, current + 1, left) <= spare
         if closes and longest < 0:
             return _FOUND
         if closes:
@@ -96,19 +111,19 @@ class Completion:
 
     def _start(self, exactly: bool) -> None:
         task, self.exactly = self.task, exactly
-        extra = task.machines.extra if task.budget_binds else [0] * task.m
+        n, m = task.n, task.m
+        extra = task.machines.extra if task.budget_binds else [0] * m
         # Floats get the benefit of the doubt, so that finding nothing is still a proof.
-        kind, wide = (object, 1) if exactly else (float, 1 + task.margin)
-        sure = self.target if exactly else self.target * (1 - task.margin)
-        self.group = np.full(task.n, -1)
-        p = task.p.astype(kind)
-        sums = np.zeros(task.n, kind)
-        self.group[0], sums[0] = 0, p[0]
-        self.arguments = (
-            *(p, np.array(extra, kind), self.target * wide, -1 if task.budget_binds else sure),
-            *(task.spare * wide, self.group, np.zeros(task.n, np.int64), sums),
-            *(np.zeros(task.m, kind), np.zeros(task.m, kind), np.array([0, 1])),
+        kind, margin = (object, 0) if exactly else (float, task.margin)
+        fill_to = -1.0 if task.budget_binds else self.target * (1 - margin)
+        target, spare = self.target * (1 + margin), task.spare * (1 + margin)
+        self.question = _Question(
+            task.p.astype(kind), np.array(extra, kind), target, spare, fill_to
         )
+        sums, loads, ranked = np.zeros(n, kind), np.zeros(m, kind), np.zeros(m, kind)
+        group, stack = np.full(n, -1), np.zeros(n, np.int64)
+        group[0], sums[0] = 0, self.question.p[0]
+        self.state = _Partition(group, stack, sums, loads, ranked, np.array([0, 1]))
 
     def run(self, steps: int, deadline: Deadline) -> bool:
         """Search on. True once decided: then `schedule` is one that fits, or None if none does."""
@@ -117,13 +132,13 @@ class Completion:
             chunk = min(steps, 4_000_000)
             steps -= chunk
             if self.exactly:
-                state = _search.py_func(*self.arguments, chunk // 100 + 1)  # type: ignore[attr-defined]
+                found = uncompiled(_search)(self.question, self.state, chunk // 100 + 1)
             else:
-                state = _search(*self.arguments, chunk)
-            if state == _NONE:
+                found = _search(self.question, self.state, chunk)
+            if found == _NONE:
                 return True
-            if state == _FOUND:
-                schedule, makespan = self.task.scored(self.group)
+            if found == _FOUND:
+                schedule, makespan = self.task.scored(self.state.group)
                 if makespan is not None and makespan <= self.target:
                     self.schedule = schedule
                     return True

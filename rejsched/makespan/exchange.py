@@ -14,7 +14,7 @@ _WIDTH = 9
 _CHUNK = 10_000
 
 
-@kernel("I(F, F)")
+@kernel
 def _largest_gap_first(p: Floats, gaps: Floats) -> Indices:
     """LPT towards a wanted load per machine. `gaps` falls, so it starts as a heap."""
     heap, machine = np.arange(len(gaps)), np.empty(len(p), np.int64)
@@ -33,7 +33,7 @@ def _largest_gap_first(p: Floats, gaps: Floats) -> Indices:
     return machine
 
 
-@kernel("i8(F, i8, f8)")
+@kernel
 def _choose(costs: Floats, count: int, heat: float) -> int:
     """Any split that is nearly as good as the best: sideways moves open the way for gains."""
     least = costs[0]
@@ -50,7 +50,7 @@ def _choose(costs: Floats, count: int, heat: float) -> int:
     return 0
 
 
-@kernel("b1(F, F, I, F, F, f8, f8, f8, i8, i8)")
+@kernel
 def _exchange(
     p: Floats,
     e: Floats,
@@ -172,8 +172,7 @@ def first_schedule(task: Task, target: int) -> Indices:
     """LPT towards the loads that a fluid would take at this makespan."""
     if not task.budget_binds:
         return _largest_gap_first(task.p_float, np.zeros(task.m))
-    wanted = np.clip(float(task.work) - float(target) * np.arange(task.m), 0, float(target))
-    return _largest_gap_first(task.p_float, wanted)
+    return _largest_gap_first(task.p_float, task.machines.loads(task.work, target))
 
 
 def pack(task: Task, target: int, moves: int, seed: int, deadline: Deadline) -> Indices:

@@ -1,38 +1,22 @@
 """A set of accepted jobs to be placed, and the bounds that need no search."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from rejsched.bounds.capacity import FluidCapacity
 from rejsched.model.problem import Floats, Indices, Wholes, loads_of
 
 
-class Machines:
-    """Rates and budget, with what every set of jobs needs to know of them."""
+class Machines(FluidCapacity):
+    """Rates and budget, with each machine's rate above the lowest."""
 
     def __init__(self, rates: Sequence[int], budget: int) -> None:
-        self.rates, self.budget, self.m = rates, budget, len(rates)
+        super().__init__(rates, budget)
         self.extra = [rate - rates[0] for rate in rates]
         self.extra_float: Floats = np.array(self.extra, dtype=float)
-        totals = itertools.accumulate(rates, initial=0)
-        #: Each higher rate, and what the cheaper machines save against it per unit of makespan.
-        self.savings = [
-            (rate, k * rate - total)
-            for k, (rate, total) in enumerate(zip(rates, totals, strict=False))
-            if k and rate > rates[k - 1]
-        ]
-
-    def fluid_makespan(self, work: int) -> int:
-        """The least T at which affordable work fits if jobs may be split.
-
-        For any rate r, energy is at least r·work less what cheaper machines save, and filling
-        them in order attains the largest of these.
-        """
-        needs = (-((self.budget - rate * work) // saved) for rate, saved in self.savings)
-        return max(-(-work // self.m), max(needs, default=0))
 
 
 class Task:
@@ -73,7 +57,7 @@ class Task:
         totals = self._totals
         k = np.arange((self.n - 1) // self.m + 1)
         crowded = (totals[k * self.m + 1] - totals[k * self.m - k]).max()
-        return self.round_up(max(int(crowded), self.machines.fluid_makespan(self.work)))
+        return self.round_up(max(int(crowded), self.machines.makespan(self.work)))
 
     def rules_out(self, target: int) -> bool:
         """Whether counting jobs shows that no schedule within budget meets `target`.

@@ -1,20 +1,67 @@
-"""Compiling the inner loops."""
+"""Compiling the inner loops with Numba."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
-from typing import TypeVar
+from types import FunctionType, ModuleType
+from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+_SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 
-def kernel(signature: str) -> Callable[[Function], Function]:
-    """Compile on import, so outside every clock, and keep the result on disk.
 
-    In a signature, ``F``, ``I`` and ``B`` stand for vectors of float64, int64 and int8.
+def kernel(function: Function) -> Function:
+    """Compile a function on import, so outside every clock, and keep the result on disk.
+
+    The annotations give the types of the arguments: scalars, contiguous vectors, and named tuples
+    of those. Pass a `float` where one is asked for, since a Python integer may not fit 64 bits.
     """
-    for short, full in (("F", "f8[::1]"), ("I", "i8[::1]"), ("B", "i1[::1]")):
-        signature = signature.replace(short, full)
-    decorator: Callable[[Function], Function]
-    decorator = numba.njit(signature, cache=True, nogil=True, error_model="numpy")
-    return decorator
+    hints = get_type_hints(function)
+    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+    # Numba names its cache files after the function, and checks only the function's own file.
+    function.__qualname__ += f"_{_digest(function, list(hints.values()))}"
+    compiled: Function = numba.njit([signature], cache=True, nogil=True, error_model="numpy")(
+        function
+    )
+    return compiled
+
+
+def uncompiled(function: Function) -> Function:
+    """A kernel, and the kernels that it calls itself, as plain Python for integers of any size."""
+    plain = cast(Any, function).py_func
+    scope = {name: getattr(value, "py_func", value) for name, value in plain.__globals__.items()}
+    return cast(Function, FunctionType(plain.__code__, scope))
+
+
+def _numba_type(hint: Any) -> Any:
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if hasattr(hint, "_fields"):
+        fields = [_numba_type(field) for field in get_type_hints(hint).values()]
+        return numba.types.BaseTuple.from_types(fields, hint)
+    (scalar,) = get_args(get_args(hint)[-1])  # NDArray[scalar]
+    return numba.from_dtype(np.dtype(scalar))[::1]
+
+
+def _digest(function: Any, hints: list[Any]) -> str:
+    """A digest of all that is compiled into a kernel: its source, callees, constants and types."""
+    names, scope = function.__code__.co_names, function.__globals__
+    modules = [vars(scope[name]) for name in names if isinstance(scope.get(name), ModuleType)]
+    used = [space[name] for space in (scope, *modules) for name in names if name in space]
+    parts = [inspect.getsource(function), *map(_description, [*hints, *used])]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def _description(value: Any) -> object:
+    if hasattr(value, "py_func"):  # another kernel, whose name ends in its own digest
+        return value.py_func.__qualname__
+    if isinstance(value, type) and hasattr(value, "_fields"):
+        fields = get_type_hints(value).items()
+        return repr(value), [(name, _description(hint)) for name, hint in fields]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return value if isinstance(value, int | float | str | tuple) else None

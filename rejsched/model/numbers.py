@@ -18,6 +18,11 @@ LARGEST = 10**30
 SMALLEST = 1e-30
 MOST_DIGITS = 60
 
+#: A float operation errs by at most 2^-53 of its result, and this allows for 32 of them. A bound
+#: multiplies what it adds by `DOWN` and what it subtracts by `UP`, before anything can cancel.
+ROUNDING = 2.0**-48
+DOWN, UP = 1 - ROUNDING, 1 + ROUNDING
+
 
 def checked(value: object, field: str, *, infinite: bool = False) -> Number:
     """`value` as a plain non-negative number, or an error that names `field`."""

@@ -74,16 +74,26 @@ class Problem:
         return np.where(self.must, np.inf, self.e.astype(float))
 
     @cached_property
+    def penalty_per_time(self) -> Floats:
+        """e/p, infinite for a job that must be accepted or takes no time."""
+        p = self.p_float
+        ratios = np.full(self.n, np.inf)
+        np.divide(self.e_float, p, out=ratios, where=p > 0)
+        return ratios
+
+    @cached_property
     def longest_first(self) -> Indices:
         """Jobs by falling length; among equals the lower penalty, then the lower index."""
-        return self._order(-self.p_float, self.e_float, lambda j: -int(self.p[j]))
+        return self._order(-self.p_float, self.e_float, lambda p, e: (-p, e))
 
     @cached_property
     def least_worth_first(self) -> Indices:
-        """Jobs by rising e/p, those that cost nothing first and those that take no time last."""
-        p, e = self.p_float, self.e_float
-        worth = np.divide(e, p, out=np.where(e > 0, np.inf, 0), where=p > 0)
-        return self._order(worth, -p, lambda j: Fraction(int(self.e[j]), int(self.p[j])))
+        """Jobs by rising e/p; among equals the longer, then the lower index."""
+
+        def exactly(p: int, e: float) -> tuple[Fraction | float, int]:
+            return Fraction(e) / p if p and e != math.inf else math.inf, -p
+
+        return self._order(self.penalty_per_time, -self.p_float, exactly)
 
     def fallback(self) -> Indices:
         """Reject all that may be rejected, and run the rest on the cheapest machine."""
@@ -102,15 +112,19 @@ class Problem:
             return None
         return max(loads) + int(self.e[rejected].sum())
 
-    def _order(self, key: Floats, tie: Floats, exactly: Callable[[int], Fraction | int]) -> Indices:
-        """Sort by a float key, and by the exact one wherever rounding could have misled."""
+    def _order(self, key: Floats, tie: Floats, exactly: Callable[[int, float], Any]) -> Indices:
+        """Sort by float keys, and by the exact key of (p, e) where rounding could have misled."""
         order = sorted_by(key, tie)
         if self.n < 2 or max(self.p.max(), self.e.max()) < 2**25:
             return order
-        ranked = np.where(np.isinf(key) | (key == 0), np.nan, key)[order]
+
+        def exact_key(j: int) -> tuple[Any, int]:
+            return exactly(int(self.p[j]), math.inf if self.must[j] else int(self.e[j])), j
+
+        ranked = np.minimum(key[order], np.finfo(float).max)
         near = np.r_[False, np.diff(ranked) <= 1e-15 * np.abs(ranked[1:]), False]
         for first, last in np.flatnonzero(np.diff(near)).reshape(-1, 2):
-            order[first : last + 1] = sorted(order[first : last + 1], key=exactly)
+            order[first : last + 1] = sorted(order[first : last + 1], key=exact_key)
         return order
 
 

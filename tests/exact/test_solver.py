@@ -11,7 +11,7 @@ from benchmarks import reference
 from rejsched.algorithms import ledger
 from rejsched.algorithms.exact import reshuffle
 from tests import truth
-from tests.strategies import instances
+from tests.strategies import corners, instances
 
 FAMILIES = ["independent", "correlated", "coarse", "heavy_tail", "bulky"]
 
@@ -24,7 +24,7 @@ def check(instance):
 
 
 @settings(max_examples=2000)
-@given(instances())
+@given(instances() | instances() | corners)
 def test_it_agrees_with_brute_force(instance):
     check(instance)
 

@@ -9,13 +9,10 @@ import math
 import numpy as np
 
 from rejsched.algorithms.dp.guide import Guide
-from rejsched.algorithms.ranking import (
-    ROUNDING,
-    best_prefix,
-    fluid_makespans,
-    penalty_per_time,
-)
+from rejsched.algorithms.ranking import best_prefix
+from rejsched.bounds.capacity import FluidCapacity
 from rejsched.model.deadline import Deadline
+from rejsched.model.numbers import ROUNDING
 from rejsched.model.problem import Floats, Mask, Problem, Wholes
 
 _TABLE_CELLS = 12_000_000
@@ -27,7 +24,7 @@ class Completion:
     """Bounds for the vectors of each layer, when jobs are taken longest first."""
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        self.problem = problem
+        self.problem, self._capacity = problem, FluidCapacity(problem.rates, problem.budget)
         self.order = np.argsort(-problem.p_float, kind="stable")
         self._error = ROUNDING * (1 + (problem.n + problem.m) / 8)  # sums of that many terms
         deadline.check()
@@ -37,7 +34,7 @@ class Completion:
         self._table: list[Floats] = []
         if problem.n <= _TABLE_JOBS:
             accepted = self._fill_table(deadline)
-        self.guide = Guide(problem, (problem.p_float * accepted)[self.order])
+        self.guide = Guide(self._capacity, (problem.p_float * accepted)[self.order])
 
     def bounds(self, layer: int, vectors: Wholes) -> Floats:
         """A bound for each column of loads and penalty, once `layer` jobs are placed."""
@@ -48,8 +45,8 @@ class Completion:
         bounds = priced.max(axis=0)
         if self._table:
             row = self._table[layer]
-            cells = (vectors[:m].sum(axis=0) // self._cell).astype(np.int64)
-            bounds = np.maximum(bounds, row.take(cells, mode="clip"))
+            cells = np.minimum(vectors[:m].sum(axis=0) // self._cell, len(row) - 1)
+            bounds = np.maximum(bounds, row[cells.astype(np.int64)])
         return self._proven(bounds + penalty)
 
     def guess_bounds(self) -> Floats:
@@ -68,13 +65,13 @@ class Completion:
 
     def _margin(self) -> tuple[Mask, Floats]:
         """The jobs that the relaxation accepts, and prices of work around its marginal one."""
-        problem, ratios = self.problem, penalty_per_time(self.problem)
+        problem, ratios = self.problem, self.problem.penalty_per_time
         ranked = np.argsort(-ratios)
-        count, _ = best_prefix(problem, ranked)
+        count, _ = best_prefix(problem, self._capacity, ranked)
         work = float(problem.p_float[ranked[:count]].sum())
         high, low = np.concatenate([[np.inf], ratios[ranked], [0]])[count : count + 2]
         step = work * 1e-6 + 1e-3
-        before, after = fluid_makespans(problem, np.array([work, work + step])).tolist()
+        before, after = self._capacity.makespans(np.array([work, work + step])).tolist()
         slope = (after - before) / step if after < math.inf else low
         prices = np.nan_to_num([min(max(slope, low), high), low, high, 1 / problem.m], posinf=0)
         accepted = np.zeros(problem.n, dtype=bool)
@@ -119,7 +116,7 @@ class Completion:
         width = min(_TABLE_CELLS // (problem.n + 1), 2 ** min(problem.n + 4, 20))
         self._cell = step * (most // step // width + 1)
         work = np.arange(most // self._cell + 1) * float(self._cell)
-        row = np.ceil(fluid_makespans(problem, work) / float(step)) * float(step)
+        row = np.ceil(self._capacity.makespans(work) / float(step)) * float(step)
         shifts = [min(p // self._cell, len(row)) for p in lengths]
         rows = [row]
         for shift, e in zip(shifts[::-1], penalties[::-1], strict=True):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rejsched.algorithms.ranking import fluid_loads, fluid_makespans
-from rejsched.model.problem import Floats, Problem, Wholes
+from rejsched.bounds.capacity import FluidCapacity
+from rejsched.model.problem import Floats, Wholes
 
 _LAYERS = 24  # before the last few jobs, sums are dense and keeping in proportion is enough
 _MACHINES = 6
@@ -13,13 +13,13 @@ _CELLS = 40_000
 class Guide:
     """Steers towards the loads of a relaxed schedule, whose `lengths` are 0 where it rejects."""
 
-    def __init__(self, problem: Problem, lengths: Floats) -> None:
+    def __init__(self, capacity: FluidCapacity, lengths: Floats) -> None:
         work = float(lengths.sum())
-        makespan = float(np.ceil(fluid_makespans(problem, np.array([work]))[0]))
-        self._targets = fluid_loads(problem, work, makespan)[:, None]
+        makespan = float(np.ceil(capacity.makespans(np.array([work]))[0]))
+        self._targets = capacity.loads(work, makespan)[:, None]
         self._shares = self._targets / max(work, 1)
         self._chances: dict[int, Floats] = {}
-        if 1 < problem.m <= _MACHINES:
+        if 1 < capacity.m <= _MACHINES:
             self._tabulate(lengths)
 
     def distance(self, layer: int, vectors: Wholes) -> Floats:

@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from rejsched.algorithms.ledger import Ledger
-from rejsched.bounds.fluid import Relaxed
+from rejsched.bounds.fluid import FluidSolution
 from rejsched.makespan.exchange import Goal, first_schedule, power_of_two_below
 from rejsched.model.problem import REJECTED, Indices, Mask
 
@@ -45,7 +45,7 @@ class Reshuffler:
         relaxed = ledger.fluid.solve(1.0, span, span)
         accepted = accepted & (problem.p_float <= span)
         if (
-            relaxed.value >= ledger.cost
+            relaxed.bound >= ledger.cost
             or not (phi := ledger.placer.phi(accepted))
             or not phi.task.n
         ):
@@ -62,14 +62,14 @@ class Reshuffler:
             if entry.phi.effort == 1:
                 ledger.work_on(entry)
 
-    def _goal(self, machine: Indices, relaxed: Relaxed) -> tuple[Indices, Goal]:
+    def _goal(self, machine: Indices, relaxed: FluidSolution) -> tuple[Indices, Goal]:
         """The jobs that may move, and limits that would beat the best cost by a random stride."""
         ledger, problem, fluid = self.ledger, self.ledger.problem, self.ledger.fluid
         p, e, m, span = problem.p_float, problem.e_float, problem.m, float(relaxed.high)
         split = min(relaxed.split, problem.n - 1)
         worth = float(np.clip(fluid.e[split] / max(fluid.p[split], 1), 1e-9, 1e9))
         # Jobs that the fluid relaxation settles beyond doubt keep their side.
-        doubt, gain = ledger.cost - relaxed.value, e - worth * p
+        doubt, gain = ledger.cost - relaxed.bound, e - worth * p
         stays_out = (machine == m) & ((-gain > doubt) | (p > span))
         jobs = np.flatnonzero((p > 0) & ~stays_out)
         stride = int(min(doubt, ledger.cost - ledger.lower_bound) * self.rng.random() ** 3 / 2)

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 from rejsched.algorithms.exact.reshuffle import Reshuffler
 from rejsched.algorithms.ledger import Entry, Finished, Ledger
-from rejsched.bounds.knapsack import knapsack_bound
+from rejsched.bounds import knapsack
+from rejsched.bounds.fluid import exact_bound
 from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.problem import Mask, Problem
 from rejsched.model.result import Outcome
@@ -46,13 +47,13 @@ def _close_the_gap(ledger: Ledger) -> None:
             entry.phi.effort = effort
             entry.phi.polish(_POLISH)
 
-    relaxed = fluid.ranges(1.0, deadline)[0]
-    ledger.prove(fluid.proven(relaxed.value, ledger.stretch), "fluid")
+    relaxed = fluid.best_range(1.0, deadline)
+    ledger.prove(exact_bound(relaxed.bound, ledger.stretch), "fluid")
     ledger.enter(problem.must, label=True)
     polish(fluid.accepted(relaxed), effort=1)
-    if int(problem.p.sum()) + int(problem.e.sum()) < 2**52 and not problem.must.all():
+    if knapsack.applies(fluid) and not problem.must.all():
         share = deadline.within(0.7 * deadline.remaining())
-        bound, accepted = knapsack_bound(fluid, ledger.cost, share)
+        bound, accepted = knapsack.knapsack_bound(fluid, ledger.cost, share)
         ledger.prove(Fraction(bound), "knapsack")
         polish(accepted, effort=4)
     ledger.search_all_sets(visit)

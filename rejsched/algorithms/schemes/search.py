@@ -15,6 +15,7 @@ from rejsched.algorithms.ledger import Entry, Finished, Ledger, Stuck
 from rejsched.algorithms.schemes.scheme import Scheme
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.algorithms.schemes.stored import stored
+from rejsched.bounds.fluid import exact_bound
 from rejsched.bounds.tree import Sets
 from rejsched.model.deadline import LimitReached
 from rejsched.model.problem import Mask
@@ -60,8 +61,8 @@ class _Search:
     def branch_and_bound(self) -> None:
         """Bounds on all sets come first: they are cheap, and mostly enough."""
         ledger, fluid = self.ledger, self.ledger.fluid
-        relaxed = fluid.ranges(float(ledger.stretch), self.deadline)[0]
-        ledger.prove(fluid.proven(relaxed.value, ledger.stretch), "fluid")
+        relaxed = fluid.best_range(float(ledger.stretch), self.deadline)
+        ledger.prove(exact_bound(relaxed.bound, ledger.stretch), "fluid")
         self._try_near(fluid.accepted(relaxed))
         with suppress(Stuck):
             ledger.search_all_sets(self._try_near, _FREE_STEPS)
