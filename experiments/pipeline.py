@@ -15,6 +15,7 @@ from experiments.stages.preview import preview
 from experiments.stages.runs import pending_cells, run_cells
 from experiments.stages.searches import search_worst_cases
 from experiments.stages.session import Choices, Session
+from experiments.stages.verification import verify_optima
 from experiments.store.folder import held
 from experiments.store.results import Results, read_results
 from experiments.store.reuse import STALE, Match, adopt
@@ -32,6 +33,7 @@ def run_experiment(
                 session = Session(config, plan, folder, backend, choices)
                 pending = _take_stock(session)
                 run_cells(session, pending)
+                verify_optima(session)
                 probe_budgets(session, {cell.case.name for cell in pending})
                 audit_proofs(session)
             search_worst_cases(session, workers)

@@ -10,11 +10,13 @@ from rejsched.model.result import Result, Status
 from rejsched.model.schedule import Schedule
 from rejsched.replaying import replay
 from rejsched.solving import minimize_makespan, solve
+from rejsched.verification import Optimality, verify_optimal
 
 __all__ = [
     "InfeasibleError",
     "Instance",
     "NotApplicableError",
+    "Optimality",
     "RejschedError",
     "Result",
     "Schedule",
@@ -24,5 +26,6 @@ __all__ = [
     "read",
     "replay",
     "solve",
+    "verify_optimal",
     "write",
 ]

@@ -15,7 +15,7 @@ DEFAULT_MEMORY_LIMIT = 4 * 10**9
 
 _KEYS = (
     *("output", "seed", "time_limit", "memory_limit", "instances", "epsilon", "algorithms"),
-    *("audit", "worst_cases"),
+    *("audit", "verify", "worst_cases"),
 )
 
 
@@ -32,6 +32,7 @@ class Config:
     contenders: list[algorithms.Contender]
     audit: bool
     searches: list[algorithms.Search]
+    verify: bool = False
 
     def resolved(self) -> dict[str, Any]:
         """The config as provenance keeps it, without absolute paths."""
@@ -41,6 +42,7 @@ class Config:
             "instances": [source.resolved() for source in self.sources],
             "algorithms": [contender.resolved() for contender in self.contenders],
             "audit": self.audit,
+            **({"verify": True} if self.verify else {}),
             **({"worst_cases": list(map(vars, self.searches))} if self.searches else {}),
         }
 
@@ -64,4 +66,5 @@ def read_config(path: Path, output: Path | None = None) -> Config:
         algorithms.contenders(values.required(root, top, "algorithms"), folder, epsilons, limit),
         "audit" in top and top["audit"].truth(),
         algorithms.searches(top["worst_cases"], folder, epsilons) if "worst_cases" in top else [],
+        "verify" in top and top["verify"].truth(),
     )

@@ -13,7 +13,7 @@ from typing import Any
 from experiments.execute.meters import Stopwatch
 from experiments.execute.task import Reply
 from experiments.user_algorithm import UserAlgorithm, verified_answer
-from rejsched import Instance, Schedule
+from rejsched import Instance, Schedule, verify_optimal
 from rejsched.model.deadline import Deadline
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.instance import problem_of
@@ -100,6 +100,11 @@ def audit(pickled: bytes, assignment: list[int], method: str, epsilon: float) ->
             for row in check(instance, Schedule(instance, assignment), method, epsilon)
         ]
     }
+
+
+def verify(pickled: bytes, assignment: list[int], seconds: float) -> Reply:
+    """The second prover's answer on a schedule that is claimed to be optimal."""
+    return {"answer": str(verify_optimal(Schedule(pickle.loads(pickled), assignment), seconds))}
 
 
 def search(folder: str, algorithm: str, epsilon: float | None, seconds: float, seed: int) -> Reply:

@@ -38,7 +38,8 @@ class Study:
     @classmethod
     def read(cls, folder: Path) -> "Study":
         stored = read_results(folder)
-        facts = ["instance", "family", "tightness", "parameters", "contradiction", *_OF_OPTIMA]
+        facts = ["instance", "family", "tightness", "parameters", "contradiction", "verified"]
+        facts += _OF_OPTIMA
         instances = _classified(stored.instances.select(facts).to_pandas())
         runs = _prepared(stored.runs.select([*_NUMBERS, *_TEXTS, *_FLAGS]).to_pandas(), instances)
         return cls(folder, runs, instances, stored.audit.to_pandas())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.execute.progress import say
 from experiments.execute.task import FAILURES
-from experiments.store import tables
+from experiments.store import tables, verifications
 from experiments.store.folder import SUMMARY, Folder
 from experiments.store.results import Results
 from experiments.store.scoring import titled
@@ -80,6 +80,8 @@ def _failures(results: Results) -> list[str]:
         notes.append(
             f"{len(audits):,} audits gave no result (audit_failures.parquet); first: {audits[0]}"
         )
+    if proofs := [v.message for v in verifications.read(results.instances) if v and v.message]:
+        notes.append(f"{len(proofs):,} second proofs failed; the first: {proofs[0]}")
     return [*notes, "--retry-failed runs these again."] if notes else []
 
 

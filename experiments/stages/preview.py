@@ -34,7 +34,9 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
         f"Worst case on {workers} workers: {_wall(limits_left, workers)} if every run takes its "
         f"time limit, {_wall(kills, workers)} if every run has to be killed.",
     ]
+    longest = {c.case: c.key.time_limit for c in sorted(plan.cells, key=lambda c: c.key.time_limit)}
     extras = {
+        "second proofs of the optima": list(longest.values()) if config.verify else [],
         "budget tests": [budgets.MOST_SECONDS] * len({cell.case for cell in pending}),
         "audits": [
             c.key.time_limit for c in pending if config.audit and c.key.method in audits.AUDITED

@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from experiments.execute.task import FAILURES
-from experiments.store import tables
+from experiments.store import tables, verifications
 from experiments.store.folder import Folder, held
 from experiments.store.provenance import read_provenance
 from experiments.store.results import (
@@ -72,6 +72,7 @@ def _joined(parts: list[Results]) -> Results:
     every = pa.concat_tables([part.instances for part in parts])
     unknown = every["known_optimum"].is_null().to_pylist()
     instances = with_budget_tests(_firsts(every, ("instance",), unknown), budget_tests(every))
+    instances = verifications.replaced(instances, verifications.weightiest(every))
     audit = reduce(replacing_audits, (part.audit for part in reversed(parts)))
     return Results(_firsts(runs, _CELL, failed), instances, audit).rescored()
 

@@ -6,9 +6,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from experiments.store.schema import FORMAT_VERSION
+from experiments.store.schema import FORMAT_VERSION, READABLE_VERSIONS
 from rejsched import RejschedError
-from rejsched.files import disk, json_format
+from rejsched.files import disk
+from rejsched.model.errors import shown
 
 NAME = "provenance.json"
 
@@ -28,7 +29,11 @@ def read_provenance(folder: str | os.PathLike[str]) -> dict[str, Any]:
             raise RejschedError(f"damaged: {error}") from None
         if not isinstance(found, dict):
             raise RejschedError("damaged: expected a JSON object")
-        json_format.check_version(found)
+        if (version := found.get("format_version", FORMAT_VERSION)) not in READABLE_VERSIONS:
+            raise RejschedError(
+                f"format_version: this release reads versions up to {FORMAT_VERSION}, "
+                f"not {shown(version)}"
+            )
         return found
 
 
@@ -42,9 +47,9 @@ class Provenance:
     def set(self, key: str, value: Any) -> bool:
         """Whether this was news."""
         document = {"format_version": FORMAT_VERSION, **self._saved, key: value}
-        text = json.dumps(document, indent=1)
-        if text == json.dumps(self._saved, indent=1):
+        if json.dumps(document) == json.dumps(self._saved):
             return False
+        text = json.dumps(document | {"format_version": FORMAT_VERSION}, indent=1)
         with disk.about(self._path), disk.replacing(self._path) as scratch:
             scratch.write_text(text + "\n", encoding="utf-8")
         self._saved = json.loads(text)

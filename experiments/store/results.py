@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import pyarrow as pa
 
-from experiments.store import journal, tables
+from experiments.store import journal, tables, verifications
 from experiments.store.schema import AUDIT, AUDIT_KEY, INSTANCE_KEY, INSTANCES, RUNS, RunKey
 from experiments.store.scoring import scored
 from rejsched import Instance, RejschedError
@@ -57,9 +57,12 @@ class Results:
                 batches.append(tables.from_rows(rows.pop("runs", []), RUNS))
                 held = 0
         batches.append(tables.from_rows(rows["runs"], RUNS))
+        texts = {
+            (r["instance"], r["instance_hash"]): r["verification"] for r in rows["verification"]
+        }
         results = Results(
             tables.union(batches, RunKey._fields),
-            with_budget_tests(self.instances, rows["budget"]),
+            verifications.replaced(with_budget_tests(self.instances, rows["budget"]), texts),
             replacing_audits(self.audit, tables.from_rows(rows["audit"], AUDIT)),
         )
         # If instances.parquet was deleted, the runs wait for their config to bring it back.

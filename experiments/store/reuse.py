@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.store import tables
+from experiments.store import tables, verifications
 from experiments.store.folder import Folder
 from experiments.store.results import Results, budget_tests, with_budget_tests
 from experiments.store.schema import INSTANCE_KEY, INSTANCES, RunKey
@@ -99,6 +99,7 @@ def adopt(folder: Folder, match: Match, stale: Results, cases: Sequence[dict[str
         valid = [row for row, old in enumerate(tables.keys(known, _FACTS)) if old in same]
         tests = budget_tests(tables.take(known, valid))
         instances = with_budget_tests(tables.from_rows(cases, INSTANCES), tests)
+        instances = verifications.replaced(instances, verifications.weightiest(known))
         folder.save(Results(tables.take(match.pool, wanted), instances, stored.audit).rescored())
     if wanted - match.current or (not leaving and _is_untidy(stale, len(everything - wanted))):
         set_aside(everything - wanted)

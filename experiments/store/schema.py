@@ -1,10 +1,16 @@
-"""Format version 1: the columns of each file. docs/results.md describes them."""
+"""Format version 2: the columns of each file. docs/results.md describes them."""
 
 from typing import NamedTuple
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+READABLE_VERSIONS = (1, 2)
+#: The columns that a file of format 1 lacks. It is read with nulls in them.
+NEW_IN_FORMAT_2 = frozenset(
+    {"best_guess_bound", "trial", "claimed_guarantee"}
+    | {"speeds", "release_times", "verified", "verification"}
+)
 
 _TEXT, _REAL, _WHOLE, _FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
 
@@ -52,6 +58,9 @@ RUNS = _schema(
     ("stats message", _TEXT),
     ("assignment", pa.list_(pa.int32())),
     ("exact_cost exact_bound instance_hash code machine", _TEXT),
+    ("best_guess_bound", _REAL),
+    ("trial", _WHOLE),
+    ("claimed_guarantee", _REAL),
 )
 INSTANCES = _schema(
     ("instance family", _TEXT),
@@ -63,6 +72,8 @@ INSTANCES = _schema(
     ("energy_budget optimum rejected_share", _REAL),
     ("budget_binds budget_tested", _FLAG),
     ("known_optimum contradiction instance_hash instance_json", _TEXT),
+    ("speeds release_times", pa.list_(_REAL)),
+    ("verified verification", _TEXT),
 )
 AUDIT = _schema(
     ("instance method", _TEXT),

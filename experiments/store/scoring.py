@@ -4,15 +4,16 @@ All of it is decided on exact fractions, and rounded only to be stored.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from experiments.store import tables
+from experiments.store import tables, verifications
 from experiments.store.schema import INSTANCE_KEY
+from experiments.store.verifications import Verification
 from rejsched.model.epsilon import FINEST
 from rejsched.model.numbers import decimal_text
 
@@ -38,6 +39,7 @@ class Verdict:
     lower: Fraction
     upper: Fraction | None
     contradiction: str | None
+    verified: str | None = None
 
     @classmethod
     def of(cls, runs: list[Solved], known: str | None) -> "Verdict":
@@ -52,9 +54,20 @@ class Verdict:
         clash = f"{prover} {decimal_text(lower)}, but {finder} {decimal_text(upper)}"
         return cls(runs, lower, upper, clash)
 
+    def after(self, verification: Verification) -> "Verdict":
+        """With the second prover's answer, if that is about what is claimed here."""
+        cost = Fraction(verification.cost)
+        if verification.answer == "not_optimal" and self.lower >= cost:
+            clash = (
+                f"no schedule is said to cost less than {decimal_text(self.lower)}, but the "
+                "second prover found one"
+            )
+            return replace(self, contradiction=self.contradiction or clash, verified="not_optimal")
+        return replace(self, verified=verification.answer) if self.optimum == cost else self
+
     @property
     def optimum(self) -> Fraction | None:
-        return self.upper if self.lower == self.upper else None
+        return self.upper if self.lower == self.upper and not self.contradiction else None
 
     @property
     def witness(self) -> Solved | None:
@@ -73,6 +86,12 @@ def titled(label: str, epsilon: float | None) -> str:
 
 def verdicts(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     """One per row of `instances`."""
+    both = zip(claims(runs, instances), verifications.read(instances), strict=True)
+    return [claim.after(verification) if verification else claim for claim, verification in both]
+
+
+def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
+    """The verdicts of the runs and known optima alone, without the second prover."""
     solved = defaultdict(list)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
     for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns))):
@@ -116,6 +135,7 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         "optimum": optima,
         "rejected_share": [_rejected_share(runs, verdict.witness) for verdict in found],
         "contradiction": [verdict.contradiction for verdict in found],
+        "verified": [verdict.verified for verdict in found],
     }
     return tables.with_columns(runs, of_runs), tables.with_columns(instances, of_instances)
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from experiments.store.schema import FORMAT_VERSION
+from experiments.store.schema import FORMAT_VERSION, NEW_IN_FORMAT_2, READABLE_VERSIONS
 from rejsched import RejschedError
 from rejsched.files import disk
 
@@ -16,25 +16,30 @@ Key = tuple[Any, ...]
 
 
 def read_table(path: Path, schema: pa.Schema) -> pa.Table:
-    """A stored table, or an empty one if there is no file."""
+    """A stored table in the current format, or an empty one if there is no file."""
     with disk.about(path):
         if not path.exists():
             return from_rows([], schema)
         try:
             with pq.ParquetFile(path) as file:
                 _check_format(file.schema_arrow, schema)
-                return file.read(schema.names, use_threads=False).cast(schema)
+                table = file.read(schema.names, use_threads=False)
+            for field in schema:
+                if field.name not in table.column_names:
+                    table = table.append_column(field, pa.nulls(len(table), field.type))
+            return table.select(schema.names).cast(schema)
         except pa.ArrowException as error:
             raise RejschedError(f"damaged, or not a parquet file: {error}") from None
 
 
 def _check_format(found: pa.Schema, schema: pa.Schema) -> None:
     version = (found.metadata or {}).get(b"format_version", b"").decode(errors="replace")
-    if version and version != str(FORMAT_VERSION):
+    if version and version not in map(str, READABLE_VERSIONS):
         raise RejschedError(
-            f"format version {version}, and this release reads version {FORMAT_VERSION}"
+            f"format version {version}, and this release reads versions up to {FORMAT_VERSION}"
         )
-    if not version or set(schema.names) - set(found.names):
+    needed = set(schema.names) - (NEW_IN_FORMAT_2 if version == "1" else set())
+    if not version or needed - set(found.names):
         raise RejschedError("not written by rejsched, or saved again by another program")
 
 

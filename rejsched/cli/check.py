@@ -8,12 +8,22 @@ from rejsched.cli import inputs
 from rejsched.cli.text import schedule_text
 from rejsched.files import disk, schedules
 from rejsched.files.timetable import job_labels
-from rejsched.model.errors import InfeasibleError
+from rejsched.model.errors import InfeasibleError, RejschedError
 from rejsched.model.schedule import Schedule
+from rejsched.verification import Optimality, verify_optimal
 
 SUMMARY = "score a schedule made elsewhere, or say why it is infeasible"
 
 INFEASIBLE = 1
+
+_DEFAULT_SECONDS = "60"
+#: The exit code and the status line for each answer of the prover.
+_ANSWERS = {
+    None: (0, "feasible, with each machine's jobs run back to back"),
+    Optimality.OPTIMAL: (0, "optimal: no schedule costs less"),
+    Optimality.NOT_OPTIMAL: (3, "feasible, but not optimal: a cheaper schedule exists"),
+    Optimality.UNDECIDED: (4, "feasible; whether it is optimal is undecided at the time limit"),
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,9 +31,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     inputs.add_arguments(parser)
     parser.add_argument("schedule", help="a table of jobs and machines, or a JSON assignment")
     parser.add_argument("--schedule-sheet", metavar="NAME", help="the schedule's sheet")
+    parser.add_argument("--optimal", action="store_true", help="also prove or refute optimality")
+    limit = f"for --optimal, or 'none'; default: {_DEFAULT_SECONDS}"
+    parser.add_argument("--time-limit", metavar="SECONDS", help=limit)
 
 
 def run(options: Namespace) -> int:
+    if options.time_limit is not None and not options.optimal:
+        raise RejschedError("--time-limit: applies only with --optimal")
+    limit = _DEFAULT_SECONDS if options.time_limit is None else options.time_limit
+    seconds = float(inputs.number(limit, "--time-limit", infinite=True))
     instance = inputs.instance(options)
     table = inputs.other_table(options, options.schedule_sheet)
     try:
@@ -34,9 +51,13 @@ def run(options: Namespace) -> int:
         verdict = {"status": "infeasible", "reason": str(error)}
         print(json.dumps(verdict) if options.json else f"infeasible: {error}")
         return INFEASIBLE
+    answer = verify_optimal(schedule, seconds) if options.optimal else None
+    code, status = _ANSWERS[answer]
     if options.json:
         rest = {"status": "feasible", "assignment": schedule.assignment}
-        print(json.dumps(schedules.score(schedule) | rest))
+        print(
+            json.dumps(schedules.score(schedule) | rest | ({"verified": answer} if answer else {}))
+        )
     else:
-        print(schedule_text(schedule, "feasible, with each machine's jobs run back to back"))
-    return 0
+        print(schedule_text(schedule, status))
+    return code

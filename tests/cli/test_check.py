@@ -71,3 +71,27 @@ def test_an_unreadable_schedule_is_bad_input(run, text, message):
     code, _, err = check(run, text, "jobs.csv --rates 1,2,3")
     assert code == 2
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("plan", "flags", "code", "answer", "words"),
+    [
+        ("[1, -1, 0]", "--time-limit none", 0, "optimal", "no schedule costs less"),
+        ("[1, -1, 1]", "", 3, "not_optimal", "a cheaper schedule exists"),
+        ("[1, -1, 0]", "--time-limit 0", 4, "undecided", "undecided"),
+        ("[0, -1, 1]", "", 1, None, "infeasible"),
+    ],
+)
+def test_optimality_has_its_own_exit_codes(run, plan, flags, code, answer, words):
+    found = check(run, plan, f"--optimal {flags} {PROBLEM}")
+    assert (found.code, json.loads(found.out).get("verified")) == (code, answer)
+    found = run(f"check {PROBLEM} plan.txt --optimal {flags}")
+    assert found.code == code
+    assert words in found.out
+
+
+@pytest.mark.parametrize("flags", ["--time-limit 5", "--optimal --time-limit soon"])
+def test_a_useless_time_limit_is_bad_input(run, flags):
+    code, _, err = check(run, "[1, -1, 0]", f"{flags} {PROBLEM}")
+    assert code == 2
+    assert "--time-limit" in err

@@ -11,7 +11,7 @@ LAYERS = [
     "experiments",
     "generators",
     "rejsched.__init__ rejsched.__main__ rejsched.cli rejsched.files rejsched.plots rejsched.sweep",
-    "rejsched.audit rejsched.replaying",
+    "rejsched.audit rejsched.replaying rejsched.verification",
     "rejsched.solving rejsched.registry",
     "rejsched.algorithms",
     "rejsched.makespan",
@@ -40,6 +40,22 @@ def test_no_import_points_up():
                     if layer(name) is not None and layer(name) < layer(module):
                         upwards.append((module, name))
     assert upwards == []
+
+
+def test_the_second_prover_shares_no_code_with_the_solvers():
+    found = set()
+    for path in (ROOT / "rejsched" / "verification").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    assert {
+        name
+        for name in found
+        if name.split(".")[0] not in sys.stdlib_module_names
+        and not name.startswith("rejsched.verification.")
+    } == {"rejsched.model.errors.RejschedError", "rejsched.model.schedule.Schedule"}
 
 
 def test_importing_the_package_loads_nothing_heavy():

@@ -28,11 +28,43 @@ def test_a_folder_of_format_1_opens_and_gives_a_report(lab):
     assert "dp2" in (lab.out / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("source", [DATA / "format1", ROOT / "results" / "study"])
+def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab, source):
+    assert merge.main([str(source), "--output", str(lab.out), "--no-report"]) == 0
+    assert read_provenance(lab.out)["format_version"] == 2
+    for name, new in {
+        "runs": ["best_guess_bound", "trial", "claimed_guarantee"],
+        "instances": ["speeds", "release_times", "verified", "verification"],
+    }.items():
+        old, merged = (pq.read_table(folder / f"{name}.parquet") for folder in (source, lab.out))
+        assert old.schema.metadata[b"format_version"] == b"1"
+        assert merged.schema.metadata[b"format_version"] == b"2"
+        assert merged.drop_columns(new).equals(old)
+        assert all(merged[column].null_count == len(old) for column in new)
+
+
+def test_a_folder_of_format_1_resumes(lab, inline):
+    shutil.copytree(DATA / "format1", lab.out)
+    before = lab.runs
+    grid = "instances: {family: independent, n: [5, 6], m: 2}\nepsilon: 0.5\nverify: true\n"
+    lab.run(grid + "algorithms: [dp1, dp2, greedy, 'trials:raises']\n", "--ignore-code-changes")
+    assert inline.count() == 0
+    pd.testing.assert_frame_equal(lab.runs, before)
+    assert list(pd.read_parquet(lab.out / "instances.parquet").verified) == ["optimal"] * 2
+
+
+def test_format_2_needs_all_its_columns(lab):
+    lab.run(SMALL + "algorithms: greedy\n")
+    table = pq.read_table(file := lab.out / "instances.parquet")
+    pq.write_table(table.drop_columns("verified"), file)
+    assert "saved again by another program" in lab.run(code=2)
+
+
 def test_other_formats_and_damaged_files_are_refused_and_left_alone(lab):
     lab.run(SMALL + "algorithms: greedy\n")
     table = pq.read_table(file := lab.out / "runs.parquet")
-    pq.write_table(table.replace_schema_metadata({"format_version": "2"}), file)
-    assert "format version 2, and this release reads version 1" in lab.run(code=2)
+    pq.write_table(table.replace_schema_metadata({"format_version": "3"}), file)
+    assert "format version 3, and this release reads versions up to 2" in lab.run(code=2)
     file.write_text("precious")
     assert "runs.parquet: damaged" in lab.run(code=2)
     assert file.read_text() == "precious"

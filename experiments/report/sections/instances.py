@@ -36,6 +36,13 @@ def instances(study: Study) -> Section:
         f"The optimum is proved for {stored.optimum.count():,} of "
         f"{counted(len(stored), 'instance')}."
     )
+    if stored.verified.notna().any():
+        twice, undecided = ((stored.verified == word).sum() for word in ("optimal", "undecided"))
+        section.findings.append(
+            f"Proved twice: {twice:,} of these {stored.optimum.count():,}"
+            + formats.when(undecided > 0, f"; the second prover left {undecided:,} undecided")
+            + "."
+        )
     typical = stored[~stored.bad]
     scope = formats.when(len(typical) < len(stored), ", outside the bad families")
     if len(rejected := typical.rejected_share.dropna()):

@@ -34,9 +34,13 @@ def outcomes(study: Study) -> Section:
     )
     if runs.cost.isna().all():
         section.alarms.append("No run returned a schedule, so there is nothing to compare.")
-    if len(clashes := study.instances.dropna(subset="contradiction")):
+    refuted = study.instances[study.instances.verified == "not_optimal"]
+    if len(clashes := study.instances.drop(refuted.index).dropna(subset="contradiction")):
         places = (f"{row.instance} ({row.contradiction})" for row in clashes.itertuples())
         section.alarms.append(f"RUNS CONTRADICT EACH OTHER on {listed(places, 5)}.")
+    if len(refuted):
+        places = (row.instance for row in refuted.itertuples())
+        section.alarms.append(f"THE SECOND PROVER REFUTES THE OPTIMUM of {listed(places, 5)}.")
     _failures(study, section)
     _violations(study, section)
     return section
