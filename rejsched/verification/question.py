@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
+from rejsched.model.errors import RejschedError
 from rejsched.model.schedule import Schedule
 
 Item = TypeVar("Item")
@@ -37,8 +38,10 @@ class Question:
         for job, machine in enumerate(self.timed(schedule.assignment)):
             if machine >= 0:
                 loads[machine] += int(lengths[job] * scale)
+            elif (penalty := penalties[job]) is not None:
+                rejected += int(penalty * scale)
             else:
-                rejected += int((penalties[job] or 0) * scale)
+                raise RejschedError(f"schedule: job {job} must be accepted, but is rejected")
         cost = max(loads) + rejected
         self.target = cost - 1
 
@@ -56,6 +59,9 @@ class Question:
         self.step = math.gcd(*(job.length for job in jobs)) or 1
 
         rates = [0 if instance.energy_budget is None else typed(r) for r in instance.rates]
+        budget = typed(instance.energy_budget or 0) * scale
+        if sum(rate * load for rate, load in zip(rates, loads, strict=True)) > budget:
+            raise RejschedError("schedule: it uses more energy than the budget")
         #: The machines' indices in the instance, by rising rate.
         self.machines = sorted(range(instance.m), key=rates.__getitem__)[: len(jobs) or 1]
         rate_scale = math.lcm(*{rate.denominator for rate in rates})
@@ -63,7 +69,7 @@ class Question:
         #: Entry k is the sum of the k lowest rates.
         self.rate_sums = [0, *accumulate(self.rates)]
         grain = self.step * math.gcd(*self.rates) or 1  # every energy is a multiple of this
-        self.budget = typed(instance.energy_budget or 0) * scale * rate_scale // grain * grain
+        self.budget = budget * rate_scale // grain * grain
 
     def capacity(self, makespan: int) -> tuple[int, int]:
         """The most work that fits a makespan and the budget, as numerator and denominator.

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from hypothesis import given
 from benchmarks.verification import one_unit_dearer
 from rejsched import Instance, RejschedError, Schedule, verify_optimal
 from rejsched.verification import packing, relaxations
+from rejsched.verification.question import Question
 from tests import strategies, truth
 
 INF, LONG, RATE = math.inf, 678618291002, 4103388505169605
@@ -104,6 +106,30 @@ def test_instances_that_mislead_floats(name):
     schedule = Schedule(Instance(*fields), assignment)
     assert schedule.cost == optimum
     assert_is_the_threshold(schedule)
+
+
+@pytest.mark.parametrize("budget", range(1, 60, 3))
+def test_the_corners_miss_no_makespan(budget):
+    schedule = Schedule(Instance([1, 20, 20], [9, 9, 9], [1, 2, 7], budget), [-1] * 3)
+    span = relaxations.MakespanRange(Question(schedule, None), 0, 26)
+
+    def capacity(makespan):
+        work, energy = 0, Fraction(budget)
+        for rate in (1, 2, 7):
+            load = min(makespan, energy / rate)
+            work, energy = work + load, energy - rate * load
+        return work
+
+    for price in (Fraction(k, 4) for k in range(12)):
+        assert span.machine_cost(price) == min(c - price * capacity(c) for c in range(27))
+
+
+@pytest.mark.parametrize(("forged", "reason"), [((-1,), "must be accepted"), ((1,), "budget")])
+def test_feasibility_is_not_taken_on_trust(forged, reason):
+    schedule = Schedule(Instance([2], [INF], [1, 2], 3), [0])
+    vars(schedule)["assignment"] = forged
+    with pytest.raises(RejschedError, match=reason):
+        verify_optimal(schedule)
 
 
 def test_ten_thousand_jobs_need_no_recursion():
