@@ -13,7 +13,7 @@ import rejsched
 from benchmarks.tables import print_table, seconds
 from rejsched.registry import ALGORITHMS
 
-SCHEMES = [name for name, known in ALGORITHMS.items() if known.module.startswith("schemes.")]
+SCHEMES = [name for name, known in ALGORITHMS.items() if known.is_scheme]
 SIZES = (1000, 10_000, 100_000)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
+from rejsched.model.features import PAPER_PROBLEM, Feature, features_of
 from rejsched.model.instance import Instance
 from rejsched.model.result import Outcome
 
@@ -27,8 +28,20 @@ class Algorithm:
     base: int | None  # the proven factor is base, or base + ε; None for a heuristic
     takes_epsilon: bool = False
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # default value first
-    equal_rates_only: bool = False
-    scope: str = "any instance"
+    handles: frozenset[Feature] = PAPER_PROBLEM
+    few_machines: bool = False  # whether its time is exponential in m
+    proof: str | None = None  # the module of `rejsched.audit` with a function of its name
+
+    @property
+    def is_scheme(self) -> bool:
+        """Whether it guesses which jobs to reject, and has Φ place the others."""
+        return self.module == "schemes"
+
+    @property
+    def scope(self) -> str:
+        """The instances that it is for, in words."""
+        needs = [feature.value for feature in Feature if feature not in self.handles]
+        return ", ".join(needs + ["few machines"] * self.few_machines) or "any instance"
 
     @property
     def factor_text(self) -> str:
@@ -61,35 +74,47 @@ class Algorithm:
         return chosen
 
     def check_applies(self, instance: Instance) -> None:
-        if self.equal_rates_only and min(instance.rates) != max(instance.rates):
-            raise NotApplicableError(
-                f"{self.name} needs equal rates, and these run from {min(instance.rates)} to "
-                f"{max(instance.rates)}. Use approx2 or ptas."
-            )
+        """Refuse an instance with a feature that the algorithm would have to ignore."""
+        features = features_of(instance)
+        for feature, evidence in features.items():
+            if feature not in self.handles:
+                able = [other for other in ALGORITHMS.values() if other.handles >= set(features)]
+                alike = [other for other in able if other.factor_text == self.factor_text]
+                raise NotApplicableError(
+                    f"{self.name} needs {feature.value}, and {evidence}. "
+                    f"Use {' or '.join(other.name for other in alike or able)}."
+                )
 
 
-_PAPER = {"exhaustive": (False, True)}
+_PLAIN = {"exhaustive": (False, True)}
 _SOLVERS = {"solver": ("cbc", "highs")}
-_FEW = "few machines"
 
 # fmt: off
 ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorithm for algorithm in (
-    Algorithm("approx1", "schemes.approx1", "the paper's Algorithm 1", 2, True, _PAPER),
-    Algorithm("approx2", "schemes.approx2", "the paper's QPTAS", 1, True, _PAPER),
-    Algorithm("approx3", "schemes.approx3", "the paper's PTAS", 1, True, _PAPER,
-              equal_rates_only=True, scope="equal rates"),
-    Algorithm("ptas", "schemes.ptas", "this project's PTAS for any rates", 1, True, _PAPER),
-    Algorithm("dp1", "dp.dp1", "the paper's exact dynamic program", 1, False, _PAPER, scope=_FEW),
-    Algorithm("dp2", "dp.dp2", "the paper's FPTAS", 1, True, _PAPER, scope=_FEW),
+    Algorithm("approx1", "schemes", "the paper's Algorithm 1", 2, True, _PLAIN,
+              proof="paper_schemes"),
+    Algorithm("approx2", "schemes", "the paper's QPTAS", 1, True, _PLAIN, proof="paper_schemes"),
+    Algorithm("approx3", "schemes", "the paper's PTAS", 1, True, _PLAIN,
+              handles=PAPER_PROBLEM - {Feature.UNEQUAL_RATES}, proof="paper_schemes"),
+    Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _PLAIN,
+              proof="own_ptas"),
+    Algorithm("dp1", "dp.solver", "the paper's exact dynamic program", 1, False, _PLAIN,
+              few_machines=True),
+    Algorithm("dp2", "dp.solver", "the paper's FPTAS", 1, True, _PLAIN, few_machines=True,
+              proof="trimming"),
     Algorithm("greedy", "greedy", "a practitioner's heuristic", None),
     Algorithm("exact", "exact.solver", "exact solver made for this problem", 1),
-    Algorithm("milp", "peers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False, _SOLVERS),
-    Algorithm("cpsat", "peers.cpsat", "assignment model in OR-Tools CP-SAT", 1),
+    Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
+              _SOLVERS),
+    Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),
 )})
 # fmt: on
 
+#: The algorithms whose proofs `rejsched.audit` evaluates.
+AUDITED = tuple(name for name, algorithm in ALGORITHMS.items() if algorithm.proof)
+
 #: The schemes' subroutine. It rejects nothing, so it is not among the algorithms.
-PHI = Algorithm("phi", "phi", "the least makespan of all jobs", 1, True, _PAPER)
+PHI = Algorithm("phi", "phi", "the least makespan of all jobs", 1, True, _PLAIN)
 
 
 def find(name: object) -> Algorithm:

@@ -10,7 +10,7 @@ import numpy as np
 from rejsched.model.deadline import Deadline
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.errors import RejschedError, shown
-from rejsched.model.instance import Instance, problem_of
+from rejsched.model.instance import Instance, integer_form
 from rejsched.registry import find
 from rejsched.solving import check_is_instance
 
@@ -55,12 +55,12 @@ def scheme_of(instance: Instance, algorithm: str, epsilon: float | Fraction | st
     """A scheme's operations on this instance, without its search."""
     check_is_instance(instance)
     declared = find(algorithm)
-    if not declared.module.startswith("schemes."):
+    if not declared.is_scheme:
         raise RejschedError(f"algorithm: {declared.name} makes no guesses")
     declared.check_applies(instance)
-    module = importlib.import_module(f"rejsched.algorithms.{declared.module}")
+    module = importlib.import_module(f"rejsched.algorithms.schemes.{declared.name}")
     precision = unit_fraction(checked_epsilon(epsilon))
     scheme: Scheme = getattr(module, declared.name.title())(
-        problem_of(instance), precision, Deadline()
+        integer_form(instance), precision, Deadline()
     )
     return scheme

@@ -1,23 +1,23 @@
 """Running an algorithm: arguments in, verified result out."""
 
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rejsched.model.deadline import Deadline
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.errors import RejschedError, shown
-from rejsched.model.instance import Instance, problem_of
+from rejsched.model.instance import Instance, integer_form
+from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import checked, rounded
-from rejsched.model.problem import REJECTED
 from rejsched.model.result import Outcome, Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
+from rejsched.model.stopwatch import Stopwatch
 from rejsched.registry import PHI, Algorithm, find
 
 DEFAULT_EPSILON = 0.25
@@ -38,6 +38,8 @@ def solve(
 
     Parameters
     ----------
+    instance
+        The jobs, machines and budget.
     algorithm
         A name that ``rejsched algorithms`` lists.
     epsilon
@@ -59,8 +61,13 @@ def solve(
     >>> result.cost, str(result.status)
     (6, 'optimal')
     """
-    check_is_instance(instance)
-    return _run(find(algorithm), instance, epsilon, time_limit, progress, stop, options)
+
+    def report(cost: Fraction, lower_bound: Fraction) -> None:
+        if progress:
+            progress(rounded(cost), rounded(lower_bound))
+
+    arguments = find(algorithm), instance, options, epsilon, time_limit
+    return run_algorithm(*arguments, stop=stop, progress=report).result
 
 
 def minimize_makespan(
@@ -72,46 +79,68 @@ def minimize_makespan(
 ) -> Result:
     """Φ: run every job within the budget, at a makespan within 1 + ε of the least.
 
-    Penalties play no part. With ``exhaustive=True`` the configuration scheme runs alone, without
-    the certificates that usually make it needless.
+    Parameters
+    ----------
+    instance
+        The jobs, machines and budget. Penalties play no part.
+    epsilon, time_limit
+        As in `solve`.
+    exhaustive
+        Run the configuration scheme alone, without the bounds that usually make it needless.
     """
     check_is_instance(instance)
     every_job = replace(instance, penalties=(math.inf,) * instance.n)
-    return _run(PHI, every_job, epsilon, time_limit, None, None, {"exhaustive": exhaustive})
+    return run_algorithm(PHI, every_job, {"exhaustive": exhaustive}, epsilon, time_limit).result
 
 
-def _run(
+class Run(NamedTuple):
+    """A result, with the figures that an experiment stores beside it."""
+
+    result: Result
+    exact_bound: Fraction
+    cpu_time: float
+
+
+def run_algorithm(
     declared: Algorithm,
     instance: Instance,
-    epsilon: float | Fraction | str | None,
-    time_limit: float | None,
-    progress: Callable[[float, float], None] | None,
-    stop: Event | None,
-    options: dict[str, Any],
-) -> Result:
+    options: Mapping[str, Any],
+    epsilon: object,
+    time_limit: object,
+    *,
+    stop: Event | None = None,
+    progress: Callable[[Fraction, Fraction], None] | None = None,
+) -> Run:
+    """Check the arguments, call the algorithm and verify its answer. Every caller comes here.
+
+    The clocks cover the algorithm's own call and nothing else. `progress` gets exact numbers.
+    """
+    check_is_instance(instance)
     arguments = declared.checked_options(options)
     precision = checked_epsilon(DEFAULT_EPSILON if epsilon is None else epsilon)
     if declared.takes_epsilon:
         arguments["epsilon"] = unit_fraction(precision)
     seconds = checked_time_limit(time_limit)
     declared.check_applies(instance)
-    function, problem = declared.load(), problem_of(instance)
+    function, problem = declared.load(), integer_form(instance)
 
     def report(cost: int, lower_bound: int) -> None:
         if progress:
-            progress(rounded(cost * problem.unit), rounded(lower_bound * problem.unit))
+            progress(cost * problem.unit, lower_bound * problem.unit)
 
-    start = time.perf_counter()
-    deadline = Deadline(start + seconds, stop or Event(), report)
+    watch = Stopwatch()
+    deadline = Deadline(watch.start + seconds, stop or Event(), report)
     outcome = function(problem=problem, deadline=deadline, **arguments)
-    return verified(instance, outcome, declared.factor(precision), time.perf_counter() - start)
+    runtime, cpu_time = watch.read()
+    result = verified(instance, outcome, declared.factor(precision), runtime)
+    return Run(result, int(outcome.lower_bound) * problem.unit, cpu_time)
 
 
 def verified(
     instance: Instance, outcome: Outcome, guarantee: Fraction | None, runtime: float
 ) -> Result:
     """Score an outcome from scratch. A fault found here is ours, so it is no `RejschedError`."""
-    problem = problem_of(instance)
+    problem = integer_form(instance)
     try:
         schedule = Schedule(instance, np.append(problem.machines, REJECTED)[outcome.assignment])
     except RejschedError as error:

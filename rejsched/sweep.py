@@ -8,7 +8,7 @@ from fractions import Fraction
 from threading import Event
 
 from rejsched.files.timetable import machine_energies
-from rejsched.model.instance import Instance, problem_of
+from rejsched.model.instance import Instance, integer_form
 from rejsched.model.numbers import Number, checked, exact
 from rejsched.model.result import Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
@@ -53,7 +53,7 @@ def _with_budget(instance: Instance, budget: Number | None) -> Instance:
 
 def _spread(instance: Instance, most: Fraction, count: int) -> list[Number]:
     """Even steps from the least energy possible to just under `most`, and the own budget."""
-    problem = problem_of(instance)
+    problem = integer_form(instance)
     least = problem.rates[0] * int(problem.p[problem.must].sum()) * problem.unit * problem.rate_unit
     budgets = [] if instance.energy_budget is None else [exact(instance.energy_budget)]
     if most > least:

@@ -5,22 +5,19 @@ import json
 import pickle
 import re
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 from importlib.metadata import version
 from threading import Event
 from typing import Any
 
-from experiments.execute.meters import Stopwatch
 from experiments.execute.task import Reply
 from experiments.user_algorithm import UserAlgorithm, verified_answer
-from rejsched import Instance, Schedule, verify_optimal
-from rejsched.model.deadline import Deadline
-from rejsched.model.epsilon import unit_fraction
-from rejsched.model.instance import problem_of
-from rejsched.model.result import Outcome
+from rejsched import Schedule, verify_optimal
 from rejsched.model.schedule import exact_cost
+from rejsched.model.stopwatch import Stopwatch
 from rejsched.registry import ALGORITHMS
-from rejsched.solving import verified
+from rejsched.solving import run_algorithm
 
 LOADED: dict[str, Any] = {}
 
@@ -38,16 +35,8 @@ def run(
         runtime, cpu_time = watch.read()
         result, bound = verified_answer(instance, answer, runtime), Fraction(0)
     else:
-        declared, problem = ALGORITHMS[method], problem_of(instance)
-        declared.check_applies(instance)
-        arguments = _arguments(options, epsilon)
-        watch = Stopwatch()
-        outcome = function(
-            problem=problem, deadline=Deadline(watch.start + time_limit), **arguments
-        )
-        runtime, cpu_time = watch.read()
-        result = verified(instance, outcome, declared.factor(epsilon), runtime)
-        bound = int(outcome.lower_bound) * problem.unit
+        arguments = ALGORITHMS[method], instance, json.loads(options), epsilon, time_limit
+        result, bound, cpu_time = run_algorithm(*arguments)
     schedule = result.schedule
     scores = ("cost", "makespan", "penalty", "energy")
     return {
@@ -58,7 +47,7 @@ def run(
         "lower_bound": float(result.lower_bound),
         "exact_cost": str(exact_cost(schedule)),
         "exact_bound": str(bound),
-        "runtime": runtime,
+        "runtime": result.runtime,
         "cpu_time": cpu_time,
         "stats": json.dumps(result.stats),
     }
@@ -68,21 +57,18 @@ def try_without_budget(
     pickled: bytes, optimum: str, method: str, options: str, epsilon: float | None, seconds: float
 ) -> Reply:
     """Whether the optimum falls when the budget is lifted; None if `method` cannot tell."""
-    given = pickle.loads(pickled)
-    instance = Instance(given.processing_times, given.penalties, given.rates)
-    problem, stop = problem_of(instance), Event()
-    target = Fraction(optimum) / problem.unit
+    instance, target = replace(pickle.loads(pickled), energy_budget=None), Fraction(optimum)
+    stop = Event()
 
-    def stop_once_known(cost: int, lower_bound: int) -> None:
+    def stop_once_known(cost: Fraction, lower_bound: Fraction) -> None:
         if cost < target or lower_bound >= target:
             stop.set()
 
-    deadline = Deadline(Stopwatch().start + seconds, stop, stop_once_known)
-    arguments = _arguments(options, epsilon)
-    outcome: Outcome = LOADED[method](problem=problem, deadline=deadline, **arguments)
-    if exact_cost(verified(instance, outcome, None, 0).schedule) < Fraction(optimum):
+    arguments = ALGORITHMS[method], instance, json.loads(options), epsilon, seconds
+    result, bound, _ = run_algorithm(*arguments, stop=stop, progress=stop_once_known)
+    if exact_cost(result.schedule) < target:
         return {"budget_binds": True}
-    return {"budget_binds": False if outcome.lower_bound >= target else None}
+    return {"budget_binds": False if bound >= target else None}
 
 
 def audit(pickled: bytes, assignment: list[int], method: str, epsilon: float) -> Reply:
@@ -119,7 +105,7 @@ def name_solvers(method: str) -> Reply:
         return {"solvers": {"CP-SAT": version("ortools")}}
     if method != "milp":
         return {"solvers": {}}
-    from rejsched.algorithms.peers.pulp_bridge import CBC
+    from rejsched.algorithms.general_solvers.pulp_bridge import CBC
 
     solvers = {"HiGHS": version("highspy")}
     if CBC:
@@ -128,8 +114,3 @@ def name_solvers(method: str) -> Reply:
         found = re.findall(r"(?:Version|Build Date): *(.*\S)", banner)
         solvers["CBC"] = ", built ".join(found) or "unknown"
     return {"solvers": solvers}
-
-
-def _arguments(options: str, epsilon: float | None) -> dict[str, Any]:
-    precision = {} if epsilon is None else {"epsilon": unit_fraction(epsilon)}
-    return {**json.loads(options), **precision}

@@ -10,8 +10,7 @@ from experiments.stages.session import Session
 from experiments.store import tables
 from experiments.store.schema import AUDIT_KEY
 from experiments.store.scoring import verdicts
-
-AUDITED = ("approx1", "approx2", "approx3", "ptas", "dp2")
+from rejsched.registry import AUDITED
 
 _MODULE = "rejsched.audit"
 

@@ -5,7 +5,8 @@ from collections import Counter
 from experiments.config.experiment import Config
 from experiments.execute.task import kill_limit
 from experiments.plan.grid import Cell, Plan
-from experiments.stages import audits, budgets
+from experiments.stages import budgets
+from rejsched.registry import AUDITED
 
 
 def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> str:
@@ -38,9 +39,7 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
     extras = {
         "second proofs of the optima": list(longest.values()) if config.verify else [],
         "budget tests": [budgets.MOST_SECONDS] * len({cell.case for cell in pending}),
-        "audits": [
-            c.key.time_limit for c in pending if config.audit and c.key.method in audits.AUDITED
-        ],
+        "audits": [c.key.time_limit for c in pending if config.audit and c.key.method in AUDITED],
         "searches for worst cases": [search.seconds for search in config.searches],
     }
     lines += [f"Then {what}: up to {_wall(s, workers)}." for what, s in extras.items() if s]

@@ -13,6 +13,7 @@ from experiments.user_algorithm import UserAlgorithm, is_user_algorithm
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
+from rejsched.model.features import Feature
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import DEFAULT_EPSILON
 
@@ -43,7 +44,8 @@ class Subject:
         self.guarantee, self.equal_rates = None, False
         declared.checked_options({})
         if isinstance(declared, registry.Algorithm):
-            self.guarantee, self.equal_rates = declared.factor(precision), declared.equal_rates_only
+            self.guarantee = declared.factor(precision)
+            self.equal_rates = Feature.UNEQUAL_RATES not in declared.handles
             declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
 

@@ -10,7 +10,7 @@ from rejsched.algorithms.ranking import best_prefix
 from rejsched.bounds.capacity import FluidCapacity
 from rejsched.bounds.fluid import lower_bound
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import REJECTED, Indices, Problem
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance
 from rejsched.model.result import Outcome
 
 _LENGTH_CAPS = 12
@@ -19,7 +19,7 @@ _ROUNDS = 300
 _PATIENCE = 8  # fruitless samples in a row
 
 
-def greedy(problem: Problem, deadline: Deadline) -> Outcome:
+def greedy(problem: IntegerInstance, deadline: Deadline) -> Outcome:
     """Deterministic, and without a proven factor."""
     plan, bound, finished = _Plan(problem, problem.fallback()), 0, False
     exchanges = 0
@@ -39,7 +39,7 @@ def greedy(problem: Problem, deadline: Deadline) -> Outcome:
 
 
 def _choose(
-    problem: Problem, capacity: FluidCapacity, ranked: Indices, deadline: Deadline
+    problem: IntegerInstance, capacity: FluidCapacity, ranked: Indices, deadline: Deadline
 ) -> Indices:
     """The best prefix of the ranking, also trying it without the few longest jobs."""
     lengths = problem.p_float[ranked]
@@ -58,7 +58,7 @@ def _choose(
 
 
 def _lpt_schedules(
-    problem: Problem, capacity: FluidCapacity, accepted: Indices, deadline: Deadline
+    problem: IntegerInstance, capacity: FluidCapacity, accepted: Indices, deadline: Deadline
 ) -> Iterator[Indices]:
     """LPT towards the fluid loads, and then towards loads that leave some energy to spare."""
     if not len(accepted):
@@ -78,7 +78,9 @@ def _lpt_schedules(
         yield _lpt(problem, jobs, [int(targets[0] - target) for target in targets], deadline)
 
 
-def _lpt(problem: Problem, jobs: Indices, handicaps: list[int], deadline: Deadline) -> Indices:
+def _lpt(
+    problem: IntegerInstance, jobs: Indices, handicaps: list[int], deadline: Deadline
+) -> Indices:
     """Each job to the least loaded machine, handicap included, that leaves energy for the rest."""
     extra = [rate - problem.rates[0] for rate in problem.rates]
     spare = problem.budget - problem.rates[0] * int(problem.p[jobs].sum())
@@ -105,7 +107,7 @@ def _lpt(problem: Problem, jobs: Indices, handicaps: list[int], deadline: Deadli
 class _Plan:
     """An assignment with its exact loads and penalty."""
 
-    def __init__(self, problem: Problem, assignment: Indices) -> None:
+    def __init__(self, problem: IntegerInstance, assignment: Indices) -> None:
         self.problem, self.assignment = problem, assignment
         self.loads = problem.loads(assignment)
         self.penalty = int(problem.e[assignment == REJECTED].sum())

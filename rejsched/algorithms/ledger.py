@@ -15,11 +15,12 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.bounds import branching, tree
+from rejsched.bounds import fluid_tree as tree
+from rejsched.bounds import pattern_tree as branching
 from rejsched.bounds.fluid import FluidRelaxation, exact_bound
 from rejsched.makespan.phi import Phi, Placer
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Mask, Problem
+from rejsched.model.integer_instance import IntegerInstance, Mask
 
 #: Steps that the cheap tree gets before the pattern relaxation takes over.
 _HEAD_START = 60
@@ -53,7 +54,7 @@ Visit = Callable[[Mask, int | None], Entry | None]
 
 
 class Ledger:
-    def __init__(self, problem: Problem, precision: Fraction, deadline: Deadline) -> None:
+    def __init__(self, problem: IntegerInstance, precision: Fraction, deadline: Deadline) -> None:
         self.problem, self.deadline = problem, deadline
         self.precision, self.stretch = precision, 1 + precision
         self.fluid, self.placer = FluidRelaxation(problem), Placer(problem, deadline)
@@ -97,7 +98,7 @@ class Ledger:
         """One round of Φ at the entry's present effort."""
         enough = math.ceil((self.cost - entry.penalty) / self.stretch)
         precision = Fraction(0) if entry.label is None else self.precision
-        entry.phi.settle(precision, enough, entry.phi.effort)
+        entry.phi.close_gap(precision, enough, entry.phi.effort)
 
     def search_all_sets(self, visit: Visit, most_steps: float = math.inf) -> None:
         """Pass `visit` every set that could beat the best, unless the cheap tree, which has
@@ -137,7 +138,7 @@ class Ledger:
     def to_beat(self) -> int:
         return self.cost
 
-    def promising(self, sets: tree.Sets) -> Iterator[Mask | None]:
+    def promising(self, sets: tree.SetFamily) -> Iterator[Mask | None]:
         self.deadline.check()
         return tree.promising(self.fluid, sets, self.stretch, self.to_beat)
 

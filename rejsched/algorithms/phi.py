@@ -4,11 +4,13 @@ from fractions import Fraction
 
 from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 
-def phi(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: bool) -> Outcome:
+def phi(
+    problem: IntegerInstance, epsilon: Fraction, deadline: Deadline, exhaustive: bool
+) -> Outcome:
     """A makespan within 1 + ε of its own lower bound, or else of the least possible."""
     placer, stats = Placer(problem, deadline), {}
     makespan = placer.phi(problem.must)
@@ -19,10 +21,10 @@ def phi(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: boo
             makespan.run_scheme(epsilon)
         else:
             makespan.polish(epsilon / 8)
-            makespan.settle(epsilon)
+            makespan.close_gap(epsilon)
     except LimitReached as limit:
         stats["stopped"] = str(limit)
     assignment = placer.assignment(problem.must, makespan)
     return Outcome(
-        assignment, makespan.lower, not stats, {"bound_from": makespan.settled_by, **stats}
+        assignment, makespan.lower, not stats, {"bound_from": makespan.bound_from, **stats}
     )

@@ -3,10 +3,12 @@
 import numpy as np
 
 from rejsched.bounds.capacity import FluidCapacity
-from rejsched.model.problem import Indices, Problem
+from rejsched.model.integer_instance import Indices, IntegerInstance
 
 
-def best_prefix(problem: Problem, capacity: FluidCapacity, ranked: Indices) -> tuple[int, float]:
+def best_prefix(
+    problem: IntegerInstance, capacity: FluidCapacity, ranked: Indices
+) -> tuple[int, float]:
     """How many of the ranked jobs to accept, and the estimated cost with all others rejected."""
     p, e = problem.p_float[ranked], problem.e.astype(float)
     longest = np.maximum.accumulate(np.append(0, p))

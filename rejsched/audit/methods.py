@@ -11,8 +11,8 @@ from rejsched.audit.record import Record, placement_of
 from rejsched.audit.shared_steps import DeadEnd
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.errors import RejschedError, did_you_mean, shown
-from rejsched.model.instance import Instance, problem_of
-from rejsched.model.problem import REJECTED
+from rejsched.model.instance import Instance, integer_form
+from rejsched.model.integer_instance import REJECTED
 from rejsched.model.schedule import Schedule
 from rejsched.registry import find
 from rejsched.solving import check_is_instance
@@ -53,7 +53,7 @@ def audit(
         raise RejschedError(f"no audit for {shown(method)}. {did_you_mean(method, METHODS)}")
     declared, precision = find(name), checked_epsilon(epsilon)
     declared.check_applies(instance)
-    problem = problem_of(instance)
+    problem = integer_form(instance)
     by_rate = {machine: i for i, machine in enumerate(problem.machines.tolist())}
     optimal = placement_of(by_rate.get(machine, REJECTED) for machine in schedule.assignment)
     record = Record(problem, optimal, unit_fraction(precision))

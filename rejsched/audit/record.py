@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from rejsched.model.problem import REJECTED, Problem
+from rejsched.model.integer_instance import REJECTED, IntegerInstance
 
 Jobs = set[int]
 Placement = dict[int, int]  # each accepted job's machine, machines by rising rate
@@ -24,7 +24,7 @@ class Inequality:
 class Record:
     """Everything here is in Python's whole numbers and fractions, so nothing is rounded."""
 
-    problem: Problem
+    problem: IntegerInstance
     optimal: Placement  # π*
     epsilon: Fraction
     inequalities: list[Inequality] = field(default_factory=list)

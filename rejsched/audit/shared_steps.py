@@ -49,7 +49,7 @@ def conclude(
     if (phi := placer.phi(accepted)) is None:
         raise DeadEnd  # over budget even on the cheapest machine, and so was `built`
     phi.polish(passed / 8)
-    phi.settle(passed)
+    phi.close_gap(passed)
     schedule = placement_of(placer.assignment(accepted, phi))
     record.claim_schedule("Phi", schedule, (1 + assumed) * record.makespan(built))
     makespan, penalty = record.makespan(schedule), record.penalty(record.jobs - set(schedule))

@@ -11,7 +11,7 @@ from rejsched.audit.record import Record, tightest
 from rejsched.audit.shared_steps import DeadEnd
 from rejsched.model.deadline import Deadline
 from rejsched.model.errors import NotApplicableError
-from rejsched.model.problem import REJECTED
+from rejsched.model.integer_instance import REJECTED
 
 #: Limits on the numbers handled, which keep an audit to seconds and free of any clock.
 _LINE_BY_LINE, _PRUNED = 500_000, 5_000_000

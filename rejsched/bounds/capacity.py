@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.model.integer_instance import Floats
 from rejsched.model.kernel import kernel
 from rejsched.model.numbers import DOWN, UP
-from rejsched.model.problem import Floats
 
 
 class Pieces(NamedTuple):

@@ -28,9 +28,9 @@ from rejsched.bounds.capacity import (
     piece_of,
 )
 from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import Floats, Indices, IntegerInstance, Mask, sorted_by
 from rejsched.model.kernel import kernel
 from rejsched.model.numbers import DOWN, UP
-from rejsched.model.problem import Floats, Indices, Mask, Problem, sorted_by
 
 Decisions = NDArray[np.int8]
 ACCEPT, FREE, REJECT = 1, 0, -1
@@ -129,7 +129,7 @@ def relax(
 class FluidRelaxation:
     """The relaxation of one instance. Its arrays hold the jobs in `order`, by falling e/p."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: IntegerInstance) -> None:
         self.problem, self.capacity = problem, FluidCapacity(problem.rates, problem.budget)
         self.order: Indices = sorted_by(-problem.penalty_per_time, problem.p_float)
         self.p, self.e = problem.p_float[self.order], problem.e_float[self.order]
@@ -178,7 +178,7 @@ class FluidRelaxation:
         return int(exact_bound(self.best_range(1.0, deadline).bound, Fraction(1)))
 
 
-def lower_bound(problem: Problem, deadline: Deadline) -> int:
+def lower_bound(problem: IntegerInstance, deadline: Deadline) -> int:
     """A quick proven bound on the optimum."""
     return FluidRelaxation(problem).lower_bound(deadline)
 

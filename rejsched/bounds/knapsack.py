@@ -14,9 +14,9 @@ import numpy as np
 from rejsched.bounds.capacity import Pieces, least_net_cost, makespan_on, piece_of
 from rejsched.bounds.fluid import ACCEPT, FREE, FluidRelaxation, FluidSolution, exact_bound
 from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.kernel import kernel
 from rejsched.model.numbers import DOWN, UP
-from rejsched.model.problem import Floats, Indices, Mask
 
 _BATCH = 62  # decisions that one int64 records
 _MOST_STATES = 1_000_000

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Floats, Indices
+from rejsched.model.integer_instance import Floats, Indices
 
 _INF = highspy.kHighsInf
 #: The price of leaving a job unplaced, against a largest penalty of 1.
@@ -14,7 +14,7 @@ _UNPLACED = 1e4
 
 
 @dataclass(frozen=True)
-class Limits:
+class RejectionLimits:
     """How many jobs may be rejected, of each kind and in all."""
 
     least: Indices
@@ -42,7 +42,7 @@ class Prices:
         )
 
 
-class Master:
+class MasterProblem:
     """Rows: kinds, rates, energy, count. Columns: rejected, unplaced, then loads."""
 
     def __init__(
@@ -75,7 +75,7 @@ class Master:
         self.open = np.zeros(0, bool)
         self.idle = np.zeros(0, np.int64)
 
-    def restrict(self, cell: int, limits: Limits) -> None:
+    def restrict(self, cell: int, limits: RejectionLimits) -> None:
         """Allow only loads up to `cell`, and rejections within `limits`."""
         self._forget()
         kinds = np.arange(self.kinds, dtype=np.int32)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.bounds.master import Limits, Master, Prices
+from rejsched.bounds.master import MasterProblem, Prices, RejectionLimits
 from rejsched.bounds.pricing import best_loads, earnings
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Floats, Indices
+from rejsched.model.integer_instance import Floats, Indices
 
 #: Lengths are rounded down until the pricing table has at most this many cells.
 _MOST_CELLS = 20_000_000
@@ -28,7 +28,7 @@ _MARGIN = 2.0**-35
 
 
 @dataclass(frozen=True)
-class Solved:
+class PatternSolution:
     """The best prices found, their bound on the penalties, and the jobs that the mix rejects."""
 
     prices: Prices
@@ -41,7 +41,7 @@ def worthwhile(kinds: int, jobs: int, machines: int) -> bool:
     return kinds <= _MOST_KINDS and jobs <= min(_MOST_PER_MACHINE * machines, 20 * _MOST_KINDS)
 
 
-class Patterns:
+class PatternRelaxation:
     """The least penalty of a makespan, for jobs in kinds of equal length and penalty.
 
     Makespans are counted in cells: cell t stands for those from t·scale to (t + 1)·scale − 1.
@@ -68,19 +68,19 @@ class Patterns:
         self.rate = np.array([rate / highest for rate in groups])
         self.machines = np.array(list(groups.values()))
         self.budget = budget / (highest * self.scale)
-        self.master = Master(
+        self.master = MasterProblem(
             self.size, self.penalties, counts, self.rate, self.machines, self.budget, self.top
         )
         self.centre: Prices | None = None
 
-    def whole(self) -> Limits:
+    def whole(self) -> RejectionLimits:
         """The limits that rule out nothing."""
         most = np.where(self.must, 0, self.counts)
-        return Limits(np.zeros_like(most), most, 0, int(most.sum()))
+        return RejectionLimits(np.zeros_like(most), most, 0, int(most.sum()))
 
     def solve(
-        self, cell: int, limits: Limits, above: float, below: float, deadline: Deadline
-    ) -> Solved:
+        self, cell: int, limits: RejectionLimits, above: float, below: float, deadline: Deadline
+    ) -> PatternSolution:
         """Generate loads until the bound passes `above`, or cannot pass `below`, or is tight."""
         self.master.restrict(cell, limits)
         centre, bound = self.centre, -math.inf
@@ -105,9 +105,9 @@ class Patterns:
                 break
         assert centre is not None
         self.centre = centre
-        return Solved(centre, bound, rejected, value)
+        return PatternSolution(centre, bound, rejected, value)
 
-    def bounds(self, prices: Prices, limits: Limits, top: int) -> Floats:
+    def bounds(self, prices: Prices, limits: RejectionLimits, top: int) -> Floats:
         """What these prices prove of the penalties, for each cell up to `top`."""
         kinds, profits, toll = self._items(prices, top)
         earned = earnings(self.size[kinds], profits, toll, self.machines, top)
@@ -129,7 +129,7 @@ class Patterns:
         kinds = np.repeat(np.arange(len(copies)), copies)
         return kinds, prices.job[kinds] * (1 + _MARGIN), toll
 
-    def _owed(self, prices: Prices, limits: Limits) -> float:
+    def _owed(self, prices: Prices, limits: RejectionLimits) -> float:
         """The Lagrangian's terms other than the machines', less a margin for rounding."""
         reduced = self.reduced_penalties(prices)
         rejected = np.where(reduced > 0, limits.least, limits.most)
@@ -138,7 +138,7 @@ class Patterns:
         size = 2 * jobs + energy + self.penalties @ rejected + abs(prices.count) * self.counts.sum()
         return float(jobs + reduced @ rejected + count - energy - _MARGIN * size)
 
-    def _price(self, prices: Prices, cell: int, limits: Limits) -> tuple[float, Indices]:
+    def _price(self, prices: Prices, cell: int, limits: RejectionLimits) -> tuple[float, Indices]:
         kinds, profits, toll = self._items(prices, cell)
         rounds = min(30, 1 + 4_000_000 // (len(kinds) * cell + 1))
         earned, numbers, items = best_loads(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rejsched.model.integer_instance import Floats, Indices
 from rejsched.model.kernel import kernel
-from rejsched.model.problem import Floats, Indices
 
 
 @kernel

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from rejsched.algorithms.peers.export import DIGITS, export  # PuLP is slow to import
+    from rejsched.algorithms.general_solvers.export import DIGITS, export  # PuLP is slow to import
 
     check_target(options.output, (".lp", ".mps"), options)
     instance = inputs.instance(options)

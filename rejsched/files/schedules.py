@@ -15,8 +15,8 @@ from rejsched.files.table import NAME, Table, find_table
 from rejsched.files.timetable import job_labels, lanes, machine_labels
 from rejsched.model.errors import InfeasibleError, RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance
+from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import exact, rounded
-from rejsched.model.problem import REJECTED
 from rejsched.model.result import Result
 from rejsched.model.schedule import Schedule
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.model.instance import Instance, problem_of
+from rejsched.model.instance import Instance, integer_form
+from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import exact, rounded
-from rejsched.model.problem import REJECTED
 from rejsched.model.schedule import Schedule
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
@@ -33,7 +33,7 @@ def machine_labels(instance: Instance) -> Sequence[str]:
 
 def lanes(schedule: Schedule) -> list[list[Slot]]:
     """Each machine's jobs, back to back from time 0 in the order of the instance."""
-    problem = problem_of(schedule.instance)
+    problem = integer_form(schedule.instance)
     slots: list[list[Slot]] = [[] for _ in range(problem.m)]
     loads = [0] * problem.m
     for job, (machine, p) in enumerate(zip(schedule.assignment, problem.p.tolist(), strict=True)):
@@ -45,7 +45,7 @@ def lanes(schedule: Schedule) -> list[list[Slot]]:
 
 
 def machine_energies(schedule: Schedule) -> list[Fraction]:
-    problem = problem_of(schedule.instance)
+    problem = integer_form(schedule.instance)
     loads = problem.loads(np.array(schedule.assignment, dtype=np.int64))
     rates = schedule.instance.rates
     return [exact(rate) * load * problem.unit for rate, load in zip(rates, loads, strict=True)]

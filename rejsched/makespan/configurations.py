@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.makespan.task import Task
-from rejsched.model.problem import Indices
+from rejsched.makespan.problem import MakespanProblem
+from rejsched.model.integer_instance import Indices
 
 Counts = tuple[int, ...]
 #: Called at each step with the number of states held, so that a caller can stop the scheme.
@@ -15,7 +15,7 @@ Watch = Callable[[int], None]
 
 
 def bisection(
-    task: Task, precision: Fraction, lower: int, upper: int, watch: Watch
+    jobs: MakespanProblem, precision: Fraction, lower: int, upper: int, watch: Watch
 ) -> Iterator[tuple[Indices | None, int]]:
     """Schedules and lower bounds, until the best are within 1 + `precision` of each other.
 
@@ -24,7 +24,7 @@ def bisection(
     d = precision / 2
     while lower < upper:
         target = (lower + upper) // 2
-        schedule = attempt(task, target, d, watch)
+        schedule = attempt(jobs, target, d, watch)
         if schedule is None:  # success is not monotone, so only failure may raise the lower end
             lower = target + 1
         else:
@@ -32,25 +32,25 @@ def bisection(
         yield schedule, lower
 
 
-def attempt(task: Task, target: int, d: Fraction, watch: Watch) -> Indices | None:
+def attempt(jobs: MakespanProblem, target: int, d: Fraction, watch: Watch) -> Indices | None:
     """A schedule within budget and (1 + 2d)·target, or None if none meets `target` itself."""
-    p: list[int] = task.p.tolist()
+    p: list[int] = jobs.p.tolist()
     big = sum(length > d * target for length in p)
     classes = _classes(p[:big], d)
-    path = _cheapest_path(task, p, classes, target, (1 + d) * target, watch)
+    path = _cheapest_path(jobs, p, classes, target, (1 + d) * target, watch)
     if path is None:
         return None
-    machine, loads = np.zeros(task.n, np.int64), [0] * task.m
+    machine, loads = np.zeros(jobs.n, np.int64), [0] * jobs.m
     for i, (before, after) in enumerate(itertools.pairwise(path)):
-        for jobs, start, end in zip(classes, before, after, strict=True):
-            for j in jobs[start:end]:
+        for members, start, end in zip(classes, before, after, strict=True):
+            for j in members[start:end]:
                 machine[j], loads[i] = i, loads[i] + p[j]
     i = 0
-    for j in range(big, task.n):
+    for j in range(big, jobs.n):
         while loads[i] >= (1 + d) * target:
             i += 1
         machine[j], loads[i] = i, loads[i] + p[j]
-    schedule, makespan = task.scored(machine)
+    schedule, makespan = jobs.scored(machine)
     return None if makespan is None else schedule
 
 
@@ -65,23 +65,28 @@ def _classes(lengths: list[int], d: Fraction) -> list[range]:
 
 
 def _cheapest_path(
-    task: Task, p: list[int], classes: list[range], target: int, full: Fraction, watch: Watch
+    jobs: MakespanProblem,
+    p: list[int],
+    classes: list[range],
+    target: int,
+    full: Fraction,
+    watch: Watch,
 ) -> list[Counts] | None:
     """Counts used after each machine, chosen to put the most work on the cheapest machines."""
-    totals = [[0, *itertools.accumulate(p[j] for j in jobs)] for jobs in classes]
-    small = task.work - sum(total[-1] for total in totals)
-    sizes, everything = [p[jobs[-1]] for jobs in classes], tuple(map(len, classes))
-    rates = task.machines.rates
+    totals = [[0, *itertools.accumulate(p[j] for j in members)] for members in classes]
+    small = jobs.work - sum(total[-1] for total in totals)
+    sizes, everything = [p[members[-1]] for members in classes], tuple(map(len, classes))
+    rates = jobs.machines.rates
     layers: list[dict[Counts, tuple[Fraction, Counts]]] = [{(0,) * len(classes): (Fraction(), ())}]
     held = 0
-    for k in range(1, task.m + 1):
+    for k in range(1, jobs.m + 1):
         layer: dict[Counts, tuple[Fraction, Counts]] = {}
         for used, (saving, _) in layers[-1].items():
             for after in _extensions(used, everything, sizes, target):
                 watch(held + len(layer))
                 if after not in layer or saving > layer[after][0]:
                     layer[after] = saving, used
-        step = rates[k] - rates[k - 1] if k < task.m else 0
+        step = rates[k] - rates[k - 1] if k < jobs.m else 0
         for after, (saving, used) in layer.items() if step else ():
             watch(held + len(layer))
             work = small + sum(total[count] for total, count in zip(totals, after, strict=True))

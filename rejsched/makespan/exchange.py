@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.makespan.task import Task
+from rejsched.makespan.problem import MakespanProblem
 from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import Floats, Indices
 from rejsched.model.kernel import kernel
-from rejsched.model.problem import Floats, Indices
 
 #: At most this many jobs of two machines are shared out anew in one move, in all possible ways.
 _WIDTH = 9
@@ -168,22 +168,22 @@ def power_of_two_below(value: float) -> float:
     return float(2.0 ** np.floor(np.log2(value)))
 
 
-def first_schedule(task: Task, target: int) -> Indices:
+def first_schedule(jobs: MakespanProblem, target: int) -> Indices:
     """LPT towards the loads that a fluid would take at this makespan."""
-    if not task.budget_binds:
-        return _largest_gap_first(task.p_float, np.zeros(task.m))
-    return _largest_gap_first(task.p_float, task.machines.loads(task.work, target))
+    if not jobs.budget_binds:
+        return _largest_gap_first(jobs.p_float, np.zeros(jobs.m))
+    return _largest_gap_first(jobs.p_float, jobs.machines.loads(jobs.work, target))
 
 
-def pack(task: Task, target: int, moves: int, seed: int, deadline: Deadline) -> Indices:
+def pack(jobs: MakespanProblem, target: int, moves: int, seed: int, deadline: Deadline) -> Indices:
     """A schedule as near to the target and the budget as this many moves get. Unchecked."""
-    machine = first_schedule(task, target)
-    price, spare = np.zeros(task.m), 0.0
-    if task.budget_binds:
+    machine = first_schedule(jobs, target)
+    price, spare = np.zeros(jobs.m), 0.0
+    if jobs.budget_binds:
         # Overflow on the cheapest machine must cost more than the energy that it saves.
-        extra = task.machines.extra
-        scale = power_of_two_below(0.9 / (extra[min(task.m - 1, task.work // target)] or extra[-1]))
-        price, spare = task.machines.extra_float * scale, task.spare * scale * (1 - task.margin)
-    limit = np.full(task.m, target * (1 - task.margin))
-    Goal(task.p_float, np.zeros(task.n), limit, price, spare).anneal(machine, moves, seed, deadline)
+        extra = jobs.machines.extra
+        scale = power_of_two_below(0.9 / (extra[min(jobs.m - 1, jobs.work // target)] or extra[-1]))
+        price, spare = jobs.machines.extra_float * scale, jobs.spare * scale * (1 - jobs.margin)
+    limit = np.full(jobs.m, target * (1 - jobs.margin))
+    Goal(jobs.p_float, np.zeros(jobs.n), limit, price, spare).anneal(machine, moves, seed, deadline)
     return machine

@@ -9,10 +9,10 @@ import numpy as np
 
 from rejsched.bounds import patterns
 from rejsched.makespan import configurations, exchange
-from rejsched.makespan.completion import Completion
-from rejsched.makespan.task import Machines, Task
+from rejsched.makespan.partition_search import PartitionSearch
+from rejsched.makespan.problem import Machines, MakespanProblem
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import REJECTED, Indices, Mask, Problem
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask
 
 #: The configuration scheme stops for good at this many states, about 1 GB.
 _MOST_STATES = 1_000_000
@@ -25,41 +25,41 @@ class _OutOfSteps(Exception):
 class Phi:
     """The least makespan of some jobs, enclosed: `schedule` meets `upper`, none beats `lower`."""
 
-    def __init__(self, task: Task, deadline: Deadline) -> None:
-        self.task, self.deadline = task, deadline
-        self.lower = task.quick_bound()
-        self.schedule, self.upper = np.zeros(task.n, np.int64), task.work
+    def __init__(self, jobs: MakespanProblem, deadline: Deadline) -> None:
+        self.jobs, self.deadline = jobs, deadline
+        self.lower = jobs.quick_bound()
+        self.schedule, self.upper = np.zeros(jobs.n, np.int64), jobs.work
         self.effort = 1
-        self.settled_by = "bounds"
+        self.bound_from = "bounds"
         self.on_change: Callable[[], None] = lambda: None
-        self._completion: Completion | None = None
-        self._patterns: patterns.Patterns | None = None
-        self._fluid_enough = math.inf  # the pattern relaxation allows this makespan
+        self._partitions: PartitionSearch | None = None
+        self._patterns: patterns.PatternRelaxation | None = None
+        self._allowed_cell = math.inf  # the pattern relaxation allows this makespan
 
     def polish(self, precision: Fraction) -> None:
         """Bisect by local search to within 1 + `precision` of where it fails. Proves nothing."""
-        task, low = self.task, self.lower
+        jobs, low = self.jobs, self.lower
         if self.upper == low:
             return
-        if self.upper == task.work:
-            self.offer(task.poured(low))
+        if self.upper == jobs.work:
+            self.offer(jobs.poured(low))
         target = math.floor(low * (1 + precision / 2))
         for _ in range(12):
             if self.upper <= low * (1 + precision):
                 break
             if not self.reach(target):
-                low = task.round_up(target + 1)
+                low = jobs.round_up(target + 1)
             target = (low + self.upper) // 2
 
     def reach(self, target: int) -> bool:
         """Try by local search to meet a makespan of at least `lower`."""
-        task = self.task
+        jobs = self.jobs
         if self.upper > target:
-            moves = self.effort * (40 * min(task.m, task.n) + 100)
-            self.offer(exchange.pack(task, target, moves, self.effort, self.deadline))
+            moves = self.effort * (40 * min(jobs.m, jobs.n) + 100)
+            self.offer(exchange.pack(jobs, target, moves, self.effort, self.deadline))
         return self.upper <= target
 
-    def settle(
+    def close_gap(
         self, precision: Fraction, enough: float = math.inf, most_effort: float = math.inf
     ) -> bool:
         """Work until upper ≤ (1 + `precision`)·lower, or lower ≥ `enough`. False if too hard.
@@ -74,7 +74,7 @@ class Phi:
             # The makespan just below the needed bound decides; halve the gap while schedules come.
             target = (self.lower + needed - 1) // 2 if improving else needed - 1
             before = self.lower, self.upper
-            self._decide(target // self.task.grain * self.task.grain, precision)
+            self._decide(target // self.jobs.grain * self.jobs.grain, precision)
             improving = self.upper < before[1]
             if (self.lower, self.upper) == before:
                 self.effort *= 2
@@ -93,7 +93,7 @@ class Phi:
                 raise LimitReached("memory")
 
         with suppress(_OutOfSteps):
-            search = configurations.bisection(self.task, precision, self.lower, self.upper, watch)
+            search = configurations.bisection(self.jobs, precision, self.lower, self.upper, watch)
             for schedule, lower in search:
                 if schedule is not None:
                     self.offer(schedule)
@@ -101,16 +101,16 @@ class Phi:
 
     def _decide(self, target: int, precision: Fraction) -> None:
         """One round of each method, until one of them meets `target` or rules it out."""
-        if self.task.rules_out(target):
+        if self.jobs.rules_out(target):
             self._prove(target + 1, "counting")
             return
-        if self._completion is None or self._completion.target != target:
-            self._completion = Completion(self.task, target)
-        if self._completion.run(self.effort * 200_000, self.deadline):
-            if self._completion.schedule is None:
+        if self._partitions is None or self._partitions.target != target:
+            self._partitions = PartitionSearch(self.jobs, target)
+        if self._partitions.run(self.effort * 200_000, self.deadline):
+            if self._partitions.schedule is None:
                 self._prove(target + 1, "completion")
             else:
-                self.offer(self._completion.schedule)
+                self.offer(self._partitions.schedule)
             return
         if self.reach(target):
             return
@@ -121,45 +121,45 @@ class Phi:
 
     def _relax(self, target: int) -> None:
         """Rule out makespans at which the pattern relaxation leaves work unplaced."""
-        task = self.task
+        jobs = self.jobs
         if self._patterns is None:
-            lengths, counts = np.unique(task.p, return_counts=True)
-            if not patterns.worthwhile(len(lengths), task.n, task.m):
+            lengths, counts = np.unique(jobs.p, return_counts=True)
+            if not patterns.worthwhile(len(lengths), jobs.n, jobs.m):
                 return
-            rates, spare = task.machines.extra, task.spare
-            if not task.budget_binds:
-                rates, spare = [0] * task.m, 0
-            self._patterns = patterns.Patterns(
+            rates, spare = jobs.machines.extra, jobs.spare
+            if not jobs.budget_binds:
+                rates, spare = [0] * jobs.m, 0
+            self._patterns = patterns.PatternRelaxation(
                 lengths.tolist(), lengths.astype(float), counts, rates, spare, target
             )
         relaxation = self._patterns
         limits, scale = relaxation.whole(), relaxation.scale
         cell = min(target // scale, relaxation.top)
-        while self.lower // scale <= cell < self._fluid_enough:
+        while self.lower // scale <= cell < self._allowed_cell:
             solved = relaxation.solve(cell, limits, 0, 1e-7 * target, self.deadline)
             if solved.bound <= 0:
-                self._fluid_enough = cell
+                self._allowed_cell = cell
             if len(short := np.flatnonzero(relaxation.bounds(solved.prices, limits, cell) > 0)):
                 self._prove((int(short[-1]) + 1) * scale, "patterns")
-            cell = int(self.lower // scale + min(self._fluid_enough, cell + 1) - 1) // 2
+            cell = int(self.lower // scale + min(self._allowed_cell, cell + 1) - 1) // 2
 
     def offer(self, machine: Indices) -> None:
         """Keep this schedule if it is within budget and the shortest so far."""
-        schedule, makespan = self.task.scored(machine)
+        schedule, makespan = self.jobs.scored(machine)
         if makespan is not None and makespan < self.upper:
             self.schedule, self.upper = schedule, makespan
             self.on_change()
 
     def _prove(self, lower: int, method: str) -> None:
         if lower > self.lower:
-            self.lower, self.settled_by = self.task.round_up(lower), method
+            self.lower, self.bound_from = self.jobs.round_up(lower), method
             self.on_change()
 
 
 class Placer:
     """Hands accepted sets of one problem to Φ, and turns its schedules into assignments."""
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+    def __init__(self, problem: IntegerInstance, deadline: Deadline) -> None:
         self.problem, self.deadline = problem, deadline
         self.machines = Machines(problem.rates, problem.budget)
         self.timed = problem.longest_first[: np.count_nonzero(problem.p_float)]
@@ -168,8 +168,8 @@ class Placer:
 
     def phi(self, accepted: Mask) -> Phi | None:
         """None if the set is over budget even on the cheapest machine."""
-        task = Task(self.times[accepted[self.timed]], self.machines)
-        return Phi(task, self.deadline) if task.spare >= 0 else None
+        jobs = MakespanProblem(self.times[accepted[self.timed]], self.machines)
+        return Phi(jobs, self.deadline) if jobs.spare >= 0 else None
 
     def assignment(self, accepted: Mask, phi: Phi) -> Indices:
         assignment = np.where(accepted, 0, REJECTED)

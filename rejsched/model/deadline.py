@@ -13,7 +13,7 @@ class LimitReached(Exception):
 
 @dataclass(frozen=True)
 class Deadline:
-    """When to stop, and whom to tell about progress (cost and bound, in a `Problem`'s units)."""
+    """When to stop, and whom to tell about progress: the cost and the bound, as whole numbers."""
 
     end: float = math.inf
     stop: Event = field(default_factory=Event)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rejsched.model.errors import InfeasibleError, RejschedError
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.numbers import Number, checked, checked_column, decimal_text, exact, listed
-from rejsched.model.problem import Problem
 
 MOST_JOBS = 5_000_000
 MOST_MACHINES = 100_000
@@ -42,7 +42,7 @@ class Instance:
     energy_budget: Number | None
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
-    _problem: Problem = field(init=False, compare=False)
+    _problem: IntegerInstance = field(init=False, compare=False)
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class Instance:
             job_names=_names(job_names, "job_names", len(p)),
             machine_names=_names(machine_names, "machine_names", len(r)),
         )
-        vars(self)["_problem"] = Problem.of(p, e, r, self.energy_budget)
+        vars(self)["_problem"] = IntegerInstance.of(p, e, r, self.energy_budget)
         self._check_required_jobs_fit()
 
     @property
@@ -107,6 +107,6 @@ def _names(names: Iterable[Any] | None, name: str, count: int) -> tuple[str, ...
     return texts
 
 
-def problem_of(instance: Instance) -> Problem:
+def integer_form(instance: Instance) -> IntegerInstance:
     """The whole-number form of an instance. For this project's own modules."""
     return instance._problem

@@ -5,7 +5,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
-from rejsched.model.problem import Indices
+from rejsched.model.integer_instance import Indices
 from rejsched.model.schedule import Schedule
 
 
@@ -62,7 +62,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Outcome:
-    """An algorithm's unverified answer, in the units and machine order of its `Problem`."""
+    """An algorithm's unverified answer, in the units and machine order of its `IntegerInstance`."""
 
     assignment: Indices
     lower_bound: int

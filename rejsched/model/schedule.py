@@ -7,9 +7,9 @@ from numbers import Real
 from typing import Any
 
 from rejsched.model.errors import InfeasibleError, RejschedError, shown
-from rejsched.model.instance import MOST_JOBS, Instance, problem_of
+from rejsched.model.instance import MOST_JOBS, Instance, integer_form
+from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import decimal_text, exact, listed, rounded
-from rejsched.model.problem import REJECTED
 
 
 @dataclass(frozen=True, init=False)
@@ -51,7 +51,7 @@ class Schedule:
         # Plain Python ints and the caller's own rates and budget: no arithmetic is shared with
         # the algorithms.
         machines = _machines(instance, assignment)
-        problem = problem_of(instance)
+        problem = integer_form(instance)
         loads, penalty = [0] * instance.m, 0
         jobs = zip(machines, problem.p.tolist(), problem.e.tolist(), problem.must, strict=True)
         for job, (machine, p, e, must) in enumerate(jobs):

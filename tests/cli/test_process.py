@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import rejsched
-from tests.peers.cases import HARD
+from tests.general_solvers.cases import HARD
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(rejsched.__file__).parents[1])}
 

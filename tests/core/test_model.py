@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rejsched import InfeasibleError, Instance, RejschedError, Schedule
-from rejsched.model.instance import problem_of
+from rejsched.model.instance import integer_form
 from tests import truth
 from tests.strategies import instances
 
@@ -91,7 +91,7 @@ def test_a_schedule_agrees_with_independent_arithmetic(instance, data):
 
 def test_orders_are_exact_where_floats_tie():
     big = 10**20
-    problem = problem_of(Instance([big, big + 2, big + 1], [big + 1, big + 1, big + 1], [1]))
+    problem = integer_form(Instance([big, big + 2, big + 1], [big + 1, big + 1, big + 1], [1]))
     assert problem.longest_first.tolist() == [1, 2, 0]
     worths = [Fraction(problem.e[j], problem.p[j]) for j in problem.least_worth_first]
     assert worths == sorted(worths)

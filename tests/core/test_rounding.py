@@ -9,6 +9,7 @@ from hypothesis import given, settings
 
 import rejsched
 from rejsched import Instance
+from rejsched.model.features import Feature
 from rejsched.registry import ALGORITHMS
 from tests import truth
 from tests.strategies import corners
@@ -37,7 +38,7 @@ GENERAL_SOLVERS = ("milp", "cpsat")
 
 
 def check(instance, name):
-    if ALGORITHMS[name].equal_rates_only:
+    if Feature.UNEQUAL_RATES not in ALGORITHMS[name].handles:
         instance = replace(instance, rates=(min(instance.rates),) * instance.m)
     result = rejsched.solve(instance, name, time_limit=1 if name in GENERAL_SOLVERS else 60)
     best, cost = truth.optimum(instance), truth.cost_of(instance, result.schedule.assignment)

@@ -11,6 +11,7 @@ import pytest
 import generators
 import rejsched
 from rejsched import Instance, RejschedError
+from rejsched.model.features import Feature
 from rejsched.model.result import Outcome
 from rejsched.registry import ALGORITHMS
 from rejsched.solving import verified
@@ -30,7 +31,7 @@ AWKWARD = [
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_awkward_instances_keep_the_proven_factor(name):
     for instance in AWKWARD:
-        if ALGORITHMS[name].equal_rates_only:
+        if Feature.UNEQUAL_RATES not in ALGORITHMS[name].handles:
             instance = replace(instance, rates=(min(instance.rates),) * instance.m)
         result, best = rejsched.solve(instance, name, epsilon=0.5), truth.optimum(instance)
         cost = truth.cost_of(instance, result.schedule.assignment)

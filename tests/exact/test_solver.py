@@ -9,7 +9,7 @@ import generators
 import rejsched
 from benchmarks import reference
 from rejsched.algorithms import ledger
-from rejsched.algorithms.exact import reshuffle
+from rejsched.algorithms.exact import local_search
 from tests import truth
 from tests.strategies import corners, instances
 
@@ -39,7 +39,7 @@ def test_branch_and_price_and_the_local_search_agree_with_the_cheap_tree(monkeyp
     ]
     expected = [rejsched.solve(instance).cost for instance in cases]
     monkeypatch.setattr(ledger, "_HEAD_START", 0)
-    monkeypatch.setattr(reshuffle, "_DELAY", 0)
+    monkeypatch.setattr(local_search, "_DELAY", 0)
     results = [rejsched.solve(instance) for instance in cases]
     assert [result.lower_bound for result in results] == expected
     assert sum(result.stats["bound_from"] == "patterns" for result in results) >= 10

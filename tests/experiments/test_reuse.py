@@ -82,7 +82,7 @@ def test_a_built_in_algorithm_is_stale_only_for_code_that_it_imports(tmp_path, m
     shutil.copytree(ROOT / "rejsched", tmp_path / "rejsched", ignore=lambda *_: ["__pycache__"])
     monkeypatch.setattr(fingerprint, "_ROOT", tmp_path)
     seen = [[fingerprint.fingerprint(name) for name in ("greedy", "milp")]]
-    for file in ("algorithms/peers/cbc.py", "model/problem.py"):
+    for file in ("algorithms/general_solvers/cbc.py", "model/integer_instance.py"):
         with (tmp_path / "rejsched" / file).open("a") as source:
             source.write("X = 1\n")
         seen.append([fingerprint.fingerprint(name) for name in ("greedy", "milp")])

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from rejsched import InfeasibleError, Instance, minimize_makespan
 from rejsched.makespan import configurations
-from rejsched.makespan.completion import Completion
+from rejsched.makespan.partition_search import PartitionSearch
 from rejsched.makespan.phi import Phi, Placer
 from rejsched.model.deadline import Deadline
-from rejsched.model.instance import problem_of
+from rejsched.model.instance import integer_form
 from tests import truth
 from tests.strategies import instances
 
@@ -32,15 +32,15 @@ def least_of(instance):
 
 def phi_of(instance):
     """A fresh Φ, and the least makespan in its units."""
-    problem = problem_of(instance)
+    problem = integer_form(instance)
     return Placer(problem, Deadline()).phi(problem.must), int(least_of(instance) / problem.unit)
 
 
-def makespan_of(task, schedule):
+def makespan_of(jobs, schedule):
     """Of a schedule that must be within budget."""
-    loads = [sum(task.p[schedule == i].tolist()) for i in range(task.m)]
-    energy = sum(r * load for r, load in zip(task.machines.rates, loads, strict=True))
-    assert energy <= task.machines.budget and sum(loads) == task.work
+    loads = [sum(jobs.p[schedule == i].tolist()) for i in range(jobs.m)]
+    energy = sum(r * load for r, load in zip(jobs.machines.rates, loads, strict=True))
+    assert energy <= jobs.machines.budget and sum(loads) == jobs.work
     return max(loads)
 
 
@@ -91,17 +91,17 @@ def test_corner_cases(instance, least, exhaustive):
 @given(instance=FORCED | st.integers(0, 999).map(crowded))
 def test_each_certificate_is_valid_on_its_own(instance):
     phi, least = phi_of(instance)
-    task = phi.task
-    assert task.quick_bound() <= least
-    if not task.n:
+    jobs = phi.jobs
+    assert jobs.quick_bound() <= least
+    if not jobs.n:
         return
-    assert not task.rules_out(least)
-    for target in range(max(least - 1, int(task.p[0])), least + 1):
-        search = Completion(task, target)
+    assert not jobs.rules_out(least)
+    for target in range(max(least - 1, int(jobs.p[0])), least + 1):
+        search = PartitionSearch(jobs, target)
         assert search.run(10**9, Deadline())
         assert (search.schedule is None) == (target < least)
-        assert search.schedule is None or makespan_of(task, search.schedule) == least
-    assert phi.settle(Fraction(0)) and phi.lower == phi.upper == least
+        assert search.schedule is None or makespan_of(jobs, search.schedule) == least
+    assert phi.close_gap(Fraction(0)) and phi.lower == phi.upper == least
 
 
 @pytest.mark.parametrize("d", [Fraction(1, 2), Fraction(1, 5), Fraction(1, 20)])
@@ -111,12 +111,12 @@ def test_an_attempt_fails_only_below_the_optimum(d):
     for seed in range(15):
         phi, least = phi_of(crowded(seed))
         for target in {phi.lower, max(phi.lower, least - 1), least, least + 7}:
-            schedule = configurations.attempt(phi.task, target, d, lambda states: None)
+            schedule = configurations.attempt(phi.jobs, target, d, lambda states: None)
             if schedule is None:
                 failures += 1
                 assert target < least
             else:
-                assert makespan_of(phi.task, schedule) <= (1 + 2 * d) * target
+                assert makespan_of(phi.jobs, schedule) <= (1 + 2 * d) * target
     assert failures or d > Fraction(1, 20)
 
 
@@ -128,15 +128,15 @@ def test_the_configuration_scheme_alone_raises_the_bound():
 
 def test_settle_falls_back_on_the_configuration_scheme(monkeypatch):
     """With the methods that have no polynomial bound made useless, Φ still keeps its factor."""
-    monkeypatch.setattr(Completion, "run", lambda *_: False)
+    monkeypatch.setattr(PartitionSearch, "run", lambda *_: False)
     monkeypatch.setattr(Phi, "reach", lambda *_: False)
     monkeypatch.setattr(Phi, "_relax", lambda *_: None)
     methods = set()
     for seed in range(5):
         phi, least = phi_of(crowded(seed))
-        assert phi.settle(Fraction(1, 50))
-        assert phi.lower <= least <= makespan_of(phi.task, phi.schedule) <= 1.02 * phi.lower
-        methods.add(phi.settled_by)
+        assert phi.close_gap(Fraction(1, 50))
+        assert phi.lower <= least <= makespan_of(phi.jobs, phi.schedule) <= 1.02 * phi.lower
+        methods.add(phi.bound_from)
     assert "configurations" in methods
 
 

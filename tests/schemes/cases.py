@@ -6,11 +6,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from rejsched import Instance
+from rejsched.model.features import Feature
 from rejsched.registry import ALGORITHMS
 from rejsched.replaying import scheme_of
 from tests.strategies import instances
 
-SCHEMES = [name for name, declared in ALGORITHMS.items() if declared.module.startswith("schemes.")]
+SCHEMES = [name for name, declared in ALGORITHMS.items() if declared.is_scheme]
 EPSILONS = st.sampled_from([Fraction(1), Fraction(1), Fraction(1, 2), Fraction(1, 3)])
 
 #: At ε = 1 and Q = 2160, Approx3's tiny jobs have e ≤ 10, and its length classes are 60 wide.
@@ -31,7 +32,7 @@ def with_tiny_jobs(draw, equal_rates):
 
 
 def small(algorithm):
-    equal_rates = ALGORITHMS[algorithm].equal_rates_only
+    equal_rates = Feature.UNEQUAL_RATES not in ALGORITHMS[algorithm].handles
     return instances(equal_rates=equal_rates) | with_tiny_jobs(equal_rates)
 
 

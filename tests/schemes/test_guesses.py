@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rejsched import Instance, replay
-from rejsched.algorithms.schemes.powers import ceil_of_power, floor_log
 from rejsched.bounds.fluid import ACCEPT, REJECT
+from rejsched.model.powers import ceil_of_power, floor_log
 from rejsched.replaying import scheme_of
 from tests.schemes import literal
 from tests.schemes.cases import EPSILONS, SCHEMES, all_guesses, all_sets, jobs_of, small

@@ -14,7 +14,7 @@ from experiments.worst.crowded import crowded
 from experiments.worst.search import Search
 from experiments.worst.sketch import Kind, Sketch, Space
 from experiments.worst.subject import Subject
-from rejsched.algorithms.dp import dp2
+from rejsched.algorithms.dp import solver
 from rejsched.model.deadline import Deadline
 from rejsched.model.result import Outcome
 from tests import truth
@@ -80,7 +80,7 @@ def test_the_saved_figures_are_true(tmp_path, algorithm):
 
 
 def test_a_broken_guarantee_fails_the_command(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(dp2, "dp2", lambda problem, **_: Outcome(problem.fallback(), 0, True))
+    monkeypatch.setattr(solver, "dp2", lambda problem, **_: Outcome(problem.fallback(), 0, True))
     assert main(["dp2", "--seconds", "0.5", "-o", str(tmp_path)]) == 1
     assert "PROVEN BOUND VIOLATED" in capsys.readouterr().err
 

@@ -16,7 +16,7 @@ from experiments.report.study import Study, alike_but, setbacks
 from rejsched.registry import ALGORITHMS
 
 _MOST_ACROSS = 5
-_SEARCHING = [name for name, a in ALGORITHMS.items() if a.module.startswith("schemes.")]
+_SEARCHING = [name for name, a in ALGORITHMS.items() if a.is_scheme]
 _COLUMNS: Mapping[str, Format] = {
     "runs": count,
     "unfinished": count,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rejsched.bounds.capacity import FluidCapacity
-from rejsched.model.problem import Floats, Wholes
+from rejsched.model.integer_instance import Floats, Wholes
 
 _LAYERS = 24  # before the last few jobs, sums are dense and keeping in proportion is enough
 _MACHINES = 6

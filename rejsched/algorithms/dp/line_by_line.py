@@ -9,10 +9,17 @@ from typing import TypeVar
 import numpy as np
 
 from rejsched.algorithms.dp import recurrence
-from rejsched.algorithms.dp.recurrence import Run, box_side, is_possible, least_guess, places, trace
+from rejsched.algorithms.dp.recurrence import (
+    Progress,
+    box_side,
+    is_possible,
+    least_guess,
+    places,
+    trace,
+)
 from rejsched.bounds.fluid import lower_bound
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 Vector = tuple[int, ...]  # the m loads, then the total penalty
@@ -21,9 +28,9 @@ Space = dict[Vector, int]  # each vector with its origin
 T = TypeVar("T")
 
 
-def every_guess(problem: Problem, epsilon: Fraction, deadline: Deadline) -> Outcome:
+def every_guess(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline) -> Outcome:
     """Run the recurrence for each value of Q, and keep the cheapest vector within the budget."""
-    run = Run(problem, deadline)
+    run = Progress(problem, deadline)
     with run.within_limits():
         deadline.check()
         run.bound = lower_bound(problem, deadline)
@@ -38,7 +45,7 @@ def every_guess(problem: Problem, epsilon: Fraction, deadline: Deadline) -> Outc
     return run.outcome()
 
 
-def _one_guess(run: Run, q: int, side: Fraction) -> None:
+def _one_guess(run: Progress, q: int, side: Fraction) -> None:
     problem = run.problem
     run.stats["guesses_tried"] += 1
     space: Space = {(0,) * (problem.m + 1): 0}
@@ -59,7 +66,7 @@ def _one_guess(run: Run, q: int, side: Fraction) -> None:
 
 
 def extend(
-    problem: Problem, space: Space, job: int, q: int, deadline: Deadline, memory: int
+    problem: IntegerInstance, space: Space, job: int, q: int, deadline: Deadline, memory: int
 ) -> Space:
     """Algorithm 4: V_j from V_(j−1). It starts empty; with the zero vector all would be free."""
     p, e, m = int(problem.p[job]), int(problem.e[job]), problem.m
@@ -76,7 +83,7 @@ def extend(
     return extended
 
 
-def trim(problem: Problem, space: Space, side: Fraction, deadline: Deadline) -> Space:
+def trim(problem: IntegerInstance, space: Space, side: Fraction, deadline: Deadline) -> Space:
     """V#_j from V'_j: of the vectors in one box (Definition 8), one of least energy."""
     if side <= 1:
         return space
@@ -89,7 +96,7 @@ def trim(problem: Problem, space: Space, side: Fraction, deadline: Deadline) -> 
     return {vector: space[vector] for vector in _watched(iter(boxes.values()), problem, deadline)}
 
 
-def energy(problem: Problem, vector: Vector) -> int:
+def energy(problem: IntegerInstance, vector: Vector) -> int:
     return problem.energy(vector[:-1])
 
 
@@ -97,7 +104,7 @@ def cost(vector: Vector) -> int:
     return max(vector[:-1]) + vector[-1]
 
 
-def _watched(items: Iterator[T], problem: Problem, deadline: Deadline) -> Iterator[T]:
+def _watched(items: Iterator[T], problem: IntegerInstance, deadline: Deadline) -> Iterator[T]:
     """The items, with a look at the clock every few milliseconds of work."""
     while batch := list(islice(items, 4096 // problem.m + 1)):
         deadline.check()

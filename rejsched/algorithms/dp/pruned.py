@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.algorithms.dp.completion import Completion
-from rejsched.algorithms.dp.recurrence import Run, box_side, is_possible, least_guess
-from rejsched.algorithms.dp.sweep import Sweep, widest
+from rejsched.algorithms.dp.beam import BeamPass, widest
+from rejsched.algorithms.dp.cost_to_go import CostToGo
+from rejsched.algorithms.dp.recurrence import Progress, box_side, is_possible, least_guess
 from rejsched.bounds.fluid import lower_bound
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 FIRST_CHILDREN = 128  # per layer, in the narrowest pass
@@ -20,32 +20,32 @@ _GROWTH = 6
 Guess = tuple[float, int]  # a lower bound on the schedules that Q stands for, and Q
 
 
-def promising_guesses(problem: Problem, epsilon: Fraction, deadline: Deadline) -> Outcome:
+def promising_guesses(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline) -> Outcome:
     """Narrow passes find the schedules that let a wide pass drop most vectors."""
-    run = Run(problem, deadline)
+    run = Progress(problem, deadline)
     with run.within_limits():
         deadline.check()
         run.bound = lower_bound(problem, deadline)
         deadline.check()
-        completion = Completion(problem, deadline)
+        cost_to_go = CostToGo(problem, deadline)
         start = np.zeros((problem.m + 2, 1), dtype=problem.p.dtype)
-        run.bound = max(run.bound, int(completion.bounds(0, start)[0]))
+        run.bound = max(run.bound, int(cost_to_go.bounds(0, start)[0]))
         deadline.check()
-        _widen(run, completion, _guesses(run, completion, epsilon), epsilon, widest(problem))
+        _widen(run, cost_to_go, _guesses(run, cost_to_go, epsilon), epsilon, widest(problem))
     return run.outcome()
 
 
-def cost_of_guess(problem: Problem, q: int, epsilon: Fraction, width: int) -> int | None:
+def cost_of_guess(problem: IntegerInstance, q: int, epsilon: Fraction, width: int) -> int | None:
     """The answer for one possible Q alone. None if it needs more than `width` vectors a layer."""
-    run = Run(problem, Deadline())
+    run = Progress(problem, Deadline())
     with run.within_limits():
-        completion = Completion(problem, run.deadline)
-        _widen(run, completion, [(0, q)], epsilon, min(width, widest(problem)))
+        cost_to_go = CostToGo(problem, run.deadline)
+        _widen(run, cost_to_go, [(0, q)], epsilon, min(width, widest(problem)))
         return run.cost
     return None
 
 
-def _guesses(run: Run, completion: Completion, epsilon: Fraction) -> Iterator[Guess]:
+def _guesses(run: Progress, cost_to_go: CostToGo, epsilon: Fraction) -> Iterator[Guess]:
     """The possible values of Q, by rising bound, as long as they could beat the best schedule."""
     problem = run.problem
     values = np.append(problem.p, problem.e)
@@ -53,7 +53,7 @@ def _guesses(run: Run, completion: Completion, epsilon: Fraction) -> Iterator[Gu
     if box_side(problem, largest, epsilon) <= 1:
         yield run.bound, largest  # without trimming, its space contains every other guess's
         return
-    bounds, seen = completion.guess_bounds(), {0}
+    bounds, seen = cost_to_go.guess_bounds(), {0}
     run.deadline.check()
     usable = np.flatnonzero(values >= least_guess(problem))
     if is_possible(problem, 0):
@@ -68,7 +68,7 @@ def _guesses(run: Run, completion: Completion, epsilon: Fraction) -> Iterator[Gu
 
 
 def _widen(
-    run: Run, completion: Completion, guesses: Iterable[Guess], epsilon: Fraction, most: int
+    run: Progress, cost_to_go: CostToGo, guesses: Iterable[Guess], epsilon: Fraction, most: int
 ) -> None:
     """Run all unfinished guesses at each width in turn, up to `most` vectors a layer."""
     problem = run.problem
@@ -83,11 +83,11 @@ def _widen(
             if run.cost is not None and max(bound, run.bound) >= run.cost:
                 continue
             run.stats["guesses_tried"] += first
-            sweep = Sweep(run, completion, q, box_side(problem, q, epsilon))
-            sweep.go(width)
+            beam = BeamPass(run, cost_to_go, q, box_side(problem, q, epsilon))
+            beam.go(width)
             assert run.cost is not None, "a pass with nothing to beat reaches the last layer"
-            bound = max(bound, float(min(sweep.crowded_out, sweep.trimmed_away)))
-            if float(sweep.crowded_out) < run.cost:
+            bound = max(bound, float(min(beam.crowded_out, beam.trimmed_away)))
+            if float(beam.crowded_out) < run.cost:
                 unfinished.append((bound, q))
                 unexplored = min(unexplored, bound)
             else:

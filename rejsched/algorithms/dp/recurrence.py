@@ -9,36 +9,36 @@ from typing import Any
 import numpy as np
 
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import REJECTED, Indices, Problem
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance
 from rejsched.model.result import Outcome
 
 #: Bytes for vectors and back-pointers. A run that needs more stops unfinished.
 MEMORY_CAP = 1_500_000_000
 
 
-def least_guess(problem: Problem) -> int:
+def least_guess(problem: IntegerInstance) -> int:
     """Below this Q, some job would have to be both accepted and rejected."""
     return int(np.where(problem.must, problem.p, np.minimum(problem.p, problem.e)).max(initial=0))
 
 
-def forced_in(problem: Problem, q: int) -> Any:
+def forced_in(problem: IntegerInstance, q: int) -> Any:
     """The jobs that the guess Q cannot reject, as a mask."""
     return problem.must | (problem.e > q)
 
 
-def is_possible(problem: Problem, q: int) -> bool:
+def is_possible(problem: IntegerInstance, q: int) -> bool:
     """Whether the decisions that Q forces agree with each other and with the budget."""
     work = int(problem.p[forced_in(problem, q)].sum())
     return q >= least_guess(problem) and problem.rates[0] * work <= problem.budget
 
 
-def places(problem: Problem, job: int, q: int) -> range:
+def places(problem: IntegerInstance, job: int, q: int) -> range:
     """Where Algorithm 4 may put a job: rejected if p > Q, accepted if e > Q, else anywhere."""
     may_reject = not problem.must[job] and problem.e[job] <= q
     return range(REJECTED if may_reject else 0, problem.m if problem.p[job] <= q else 0)
 
 
-def box_side(problem: Problem, q: int, epsilon: Fraction) -> Fraction:
+def box_side(problem: IntegerInstance, q: int, epsilon: Fraction) -> Fraction:
     """μ of Definition 8. On whole numbers, a side of 1 or less trims nothing."""
     return epsilon * q / (2 * max(problem.n, 1))
 
@@ -56,10 +56,10 @@ def trace(origins: Sequence[Any], index: int, m: int) -> list[int]:
 
 
 @dataclass
-class Run:
+class Progress:
     """The best schedule so far, a proven bound and the counters."""
 
-    problem: Problem
+    problem: IntegerInstance
     deadline: Deadline
     best: Indices | None = None
     cost: int | None = None

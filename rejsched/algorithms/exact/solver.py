@@ -2,19 +2,19 @@
 
 from fractions import Fraction
 
-from rejsched.algorithms.exact.reshuffle import Reshuffler
+from rejsched.algorithms.exact.local_search import Reshuffler
 from rejsched.algorithms.ledger import Entry, Finished, Ledger
 from rejsched.bounds import knapsack
 from rejsched.bounds.fluid import exact_bound
 from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.problem import Mask, Problem
+from rejsched.model.integer_instance import IntegerInstance, Mask
 from rejsched.model.result import Outcome
 
 #: How closely local search bisects a makespan before the exact methods take over.
 _POLISH = Fraction(1, 10**6)
 
 
-def exact(problem: Problem, deadline: Deadline) -> Outcome:
+def exact(problem: IntegerInstance, deadline: Deadline) -> Outcome:
     """An optimal schedule, or at the deadline the best one so far and a proven bound."""
     ledger, stats = Ledger(problem, Fraction(0), deadline), {}
     try:

@@ -11,13 +11,15 @@ from rejsched.algorithms.schemes.search import best_guess
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.algorithms.schemes.tiny import TinyKnapsack
 from rejsched.bounds.fluid import FREE
-from rejsched.bounds.tree import Sets
+from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Mask, Problem
+from rejsched.model.integer_instance import IntegerInstance, Mask
 from rejsched.model.result import Outcome
 
 
-def approx1(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: bool) -> Outcome:
+def approx1(
+    problem: IntegerInstance, epsilon: Fraction, deadline: Deadline, exhaustive: bool
+) -> Outcome:
     """Guess the critical jobs by penalty class, and let a knapsack decide the tiny ones."""
     return best_guess(Approx1(problem, epsilon, deadline), exhaustive)
 
@@ -40,7 +42,7 @@ class Approx1(Scheme):
     def _is_penalty(self, q: int) -> bool:
         return bool((self.problem.e[self.problem.e_float == float(q)] == q).any())
 
-    def scales(self) -> Iterator[tuple[Sets | None, Iterator[Guess]]]:
+    def scales(self) -> Iterator[tuple[SetFamily | None, Iterator[Guess]]]:
         """Q = max(p_max, e_max): where Q is no penalty, p_max is Q. Only tiny jobs feel p_max."""
         problem = self.problem
         for q in self.values:

@@ -7,11 +7,13 @@ from rejsched.algorithms.schemes.scheme import Scheme
 from rejsched.algorithms.schemes.search import best_guess
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 
-def approx2(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: bool) -> Outcome:
+def approx2(
+    problem: IntegerInstance, epsilon: Fraction, deadline: Deadline, exhaustive: bool
+) -> Outcome:
     """Reject every tiny job, and guess the rest by penalty class."""
     return best_guess(Approx2(problem, epsilon, deadline), exhaustive)
 

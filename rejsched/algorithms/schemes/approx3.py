@@ -8,11 +8,13 @@ from rejsched.algorithms.schemes.scheme import Scheme
 from rejsched.algorithms.schemes.search import best_guess
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 
-def approx3(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: bool) -> Outcome:
+def approx3(
+    problem: IntegerInstance, epsilon: Fraction, deadline: Deadline, exhaustive: bool
+) -> Outcome:
     """Guess the critical jobs by penalty class, and the long tiny ones by length class."""
     return best_guess(Approx3(problem, epsilon, deadline), exhaustive)
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from rejsched.algorithms.schemes.space import Guess
 from rejsched.bounds.fluid import FREE
-from rejsched.bounds.tree import Sets
+from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Indices, Mask, Problem
+from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 
 _SHORT = -1
 
@@ -21,7 +21,7 @@ class LongJobProgram:
     rejected penalties within (t + 1)·2γQ. L_0 is rejected, as ℓ_0 = 0."""
 
     def __init__(
-        self, problem: Problem, tiny: Mask, q: int, beta: Fraction, deadline: Deadline
+        self, problem: IntegerInstance, tiny: Mask, q: int, beta: Fraction, deadline: Deadline
     ) -> None:
         self.problem, self.tiny, self.deadline = problem, tiny, deadline
         self.step = 2 * beta**3 * q
@@ -126,7 +126,7 @@ class LongJobProgram:
         for counts in itertools.chain([long], more):
             yield from ({"l": counts, "t": t} for t in (t_star, t_star - 1) if t >= 0)
 
-    def constrain(self, sets: Sets) -> None:
+    def constrain(self, sets: SetFamily) -> None:
         """Any choice, except that of identical short jobs the earlier ones are accepted first."""
         sets.state[self.jobs] = FREE
         short = self.index == _SHORT

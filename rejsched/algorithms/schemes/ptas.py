@@ -9,17 +9,19 @@ from functools import cached_property
 import numpy as np
 
 from rejsched.algorithms.schemes.critical import dearer_than
-from rejsched.algorithms.schemes.powers import ceil_of_power, floor_log
 from rejsched.algorithms.schemes.scheme import Scheme
 from rejsched.algorithms.schemes.search import best_guess
 from rejsched.algorithms.schemes.space import Classes, Guess, GuessSpace
-from rejsched.bounds.tree import Sets
+from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Mask, Problem
+from rejsched.model.integer_instance import IntegerInstance, Mask
+from rejsched.model.powers import ceil_of_power, floor_log
 from rejsched.model.result import Outcome
 
 
-def ptas(problem: Problem, epsilon: Fraction, deadline: Deadline, exhaustive: bool) -> Outcome:
+def ptas(
+    problem: IntegerInstance, epsilon: Fraction, deadline: Deadline, exhaustive: bool
+) -> Outcome:
     """Guess the optimum within a factor of 2, and each class's rejected penalty roughly."""
     return best_guess(Ptas(problem, epsilon, deadline), exhaustive)
 
@@ -61,7 +63,7 @@ class Ptas(Scheme):
         q = self.values[bisect.bisect_left(self.values, True, key=possible)]
         return [q << t for t in range(math.ceil(math.log2(max(problem.n, 1))) + 1)]
 
-    def scales(self) -> Iterator[tuple[Sets | None, Iterator[Guess]]]:
+    def scales(self) -> Iterator[tuple[SetFamily | None, Iterator[Guess]]]:
         return ((None, iter([{"Z": z}])) for z in self.estimates)
 
     def check_scale(self, guess: Guess) -> None:

@@ -11,16 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
-from rejsched.bounds.tree import Sets
+from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Mask, Problem
+from rejsched.model.integer_instance import IntegerInstance, Mask
 
 
 @dataclass(frozen=True)
 class Scheme(ABC):
     """A scheme guesses a scale first, which is Q of Eq. (1) unless a subclass says otherwise."""
 
-    problem: Problem
+    problem: IntegerInstance
     epsilon: Fraction
     deadline: Deadline
 
@@ -40,7 +40,7 @@ class Scheme(ABC):
         nearly_sorted = values[np.argsort(values.astype(float))].tolist()
         return [value for value, _ in itertools.groupby(sorted(nearly_sorted)) if value] or [1]
 
-    def scales(self) -> Iterator[tuple[Sets | None, Iterator[Guess]]]:
+    def scales(self) -> Iterator[tuple[SetFamily | None, Iterator[Guess]]]:
         """All scales in groups, each perhaps with one family of sets that covers the group."""
         return ((None, iter([{"Q": q}])) for q in self.values)
 

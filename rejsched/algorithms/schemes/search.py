@@ -16,9 +16,9 @@ from rejsched.algorithms.schemes.scheme import Scheme
 from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.algorithms.schemes.stored import stored
 from rejsched.bounds.fluid import exact_bound
-from rejsched.bounds.tree import Sets
+from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import LimitReached
-from rejsched.model.problem import Mask
+from rejsched.model.integer_instance import Mask
 from rejsched.model.result import Outcome
 
 #: Steps of the search over all sets, where only the cheap tree can run it.
@@ -56,7 +56,7 @@ class _Search:
             for space in map(self.scheme.space, scales):
                 for guess in space.guesses():
                     if entry := self._try(space, guess, prune=False)[1]:
-                        entry.phi.settle(self.scheme.precision)
+                        entry.phi.close_gap(self.scheme.precision)
 
     def branch_and_bound(self) -> None:
         """Bounds on all sets come first: they are cheap, and mostly enough."""
@@ -102,7 +102,7 @@ class _Search:
                 for leaf in self.ledger.promising(space.sets()):
                     yield None if leaf is None else self._try_exactly(space, leaf)
 
-    def _hopeless(self, sets: Sets) -> bool:
+    def _hopeless(self, sets: SetFamily) -> bool:
         return all(False for _ in self.ledger.promising(sets))
 
     def _try_exactly(self, space: GuessSpace, leaf: Mask) -> Entry | None:

@@ -10,10 +10,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from rejsched.bounds.fluid import ACCEPT, FREE, REJECT
-from rejsched.bounds.tree import Sets
-from rejsched.model.problem import Indices, Mask
+from rejsched.bounds.fluid_tree import SetFamily
+from rejsched.model.integer_instance import Indices, Mask
 
-#: What a scheme guesses, by the paper's names. Lengths and penalties are in a `Problem`'s units.
+#: What a scheme guesses, by the paper's names.
 Guess = dict[str, Any]
 
 
@@ -30,7 +30,7 @@ class Part(Protocol):
         """First the guess that the proof would make if this set were optimal. Then, if some
         guess gives exactly this set, one of those."""
 
-    def constrain(self, sets: Sets) -> None:
+    def constrain(self, sets: SetFamily) -> None:
         """Write a family of sets that holds all its outcomes."""
 
     def log10_size(self) -> float: ...
@@ -64,10 +64,10 @@ class GuessSpace:
         for choices in itertools.product(*(part.matching(accepted) for part in self.parts)):
             yield self.scale | {key: value for choice in choices for key, value in choice.items()}
 
-    def sets(self) -> Sets:
+    def sets(self) -> SetFamily:
         n = len(self.kept)
         state = np.where(self.kept, ACCEPT, REJECT).astype(np.int8)
-        sets = Sets(state, np.arange(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
+        sets = SetFamily(state, np.arange(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
         for part in self.parts:
             part.constrain(sets)
         return sets
@@ -120,7 +120,7 @@ class Classes:
         numbers = self.level[(starts + counts - 1)[some]]
         yield {self.key: dict(zip(names[some].tolist(), numbers.tolist(), strict=True))}
 
-    def constrain(self, sets: Sets) -> None:
+    def constrain(self, sets: SetFamily) -> None:
         _, starts, owner = self._layout
         sets.state[self.jobs] = np.where(self.level > self.most_in_all, ACCEPT, FREE)
         sets.group[self.jobs], sets.rank[self.jobs] = self.jobs[starts][owner], -self.level

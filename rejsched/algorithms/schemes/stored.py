@@ -8,13 +8,13 @@ from typing import Any
 
 from rejsched.algorithms.schemes.space import Guess
 from rejsched.model.errors import shown as quoted
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.numbers import decimal_text, exact, rounded
-from rejsched.model.problem import Problem
 
 _AMOUNTS = ("Q", "Z", "p_max")
 
 
-def stored(guess: Guess, problem: Problem) -> dict[str, Any]:
+def stored(guess: Guess, problem: IntegerInstance) -> dict[str, Any]:
     """Class numbers become text, and so does an amount that no float holds."""
     shown: dict[str, Any] = {}
     for key, value in guess.items():
@@ -28,7 +28,7 @@ def stored(guess: Guess, problem: Problem) -> dict[str, Any]:
     return shown
 
 
-def restored(shown: Mapping[str, Any], problem: Problem) -> Guess:
+def restored(shown: Mapping[str, Any], problem: IntegerInstance) -> Guess:
     """The inverse of `stored`. What that cannot have written is a `ValueError`."""
     guess: Guess = {}
     for key, value in shown.items():
@@ -43,7 +43,7 @@ def restored(shown: Mapping[str, Any], problem: Problem) -> Guess:
     return guess
 
 
-def _amount(key: str, value: Any, problem: Problem) -> int:
+def _amount(key: str, value: Any, problem: IntegerInstance) -> int:
     text = str(value)
     if re.fullmatch(r"\d{1,200}(\.\d{1,200})?(e[+-]?\d{1,2})?", text, re.IGNORECASE):
         whole, rest = divmod(Fraction(text), problem.unit)

@@ -8,8 +8,8 @@ import numpy as np
 
 from rejsched.algorithms.schemes.space import Guess
 from rejsched.bounds.fluid import ACCEPT, FREE, REJECT
-from rejsched.bounds.tree import Sets
-from rejsched.model.problem import Indices, Mask, Problem
+from rejsched.bounds.fluid_tree import SetFamily
+from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 
 
 class TinyKnapsack:
@@ -19,7 +19,7 @@ class TinyKnapsack:
     `p_max`, then for the others by falling p/e. A job that it pays for even in part is rejected.
     """
 
-    def __init__(self, problem: Problem, tiny: Mask, p_max: int, step: Fraction) -> None:
+    def __init__(self, problem: IntegerInstance, tiny: Mask, p_max: int, step: Fraction) -> None:
         self.problem, self.tiny, self.step = problem, tiny, step
         short = np.asarray(problem.p <= p_max, dtype=bool)
         forced = int(problem.e[tiny & ~short].sum())
@@ -55,7 +55,7 @@ class TinyKnapsack:
         if (t := int(needed.max(initial=self.least_t))) != max(t_star, self.least_t):
             yield {"t": t}
 
-    def constrain(self, sets: Sets) -> None:
+    def constrain(self, sets: SetFamily) -> None:
         always = self.level <= self.least_t
         sets.state[self.jobs] = np.where(self.never, ACCEPT, np.where(always, REJECT, FREE))
         sets.group[self.jobs], sets.rank[self.jobs] = -1, -self.level

@@ -12,18 +12,18 @@ from rejsched.algorithms.dp.guide import Guide
 from rejsched.algorithms.ranking import best_prefix
 from rejsched.bounds.capacity import FluidCapacity
 from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import Floats, IntegerInstance, Mask, Wholes
 from rejsched.model.numbers import ROUNDING
-from rejsched.model.problem import Floats, Mask, Problem, Wholes
 
 _TABLE_CELLS = 12_000_000
 _TABLE_JOBS = 2000  # with more, the table is too coarse to add anything to the prices
 _PRICE_STEPS = np.array([0, 0.5, 0.75, 0.9, 1.1, 1.33, 2])
 
 
-class Completion:
+class CostToGo:
     """Bounds for the vectors of each layer, when jobs are taken longest first."""
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+    def __init__(self, problem: IntegerInstance, deadline: Deadline) -> None:
         self.problem, self._capacity = problem, FluidCapacity(problem.rates, problem.budget)
         self.order = np.argsort(-problem.p_float, kind="stable")
         self._error = ROUNDING * (1 + (problem.n + problem.m) / 8)  # sums of that many terms

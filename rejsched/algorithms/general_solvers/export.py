@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
-from rejsched.algorithms.peers import pulp_bridge
-from rejsched.algorithms.peers.model import MOST_PAIRS, Model
+from rejsched.algorithms.general_solvers import pulp_bridge
+from rejsched.algorithms.general_solvers.model import MOST_PAIRS, Model
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import Instance
 from rejsched.model.numbers import exact

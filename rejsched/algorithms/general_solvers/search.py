@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from rejsched.algorithms.peers import cuts
-from rejsched.algorithms.peers.isolation import Publish, isolated
-from rejsched.algorithms.peers.model import MOST_PAIRS, Cut, Model
-from rejsched.algorithms.peers.rounding import Range, Rounded, rounded
+from rejsched.algorithms.general_solvers import cuts
+from rejsched.algorithms.general_solvers.isolation import Publish, isolated
+from rejsched.algorithms.general_solvers.model import MOST_PAIRS, Cut, Model
+from rejsched.algorithms.general_solvers.rounding import Range, Rounded, rounded
 from rejsched.model.deadline import Deadline
-from rejsched.model.problem import Floats, Problem
+from rejsched.model.integer_instance import Floats, IntegerInstance
 from rejsched.model.result import Outcome
 
 #: Taken off a solver's bound, in the model's units, before it is raised to a whole number.
@@ -39,7 +39,9 @@ class Call:
 Solver = Callable[[Call], bool]
 
 
-def solve_with(solver: Solver, trusted: Range, problem: Problem, deadline: Deadline) -> Outcome:
+def solve_with(
+    solver: Solver, trusted: Range, problem: IntegerInstance, deadline: Deadline
+) -> Outcome:
     """The solver's best verified schedule, or the fallback if it finds none in time."""
     start = Outcome(problem.fallback(), 0, False)
     if problem.cost(start.assignment) == 0:
@@ -52,7 +54,7 @@ def solve_with(solver: Solver, trusted: Range, problem: Problem, deadline: Deadl
 def _search(
     solver: Solver,
     trusted: Range,
-    problem: Problem,
+    problem: IntegerInstance,
     deadline: Deadline,
     folder: Path,
     publish: Publish,
@@ -66,7 +68,9 @@ def _search(
 
 
 class _Search:
-    def __init__(self, solver: Solver, problem: Problem, folder: Path, publish: Publish) -> None:
+    def __init__(
+        self, solver: Solver, problem: IntegerInstance, folder: Path, publish: Publish
+    ) -> None:
         self.solver, self.problem, self.folder, self.publish = solver, problem, folder, publish
         self.best = self.last = problem.fallback()
         self.cost = problem.cost(self.best) or 0

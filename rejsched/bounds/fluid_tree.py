@@ -17,14 +17,14 @@ from rejsched.bounds.fluid import (
     cutoff,
     relax,
 )
+from rejsched.model.integer_instance import Indices, Mask
 from rejsched.model.kernel import kernel
-from rejsched.model.problem import Indices, Mask
 
 _OPEN, _LEAF, _DONE = 0, 1, 2
 
 
 @dataclass(frozen=True)
-class Sets:
+class SetFamily:
     """A family of accepted sets: some jobs are decided, and the others partly ordered.
 
     Whenever a job is accepted, so is every job of its group that is no higher in both ranks.
@@ -101,7 +101,7 @@ def _walk(
 
 
 def promising(
-    fluid: FluidRelaxation, sets: Sets, stretch: Fraction, to_beat: Callable[[], int]
+    fluid: FluidRelaxation, sets: SetFamily, makespan_weight: Fraction, to_beat: Callable[[], int]
 ) -> Iterator[Mask | None]:
     """Each set of the family that the relaxation cannot rule out against the current cost.
 
@@ -113,21 +113,28 @@ def promising(
     path = _Path(state, np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
     nodes = 1 + 200_000 // (n + len(fluid.data.pieces.slopes) + 20)
     while True:
-        outcome = _walk(fluid.data, ranks, path, float(stretch), cutoff(to_beat(), stretch), nodes)
+        outcome = _walk(
+            fluid.data,
+            ranks,
+            path,
+            float(makespan_weight),
+            cutoff(to_beat(), makespan_weight),
+            nodes,
+        )
         if outcome == _DONE:
             return
         yield fluid.unsorted(state == ACCEPT) if outcome == _LEAF else None
 
 
-def undominated(fluid: FluidRelaxation) -> Sets:
+def undominated(fluid: FluidRelaxation) -> SetFamily:
     """The sets that reject no job while accepting a longer one with a lower penalty.
 
-    Swapping two such jobs harms nothing, so these hold a best set for any stretch.
+    Swapping two such jobs harms nothing, so these hold a best set for any makespan_weight.
     """
     problem = fluid.problem
     shortest_first = problem.longest_first[::-1]
     dearest_first = shortest_first[np.argsort(-problem.e[shortest_first], kind="stable")]
     state = np.where(problem.must, ACCEPT, FREE).astype(np.int8)
-    return Sets(
+    return SetFamily(
         state, np.zeros(problem.n, np.int64), *map(np.argsort, (shortest_first, dearest_first))
     )

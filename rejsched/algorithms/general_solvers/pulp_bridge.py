@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pulp
 
-from rejsched.algorithms.peers.model import Model, Terms
+from rejsched.algorithms.general_solvers.model import Model, Terms
 
 _bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 CBC: str | None = pulp.COIN_CMD(path=_bundled).available() or pulp.COIN_CMD().available() or None

@@ -16,10 +16,10 @@ import numpy as np
 from rejsched.bounds import patterns
 from rejsched.bounds.fluid import FluidRelaxation
 from rejsched.bounds.fluid import cutoff as cutoff_of
-from rejsched.bounds.master import Limits
+from rejsched.bounds.master import RejectionLimits
 from rejsched.model.deadline import Deadline, LimitReached
+from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.numbers import UP
-from rejsched.model.problem import Floats, Indices, Mask
 
 #: Bounds held by open nodes, about 800 MB.
 _MOST_NUMBERS = 100_000_000
@@ -41,7 +41,7 @@ class Candidate:
 class _Node:
     bound: float
     age: int
-    limits: Limits = field(compare=False)
+    limits: RejectionLimits = field(compare=False)
     cells: Indices = field(compare=False)  # the makespans not yet ruled out
     costs: Floats = field(compare=False)  # and the bound for each
 
@@ -59,11 +59,16 @@ class PatternTree:
     def __init__(
         self,
         fluid: FluidRelaxation,
-        stretch: Fraction,
+        makespan_weight: Fraction,
         to_beat: Callable[[], int],
         deadline: Deadline,
     ) -> None:
-        self.fluid, self.stretch, self.to_beat, self.deadline = fluid, stretch, to_beat, deadline
+        self.fluid, self.makespan_weight, self.to_beat, self.deadline = (
+            fluid,
+            makespan_weight,
+            to_beat,
+            deadline,
+        )
         problem = fluid.problem
         kinds: dict[tuple[int, int, bool], list[int]] = {}
         columns = problem.p.tolist(), problem.e.tolist(), problem.must.tolist()
@@ -78,15 +83,19 @@ class PatternTree:
         e = problem.e_float[first]
         e = np.where(np.isinf(e), e, np.minimum(e, float(to_beat())))
         lengths, counts = problem.p[first].tolist(), np.bincount(self.kind)
-        self.lp = patterns.Patterns(lengths, e, counts, problem.rates, problem.budget, high)
+        self.lp = patterns.PatternRelaxation(
+            lengths, e, counts, problem.rates, problem.budget, high
+        )
         self.ages, self.held = itertools.count(0, -1), 0
         self.heap: list[_Node] = []
         cells = np.arange(low // self.lp.scale, self.lp.top + 1)
-        costs = np.full(len(cells), fluid.best_range(float(stretch), deadline).bound)
+        costs = np.full(len(cells), fluid.best_range(float(makespan_weight), deadline).bound)
         step, scale = len(cells) // 1000 + 1, float(self.lp.scale)
         for at in range(0, len(cells), step):
             spans = cells[at] * scale, ((cells[at] + step) * scale - 1) * UP
-            costs[at : at + step] = max(costs[at], fluid.solve(float(stretch), *spans).bound)
+            costs[at : at + step] = max(
+                costs[at], fluid.solve(float(makespan_weight), *spans).bound
+            )
         self._push(self.lp.whole(), cells, costs)
 
     @property
@@ -104,19 +113,21 @@ class PatternTree:
                 yield self._visit(node)
 
     def _cutoff(self) -> float:
-        return cutoff_of(self.to_beat(), self.stretch)
+        return cutoff_of(self.to_beat(), self.makespan_weight)
 
     def _window(self) -> tuple[int, int]:
         """The least and greatest makespan that the fluid relaxation leaves open."""
-        fluid, stretch, cutoff = self.fluid, float(self.stretch), self._cutoff()
+        fluid, makespan_weight, cutoff = self.fluid, float(self.makespan_weight), self._cutoff()
         longest = min(self.to_beat(), int(fluid.problem.p.sum()))
         step = longest // 2**20 + 1
         spans = range(0, longest + step + 1, step)
-        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(stretch, low).bound)
-        low = bisect.bisect_left(spans, -cutoff, key=lambda t: -fluid.solve(stretch, 0, t).bound)
+        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(makespan_weight, low).bound)
+        low = bisect.bisect_left(
+            spans, -cutoff, key=lambda t: -fluid.solve(makespan_weight, 0, t).bound
+        )
         return max(0, low - 2) * step, (high + 1) * step
 
-    def _push(self, limits: Limits, cells: Indices, costs: Floats) -> None:
+    def _push(self, limits: RejectionLimits, cells: Indices, costs: Floats) -> None:
         live = costs <= self._cutoff()
         fewest, most = int(limits.least.sum()), int(limits.most.sum())
         if live.any() and max(fewest, limits.fewest_in_all) <= min(most, limits.most_in_all):
@@ -129,7 +140,7 @@ class PatternTree:
         lp, limits, cutoff = self.lp, node.limits, self._cutoff()
         tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * node.bound)
         at = int(tied[len(tied) // 2])
-        spans = node.cells * (float(self.stretch) * lp.scale)
+        spans = node.cells * (float(self.makespan_weight) * lp.scale)
         rounding = 1e-9 * cutoff
         patience = min(cutoff, node.bound + _PATIENCE * (cutoff - node.bound) + rounding)
         between = cutoff - spans[at], patience - spans[at]
@@ -157,7 +168,7 @@ class PatternTree:
         )
 
 
-def _tightened(limits: Limits, reduced: Floats, room: float) -> Limits:
+def _tightened(limits: RejectionLimits, reduced: Floats, room: float) -> RejectionLimits:
     """Without the counts that these prices alone rule out."""
     steps = np.minimum(room / np.maximum(np.abs(reduced), 1e-200), limits.most - limits.least)
     reach = steps.astype(np.int64)
@@ -165,7 +176,7 @@ def _tightened(limits: Limits, reduced: Floats, room: float) -> Limits:
     return replace(limits, least=least, most=least + reach)
 
 
-def _halves(limits: Limits, rejected: Floats, size: Indices) -> list[Limits]:
+def _halves(limits: RejectionLimits, rejected: Floats, size: Indices) -> list[RejectionLimits]:
     """Split on the number of rejected jobs, or if that is whole, on the most uncertain kind."""
     total = float(rejected.sum())
     if abs(total - round(total)) > 1e-4 and limits.fewest_in_all < total < limits.most_in_all:
@@ -180,7 +191,7 @@ def _halves(limits: Limits, rejected: Floats, size: Indices) -> list[Limits]:
     return [replace(limits, most=most), replace(limits, least=least)]
 
 
-def _around(limits: Limits, point: Indices) -> Iterator[Limits]:
+def _around(limits: RejectionLimits, point: Indices) -> Iterator[RejectionLimits]:
     """Disjoint limits that hold all but this point."""
     least, most = limits.least.copy(), limits.most.copy()
     for k in np.flatnonzero(least < most):

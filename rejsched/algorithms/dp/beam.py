@@ -9,31 +9,31 @@ from typing import Any
 import numpy as np
 
 from rejsched.algorithms.dp import recurrence
-from rejsched.algorithms.dp.completion import Completion
-from rejsched.algorithms.dp.recurrence import Run, forced_in, places, trace
+from rejsched.algorithms.dp.cost_to_go import CostToGo
+from rejsched.algorithms.dp.recurrence import Progress, forced_in, places, trace
 from rejsched.model.deadline import LimitReached
-from rejsched.model.problem import REJECTED, Floats, Indices, Problem, Wholes
+from rejsched.model.integer_instance import REJECTED, Floats, Indices, IntegerInstance, Wholes
 
 _CHUNK = 50_000  # numbers handled between two looks at the clock
 
 
-def widest(problem: Problem) -> int:
+def widest(problem: IntegerInstance) -> int:
     """The most vectors a layer whose children and back-pointers fit under the memory cap."""
     number = 8 if _number_type(problem) is np.int64 else 56
     child = 2 * number * (problem.m + 2) + 64  # held twice while merging, with keys and indices
     return recurrence.MEMORY_CAP // ((problem.m + 1) * child + 4 * problem.n)
 
 
-def _number_type(problem: Problem) -> Any:
+def _number_type(problem: IntegerInstance) -> Any:
     most = max(problem.rates[-1], 1) * (int(problem.p.sum()) + 1)
     return np.int64 if problem.p.dtype != object and most < 2**61 else object
 
 
-class Sweep:
+class BeamPass:
     """A layer is an array with a column per vector: the m loads, the penalty and the energy."""
 
-    def __init__(self, run: Run, completion: Completion, q: int, side: Fraction) -> None:
-        self.run, self.completion, self.q, self.side = run, completion, q, side
+    def __init__(self, run: Progress, cost_to_go: CostToGo, q: int, side: Fraction) -> None:
+        self.run, self.cost_to_go, self.q, self.side = run, cost_to_go, q, side
         self.problem = problem = run.problem
         self.crowded_out = math.inf  # the least bound of a vector left out for lack of width
         self.trimmed_away = math.inf  # the least bound of a vector that gave way in its box
@@ -44,7 +44,7 @@ class Sweep:
 
     def go(self, width: int) -> None:
         """Offer the run the cheapest vector of the last layer, or of the last that time allows."""
-        problem, order = self.problem, self.completion.order
+        problem, order = self.problem, self.cost_to_go.order
         owed = np.where(forced_in(problem, self.q), problem.p, 0)[order].tolist()
         reserve = problem.rates[0] * sum(owed)
         vectors = np.zeros((problem.m + 2, 1), dtype=self._rates.dtype)
@@ -69,7 +69,7 @@ class Sweep:
 
     def _extend(self, vectors: Wholes, layer: int, energy: int) -> tuple[Wholes, Floats, Any]:
         """Algorithm 4, less the vectors over budget or unable to beat the best schedule."""
-        problem, job = self.problem, int(self.completion.order[layer])
+        problem, job = self.problem, int(self.cost_to_go.order[layer])
         choices, m, p = places(problem, job, self.q), problem.m, int(problem.p[job])
         total, step = vectors.shape[1] * len(choices), _CHUNK // (m + 2) + 1
         parts, began = [], time.perf_counter()
@@ -81,7 +81,7 @@ class Sweep:
             children[place[placed], placed] += p
             children[m + 1, placed] += self._rates[place[placed]] * p
             children[m, place < 0] += int(problem.e[job])
-            bounds = self.completion.bounds(layer + 1, children)
+            bounds = self.cost_to_go.bounds(layer + 1, children)
             kept = np.flatnonzero((bounds < self._limit) & (children[m + 1] <= energy))
             self.run.stats["states_pruned"] += len(bounds) - len(kept)
             children = children.take(kept, axis=1)
@@ -144,7 +144,7 @@ class Sweep:
         cut = np.partition(bounds, width)[width]
         self.crowded_out = min(self.crowded_out, cut)
         better, tied = kept[bounds < cut], kept[bounds == cut]
-        distance = self.completion.guide.distance(layer, vectors.take(tied, axis=1))
+        distance = self.cost_to_go.guide.distance(layer, vectors.take(tied, axis=1))
         room = width - len(better)
         self.run.deadline.check()
         far = np.partition(distance, room)[room]
@@ -155,7 +155,7 @@ class Sweep:
         problem = self.problem
         assignment = np.where(forced_in(problem, self.q), 0, REJECTED)
         machines, loads = list(range(problem.m)), [0] * problem.m
-        for job, i in zip(self.completion.order, trace(origins, index, problem.m), strict=False):
+        for job, i in zip(self.cost_to_go.order, trace(origins, index, problem.m), strict=False):
             assignment[job] = REJECTED if i == REJECTED else machines[i]
             if i != REJECTED:
                 loads[i] += int(problem.p[job])

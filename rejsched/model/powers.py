@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rejsched.model.problem import Floats, Indices, Mask, Wholes
+from rejsched.model.integer_instance import Floats, Indices, Mask, Wholes
 
 
 def floor_log(values: Wholes, top: Fraction, base: Fraction) -> Indices:

@@ -22,7 +22,7 @@ REJECTED = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class IntegerInstance:
     """Times and penalties in one unit, so that costs are whole numbers too.
 
     Sums of `p` and `e` never overflow. Products can: take them in Python ints.
@@ -44,7 +44,7 @@ class Problem:
         penalties: Sequence[Number],
         rates: Sequence[Number],
         budget: Number | None,
-    ) -> "Problem":
+    ) -> "IntegerInstance":
         must = np.array([e == math.inf for e in penalties], dtype=bool)
         wholes, unit = whole_numbers([*times, *(0 if e == math.inf else e for e in penalties)])
         both = np.array(wholes, dtype=np.int64 if sum(wholes) < 2**61 else object)

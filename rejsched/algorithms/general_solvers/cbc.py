@@ -12,8 +12,8 @@ from threading import Thread
 
 import numpy as np
 
-from rejsched.algorithms.peers import pulp_bridge
-from rejsched.algorithms.peers.search import Call, SolverFailed
+from rejsched.algorithms.general_solvers import pulp_bridge
+from rejsched.algorithms.general_solvers.search import Call, SolverFailed
 
 _OPTIONS = "-ratio 0 -allow 0 -timeMode elapsed"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}

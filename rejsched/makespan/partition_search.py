@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.makespan.task import Task
+from rejsched.makespan.problem import MakespanProblem
 from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import Floats, Indices
 from rejsched.model.kernel import kernel, uncompiled
-from rejsched.model.problem import Floats, Indices
 
 _OPEN, _FOUND, _NONE = 0, 1, 2
 
@@ -101,24 +101,24 @@ def _search(question: _Question, state: _Partition, steps: int) -> int:
     return _OPEN
 
 
-class Completion:
+class PartitionSearch:
     """A search for a schedule within `target`, which is at least the longest job. Resumable."""
 
-    def __init__(self, task: Task, target: int) -> None:
-        self.task, self.target = task, target
+    def __init__(self, jobs: MakespanProblem, target: int) -> None:
+        self.jobs, self.target = jobs, target
         self.schedule: Indices | None = None
         self._start(exactly=False)
 
     def _start(self, exactly: bool) -> None:
-        task, self.exactly = self.task, exactly
-        n, m = task.n, task.m
-        extra = task.machines.extra if task.budget_binds else [0] * m
+        jobs, self.exactly = self.jobs, exactly
+        n, m = jobs.n, jobs.m
+        extra = jobs.machines.extra if jobs.budget_binds else [0] * m
         # Floats get the benefit of the doubt, so that finding nothing is still a proof.
-        kind, margin = (object, 0) if exactly else (float, task.margin)
-        fill_to = -1.0 if task.budget_binds else self.target * (1 - margin)
-        target, spare = self.target * (1 + margin), task.spare * (1 + margin)
+        kind, margin = (object, 0) if exactly else (float, jobs.margin)
+        fill_to = -1.0 if jobs.budget_binds else self.target * (1 - margin)
+        target, spare = self.target * (1 + margin), jobs.spare * (1 + margin)
         self.question = _Question(
-            task.p.astype(kind), np.array(extra, kind), target, spare, fill_to
+            jobs.p.astype(kind), np.array(extra, kind), target, spare, fill_to
         )
         sums, loads, ranked = np.zeros(n, kind), np.zeros(m, kind), np.zeros(m, kind)
         group, stack = np.full(n, -1), np.zeros(n, np.int64)
@@ -138,7 +138,7 @@ class Completion:
             if found == _NONE:
                 return True
             if found == _FOUND:
-                schedule, makespan = self.task.scored(self.state.group)
+                schedule, makespan = self.jobs.scored(self.state.group)
                 if makespan is not None and makespan <= self.target:
                     self.schedule = schedule
                     return True

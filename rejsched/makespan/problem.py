@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rejsched.bounds.capacity import FluidCapacity
-from rejsched.model.problem import Floats, Indices, Wholes, loads_of
+from rejsched.model.integer_instance import Floats, Indices, Wholes, loads_of
 
 
 class Machines(FluidCapacity):
@@ -19,7 +19,7 @@ class Machines(FluidCapacity):
         self.extra_float: Floats = np.array(self.extra, dtype=float)
 
 
-class Task:
+class MakespanProblem:
     """Jobs of positive length, longest first, whose total the machines can afford."""
 
     def __init__(self, times: Wholes, machines: Machines) -> None:

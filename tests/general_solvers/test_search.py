@@ -8,14 +8,14 @@ import numpy as np
 
 import rejsched
 from rejsched import Instance
-from rejsched.algorithms.peers import search
-from rejsched.algorithms.peers.milp import TRUSTED
+from rejsched.algorithms.general_solvers import search
+from rejsched.algorithms.general_solvers.milp import TRUSTED
 from rejsched.model.deadline import Deadline
-from rejsched.model.instance import problem_of
+from rejsched.model.instance import integer_form
 from tests import truth
-from tests.peers.cases import AWKWARD
+from tests.general_solvers.cases import AWKWARD
 
-PROBLEM = problem_of(Instance([4, 7, 3], [9, 2, 6], [1, 2], 10))
+PROBLEM = integer_form(Instance([4, 7, 3], [9, 2, 6], [1, 2], 10))
 
 
 def drive(solver, deadline=None):

@@ -5,8 +5,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from rejsched.algorithms.peers import pulp_bridge
-from rejsched.algorithms.peers.search import Call, SolverFailed
+from rejsched.algorithms.general_solvers import pulp_bridge
+from rejsched.algorithms.general_solvers.search import Call, SolverFailed
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 
-from rejsched.algorithms.peers.model import Cut, Model
-from rejsched.model.problem import REJECTED, Indices, Problem
+from rejsched.algorithms.general_solvers.model import Cut, Model
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance
 
 
-def over_budget(problem: Problem, model: Model, assignment: Indices) -> Cut:
+def over_budget(problem: IntegerInstance, model: Model, assignment: Indices) -> Cut:
     """Any schedule that runs these jobs at these rates or higher is over budget too."""
     rates = problem.rates
     return [
@@ -16,7 +16,7 @@ def over_budget(problem: Problem, model: Model, assignment: Indices) -> Cut:
     ]
 
 
-def no_better(problem: Problem, model: Model, assignment: Indices, cost: int) -> list[Cut]:
+def no_better(problem: IntegerInstance, model: Model, assignment: Indices, cost: int) -> list[Cut]:
     """For a schedule that costs at least `cost`, so does any with the same rejections and with
     the jobs of its busiest machine together. The cut keeps only as many jobs as that takes.
     """

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from rejsched.algorithms.peers.model import Model
-from rejsched.model.problem import Problem
+from rejsched.algorithms.general_solvers.model import Model
+from rejsched.model.integer_instance import IntegerInstance
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Rounded:
     blurs_budget: bool  # whether the model can mistake which schedules fit the budget
 
 
-def rounded(problem: Problem, ceiling: int, trusted: Range, *, up: bool = False) -> Rounded:
+def rounded(problem: IntegerInstance, ceiling: int, trusted: Range, *, up: bool = False) -> Rounded:
     """The problem within the trusted range, given a schedule that costs `ceiling`.
 
     Rounded down, every schedule still fits and costs no more, so the model's bound times the

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.algorithms.peers.model import Model, Terms
-from rejsched.algorithms.peers.rounding import Range
-from rejsched.algorithms.peers.search import Call, SolverFailed, solve_with
+from rejsched.algorithms.general_solvers.model import Model, Terms
+from rejsched.algorithms.general_solvers.rounding import Range
+from rejsched.algorithms.general_solvers.search import Call, SolverFailed, solve_with
 from rejsched.model.deadline import Deadline
 from rejsched.model.errors import RejschedError
-from rejsched.model.problem import Problem
+from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 try:
@@ -24,7 +24,7 @@ except ImportError as error:
 TRUSTED = Range(each=10**14, total=10**14)
 
 
-def cpsat(problem: Problem, deadline: Deadline) -> Outcome:
+def cpsat(problem: IntegerInstance, deadline: Deadline) -> Outcome:
     """Constraint programming on one worker, with no gap tolerated."""
     return solve_with(_run, TRUSTED, problem, deadline)
 

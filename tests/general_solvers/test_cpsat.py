@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import rejsched
-from tests.peers import cases
+from tests.general_solvers import cases
 from tests.strategies import instances
 
 installed = pytest.mark.skipif(not find_spec("ortools"), reason="OR-Tools is not installed")
@@ -37,7 +37,7 @@ def test_a_stop_event_ends_the_run():
 
 
 def test_a_missing_or_tools_is_explained(monkeypatch):
-    monkeypatch.delitem(sys.modules, "rejsched.algorithms.peers.cpsat", raising=False)
+    monkeypatch.delitem(sys.modules, "rejsched.algorithms.general_solvers.cpsat", raising=False)
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
     with pytest.raises(rejsched.RejschedError, match=r"needs OR-Tools.*pip install"):
         rejsched.solve(cases.HARD, "cpsat")

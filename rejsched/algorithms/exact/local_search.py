@@ -11,7 +11,7 @@ import numpy as np
 from rejsched.algorithms.ledger import Ledger
 from rejsched.bounds.fluid import FluidSolution
 from rejsched.makespan.exchange import Goal, first_schedule, power_of_two_below
-from rejsched.model.problem import REJECTED, Indices, Mask
+from rejsched.model.integer_instance import REJECTED, Indices, Mask
 
 _SHARE = 0.35  # of the time
 _DELAY = 0.02  # seconds, in which small instances are proved without it
@@ -47,11 +47,11 @@ class Reshuffler:
         if (
             relaxed.bound >= ledger.cost
             or not (phi := ledger.placer.phi(accepted))
-            or not phi.task.n
+            or not phi.jobs.n
         ):
             return
         machine = np.where(problem.p_float > 0, problem.m, 0)  # machine m holds the rejected jobs
-        machine[timed[accepted[timed]]] = first_schedule(phi.task, span)
+        machine[timed[accepted[timed]]] = first_schedule(phi.jobs, span)
         jobs, goal = self._goal(machine, relaxed)
         moved, moves = machine[jobs], _MOVES_PER_MACHINE * min(problem.m, problem.n)
         goal.anneal(moved, moves, int(self.rng.integers(2**20)), ledger.deadline)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from rejsched.algorithms.dp import completion
+from rejsched.algorithms.dp import cost_to_go
 from rejsched.model.deadline import Deadline
-from rejsched.model.instance import problem_of
+from rejsched.model.instance import integer_form
 from tests.strategies import instances
 
 
@@ -17,10 +17,10 @@ from tests.strategies import instances
 @settings(max_examples=60)
 @given(instances(max_jobs=4))
 def test_no_bound_exceeds_the_cost_of_a_schedule_that_it_stands_for(cells, instance):
-    problem = problem_of(instance)
+    problem = integer_form(instance)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(completion, "_TABLE_CELLS", cells)
-        bounds = completion.Completion(problem, Deadline())
+        patch.setattr(cost_to_go, "_TABLE_CELLS", cells)
+        bounds = cost_to_go.CostToGo(problem, Deadline())
     p, e, guess_bounds = problem.p.tolist(), problem.e.tolist(), bounds.guess_bounds().tolist()
     for places in itertools.product(range(-1, problem.m), repeat=problem.n):
         if (cost := problem.cost(np.array(places, dtype=int))) is None:

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import rejsched
-from rejsched.algorithms.peers import pulp_bridge
-from tests.peers import cases
+from rejsched.algorithms.general_solvers import pulp_bridge
+from tests.general_solvers import cases
 from tests.strategies import instances
 
 both = pytest.mark.parametrize("solver", ["cbc", "highs"])

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from rejsched.model.problem import REJECTED, Floats, Indices
+from rejsched.model.integer_instance import REJECTED, Floats, Indices
 
 #: Choices that cannot all be made. Each is one job's binaries, of which any one makes it.
 Cut = Sequence[Sequence[int]]
