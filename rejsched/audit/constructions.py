@@ -3,7 +3,8 @@
 import heapq
 from collections.abc import Callable, Iterable
 
-from rejsched.audit.record import Jobs, Placement, Record
+from rejsched.audit.record import Placement, Record
+from rejsched.paper.guessing import Jobs
 
 
 def cover(record: Record, jobs: Jobs, by: Jobs) -> dict[int, int]:

@@ -1,9 +1,7 @@
 """Running one algorithm's audit."""
 
-from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from types import MappingProxyType
 from typing import Any
 
 from rejsched.audit import own_ptas, paper_schemes, trimming
@@ -14,19 +12,12 @@ from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance, integer_form
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.schedule import Schedule
-from rejsched.registry import find
+from rejsched.registry import AUDITED, find
 from rejsched.solving import check_is_instance
 
-_PROOFS: Mapping[str, Callable[[Record], None]] = MappingProxyType(
-    {
-        "approx1": paper_schemes.approx1,
-        "approx2": paper_schemes.approx2,
-        "approx3": paper_schemes.approx3,
-        "ptas": own_ptas.ptas,
-        "dp2": trimming.dp2,
-    }
-)
-METHODS = tuple(_PROOFS)
+METHODS = AUDITED
+
+_MODULES = {"paper_schemes": paper_schemes, "own_ptas": own_ptas, "trimming": trimming}
 
 
 def audit(
@@ -36,10 +27,12 @@ def audit(
 
     Parameters
     ----------
-    schedule
-        An optimal schedule of the instance. That it is optimal is taken on trust.
+    instance, schedule
+        An instance and an optimal schedule of it. That it is optimal is taken on trust.
     method
         One of `METHODS`.
+    epsilon
+        The algorithm's precision, as in `solve`.
 
     Returns
     -------
@@ -49,7 +42,7 @@ def audit(
     check_is_instance(instance)
     if not isinstance(schedule, Schedule) or schedule.instance != instance:
         raise RejschedError("schedule: expected a rejsched.Schedule of this instance")
-    if (name := str(method).lower()) not in _PROOFS:
+    if (name := str(method).lower()) not in METHODS:
         raise RejschedError(f"no audit for {shown(method)}. {did_you_mean(method, METHODS)}")
     declared, precision = find(name), checked_epsilon(epsilon)
     declared.check_applies(instance)
@@ -58,7 +51,7 @@ def audit(
     optimal = placement_of(by_rate.get(machine, REJECTED) for machine in schedule.assignment)
     record = Record(problem, optimal, unit_fraction(precision))
     with suppress(DeadEnd):
-        _PROOFS[name](record)
+        getattr(_MODULES[str(declared.proof)], name)(record)
     return [
         {
             "inequality": inequality.name,

@@ -3,26 +3,21 @@
 from collections import Counter
 from fractions import Fraction
 
-from rejsched.algorithms.schemes.approx1 import Approx1
-from rejsched.algorithms.schemes.approx2 import Approx2
-from rejsched.algorithms.schemes.approx3 import Approx3
-from rejsched.algorithms.schemes.long_jobs import LongJobProgram
-from rejsched.algorithms.schemes.scheme import Scheme
-from rejsched.algorithms.schemes.space import Guess, GuessSpace
 from rejsched.audit import constructions
-from rejsched.audit.record import Jobs, Record, tightest
-from rejsched.audit.shared_steps import classes_of, conclude, replayed
-from rejsched.model.deadline import Deadline
+from rejsched.audit.record import Record, tightest
+from rejsched.audit.shared_steps import conclude, replayed
+from rejsched.paper import operation1, operation3
+from rejsched.paper.guessing import Candidate, Guess, Jobs, q_candidates
 
 
 def approx1(record: Record) -> None:
     """Lemmas 2 to 7 and Theorem 1."""
     epsilon, z, c = record.epsilon, record.z_star, record.c_star
-    scheme, gamma = Approx1(record.problem, epsilon, Deadline()), epsilon / 6
-    q, p_max = _scale(record, scheme), record.longest(record.accepted)
+    gamma, q, p_max = epsilon / 6, _scale(record), record.longest(record.accepted)
     tiny = record.cheap(gamma * q)
     t = _t_star(record, tiny, 2 * gamma * q)
-    accepted, _ = _operation_1(record, scheme, {"Q": q, "p_max": p_max, "t": t}, tiny)
+    candidate = _operation_1(record, "approx1", {"Q": q, "p_max": p_max, "t": t}, tiny)
+    accepted = candidate.accepted
 
     cut = _not_paid_for(record, tiny - accepted, p_max, (t + 1) * 2 * gamma * q)
     record.claim_count("Lemma 6", cut, 1)
@@ -33,16 +28,16 @@ def approx1(record: Record) -> None:
     record.claim_schedule("Lemma 2", built, 2 * c)
     penalty = (1 + epsilon / 4) * (z - c) + 3 * gamma * z
     bounds = 2 * (1 + epsilon / 4) * c, penalty, (2 + epsilon) * z
-    conclude(record, "Theorem 1", built, (scheme.precision, epsilon / 4), bounds)
+    conclude(record, "Theorem 1", candidate, built, epsilon / 4, bounds)
 
 
 def approx2(record: Record) -> None:
     """Lemmas 3 to 5 and 8, and Theorem 2."""
     epsilon, z, c = record.epsilon, record.z_star, record.c_star
-    scheme = Approx2(record.problem, epsilon, Deadline())
-    q = _scale(record, scheme)
+    q = _scale(record)
     tiny = record.cheap(3 * epsilon * q / (4 * max(record.problem.n, 1)))
-    accepted, _ = _operation_1(record, scheme, {"Q": q}, tiny)
+    candidate = _operation_1(record, "approx2", {"Q": q}, tiny)
+    accepted = candidate.accepted
 
     penalty = (1 + epsilon / 4) * (z - c) + 3 * epsilon * z / 4
     record.claim("Lemma 8, tiny jobs", record.penalty(tiny), 3 * epsilon * record.q_star / 4)
@@ -50,14 +45,14 @@ def approx2(record: Record) -> None:
     built = constructions.substituted(record, accepted, record.accepted - tiny)
     record.claim_schedule("Lemma 8", built, c)
     bounds = (1 + epsilon / 4) * c, penalty, (1 + epsilon) * z
-    conclude(record, "Theorem 2", built, (scheme.precision, epsilon / 4), bounds)
+    conclude(record, "Theorem 2", candidate, built, epsilon / 4, bounds)
 
 
 def approx3(record: Record) -> None:
     """Lemmas 3 to 5 and 9 to 12, and Theorem 3."""
     epsilon, z, c = record.epsilon, record.z_star, record.c_star
-    scheme, beta = Approx3(record.problem, epsilon, Deadline()), epsilon / 6
-    q, slots = _scale(record, scheme), beta.denominator**2
+    beta = epsilon / 6
+    q, slots = _scale(record), beta.denominator**2
     tiny = record.cheap(beta**3 * q)
 
     def length_class(job: int) -> int | None:
@@ -68,17 +63,15 @@ def approx3(record: Record) -> None:
     optimal = Counter(map(length_class, record.accepted & tiny))  # ℓ*, Definition 7
     long = {i: count for i, count in optimal.items() if i is not None}
     t = _t_star(record, tiny, 2 * beta**3 * q)
-    accepted, space = _operation_1(record, scheme, {"Q": q, "l": long, "t": t}, tiny)
+    candidate = _operation_1(record, "approx3", {"Q": q, "l": long, "t": t}, tiny)
+    accepted = candidate.accepted
 
-    program = space.parts[1]
-    assert isinstance(program, LongJobProgram)
-    lengths: dict[int, list[int]] = {}
-    for job, i in zip(program.jobs.tolist(), program.index.tolist(), strict=True):
-        lengths.setdefault(i, []).append(record.p[job])
-    spreads = ((max(own), (1 + beta) * min(own)) for i, own in lengths.items() if i >= 0)
-    record.claim("Lemma 9", *tightest(spreads))
-    _, fractional = program.solve(long, t) or (None, {})
-    record.claim_count("Lemma 10", len(fractional), slots - 2)
+    classes = operation3.length_classes(record.problem, tiny, q, beta)
+    lengths = ([record.p[j] for j in jobs] for i, jobs in classes.items() if i)
+    record.claim("Lemma 9", *tightest((max(own), (1 + beta) * min(own)) for own in lengths))
+    program = operation3.lp7_of(record.problem, tiny, classes)
+    solution = program.solve(long, (t + 1) * 2 * beta**3 * q)
+    record.claim_count("Lemma 10", len(solution.fractional) if solution else 0, slots - 2)
     counts = Counter(map(length_class, accepted & tiny))
     cases = ((counts[i], optimal[i]) for i in counts | optimal if i is not None)
     record.claim_count("Lemma 11, counts", *tightest(cases))
@@ -88,13 +81,13 @@ def approx3(record: Record) -> None:
     record.claim_schedule("Lemma 12", built, (1 + beta) * c + beta * record.q_star)
     penalty = (1 + epsilon / 4) * (z - c) + beta * z
     bounds = (1 + epsilon / 2) * c + 2 * beta * z, penalty, (1 + epsilon) * z
-    conclude(record, "Theorem 3", built, (scheme.precision, epsilon / 6), bounds)
+    conclude(record, "Theorem 3", candidate, built, epsilon / 6, bounds)
 
 
-def _scale(record: Record, scheme: Scheme) -> int:
+def _scale(record: Record) -> int:
     """Q*. The schemes skip Q = 0, and an optimum of 0 is found at their least Q."""
     record.claim("Eq. 1", record.q_star, record.z_star)
-    return record.q_star or scheme.values[0]
+    return record.q_star or q_candidates(record.problem)[0]
 
 
 def _t_star(record: Record, tiny: Jobs, step: Fraction) -> int:
@@ -102,24 +95,24 @@ def _t_star(record: Record, tiny: Jobs, step: Fraction) -> int:
     return record.penalty(record.rejected & tiny) // step
 
 
-def _operation_1(
-    record: Record, scheme: Scheme, guess: Guess, tiny: Jobs
-) -> tuple[Jobs, GuessSpace]:
+def _operation_1(record: Record, scheme: str, guess: Guess, tiny: Jobs) -> Candidate:
     """Add c* (Definition 3) to the guess, replay it, and check Lemmas 3 to 5."""
-    space, growth = scheme.space(guess), 1 + record.epsilon / 4
-    classes = classes_of(space)
+    problem, epsilon, growth = record.problem, record.epsilon, 1 + record.epsilon / 4
+    classes = operation1.penalty_classes(problem, record.jobs - tiny, guess["Q"], epsilon)
+    del classes[0]
     penalties = ([record.e[j] for j in jobs] for jobs in classes.values())
     record.claim("Lemma 3", *tightest((max(own), growth * min(own)) for own in penalties))
     counts = {i: len(record.rejected.intersection(jobs)) for i, jobs in classes.items()}
-    accepted = replayed(record, space, guess | {"c": counts})
+    candidate = replayed(record, scheme, guess | {"c": counts})
 
+    accepted = candidate.accepted
     ours, optimal = accepted - tiny, record.accepted - tiny
     record.claim_count("Lemma 4", len(ours), len(constructions.cover(record, ours, optimal)))
     record.claim("Lemma 5, work", record.work(ours), record.work(optimal))
     record.claim("Lemma 5, longest", record.longest(ours), record.longest(optimal))
     paid = record.penalty(record.jobs - tiny - ours)
     record.claim("Lemma 5, penalty", paid, growth * record.penalty(record.rejected - tiny))
-    return accepted, space
+    return candidate
 
 
 def _tiny_jobs(record: Record, lemma: str, tiny: Jobs, accepted: Jobs, extra: Fraction) -> None:

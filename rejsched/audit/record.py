@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from rejsched.model.integer_instance import REJECTED, IntegerInstance
+from rejsched.paper.guessing import Jobs
 
-Jobs = set[int]
 Placement = dict[int, int]  # each accepted job's machine, machines by rising rate
 Amount = int | Fraction
 
@@ -33,7 +33,7 @@ class Record:
     def __post_init__(self) -> None:
         self.p: list[int] = self.problem.p.tolist()
         self.e: list[int] = self.problem.e.tolist()
-        self.jobs, self.accepted = set(range(self.problem.n)), set(self.optimal)
+        self.jobs, self.accepted = frozenset(range(self.problem.n)), frozenset(self.optimal)
         self.rejected = self.jobs - self.accepted
         self.c_star = self.makespan(self.optimal)
         self.z_star = self.c_star + self.penalty(self.rejected)
@@ -52,7 +52,7 @@ class Record:
     def cheap(self, limit: Amount) -> Jobs:
         """The jobs with a penalty of at most `limit`."""
         whole = limit // 1
-        return {j for j in self.jobs if self.e[j] <= whole and not self.problem.must[j]}
+        return frozenset(j for j in self.jobs if self.problem.penalties[j] <= whole)
 
     def loads(self, placement: Placement) -> list[int]:
         loads = [0] * self.problem.m

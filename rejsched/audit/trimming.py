@@ -3,15 +3,13 @@
 import heapq
 from fractions import Fraction
 
-from rejsched.algorithms.dp import line_by_line
-from rejsched.algorithms.dp.line_by_line import Vector
 from rejsched.algorithms.dp.pruned import cost_of_guess
-from rejsched.algorithms.dp.recurrence import MEMORY_CAP, box_side
 from rejsched.audit.record import Record, tightest
 from rejsched.audit.shared_steps import DeadEnd
-from rejsched.model.deadline import Deadline
 from rejsched.model.errors import NotApplicableError
 from rejsched.model.integer_instance import REJECTED
+from rejsched.paper import dynamic_programs as paper
+from rejsched.paper.dynamic_programs import Vector, VectorSpace, box_side
 
 #: Limits on the numbers handled, which keep an audit to seconds and free of any clock.
 _LINE_BY_LINE, _PRUNED = 500_000, 5_000_000
@@ -27,7 +25,7 @@ def dp2(record: Record) -> None:
     record.claim("Eq. 1", record.q_star, record.z_star)
     witness = _lemma_13(record, min(_MOST_VECTORS, _LINE_BY_LINE // size))
     bound = record.z_star + epsilon * record.q_star
-    record.claim("Theorem 4, witness", line_by_line.cost(witness), bound)
+    record.claim("Theorem 4, witness", paper.cost(witness), bound)
     width = _PRUNED * (problem.m + 1) // (size * (problem.m + 8))
     record.cost = cost_of_guess(problem, record.q_star, epsilon, width)
     if record.cost is not None:
@@ -39,29 +37,30 @@ def _lemma_13(record: Record, most: int) -> Vector:
 
     The induction needs only the previous v#, so a layer is cut to the vectors that serve best.
     """
-    problem, q, never = record.problem, record.q_star, Deadline()
+    problem, q = record.problem, record.q_star
     side, mu = box_side(problem, q, record.epsilon), record.epsilon * q / (2 * max(problem.n, 1))
     optimal = [0] * (problem.m + 1)
     witness: Vector = tuple(optimal)
-    space, energies, excesses = {witness: 0}, [], list[tuple[int, Fraction]]()
+    space: VectorSpace = {witness: None}
+    energies, excesses = [], list[tuple[int, Fraction]]()
 
     def excess(vector: Vector) -> int:
         return max(v - u for v, u in zip(vector, optimal, strict=True))
 
     def unfitness(vector: Vector) -> tuple[int, int]:
-        return max(0, line_by_line.energy(problem, vector) - allowed), excess(vector)
+        return max(0, paper.energy(problem, vector) - allowed), excess(vector)
 
     for job in range(problem.n):
         place = record.optimal.get(job, REJECTED)
         optimal[place] += record.e[job] if place == REJECTED else record.p[job]
         allowed = problem.energy(optimal[:-1])
-        extended = line_by_line.extend(problem, space, job, q, never, MEMORY_CAP)
-        trimmed = line_by_line.trim(problem, extended, side, never)
-        if not (space := dict.fromkeys(heapq.nsmallest(most, trimmed, key=unfitness), 0)):
+        extended = paper.dp1(problem, space, job, q)
+        trimmed = paper.trimmed(problem, extended, side)
+        if not (space := dict.fromkeys(heapq.nsmallest(most, trimmed, key=unfitness))):
             record.claim_count("Guess is feasible", 1, 0)
             raise DeadEnd
         witness = next(iter(space))
-        energies.append((line_by_line.energy(problem, witness), allowed))
+        energies.append((paper.energy(problem, witness), allowed))
         excesses.append((excess(witness), (job + 1) * mu))
     used, limit = tightest(energies)
     record.claim_energy("Lemma 13, energy", int(used), int(limit))

@@ -30,7 +30,7 @@ class SetFamily:
     Whenever a job is accepted, so is every job of its group that is no higher in both ranks.
     """
 
-    state: Decisions
+    decisions: Decisions
     group: Indices
     rank: Indices
     second_rank: Indices
@@ -58,14 +58,14 @@ def _walk(
     data: FluidData, ranks: _Ranks, path: _Path, weight: float, above: float, nodes: int
 ) -> int:
     """Go depth first to the next leaf. A node is pruned if its fluid bound exceeds `above`."""
-    p, (group, rank, second), (state, since, other_way, cursor) = data.p, ranks, path
+    p, (group, rank, second), (decisions, since, other_way, cursor) = data.p, ranks, path
     depth, leaving = cursor[0], cursor[1]
     outcome = _OPEN
     for _ in range(nodes):
         job, decision = -1, REJECT
         if not leaving:
-            solution = relax(data, state, weight, 0.0, np.inf)
-            leaving, span, split = solution.bound > above, solution.makespan, solution.split
+            solution = relax(data, decisions, weight, 0.0, np.inf)
+            leaving, makespan, split = solution.bound > above, solution.makespan, solution.split
         if leaving:
             while depth and other_way[depth] == 0:
                 depth -= 1
@@ -74,17 +74,17 @@ def _walk(
                 break
             for j in range(len(p)):
                 if since[j] >= depth:
-                    state[j], since[j] = FREE, 0
+                    decisions[j], since[j] = FREE, 0
             job, decision = abs(other_way[depth]) - 1, ACCEPT if other_way[depth] > 0 else REJECT
             other_way[depth], leaving = 0, 0
         else:
             # First a job too long for the relaxed makespan, then the split job, then any.
             last = -1
             for j in range(min(split + 1, len(p))):
-                if state[j] == FREE:
+                if decisions[j] == FREE:
                     last = j
-                    if p[j] > span:
-                        job, span = j, p[j]
+                    if p[j] > makespan:
+                        job, makespan = j, p[j]
             if job < 0:
                 job, decision = last, REJECT if last == split else ACCEPT
             if job < 0:
@@ -94,23 +94,23 @@ def _walk(
             other_way[depth] = -decision * (job + 1)
         for j in range(len(p)):
             follows = decision * (rank[job] - rank[j]) >= 0 <= decision * (second[job] - second[j])
-            if follows and state[j] == FREE and group[j] == group[job]:
-                state[j], since[j] = decision, depth
+            if follows and decisions[j] == FREE and group[j] == group[job]:
+                decisions[j], since[j] = decision, depth
     cursor[0], cursor[1] = depth, leaving
     return outcome
 
 
 def promising(
-    fluid: FluidRelaxation, sets: SetFamily, makespan_weight: Fraction, to_beat: Callable[[], int]
+    fluid: FluidRelaxation, family: SetFamily, makespan_weight: Fraction, to_beat: Callable[[], int]
 ) -> Iterator[Mask | None]:
     """Each set of the family that the relaxation cannot rule out against the current cost.
 
     None comes every few milliseconds in between, so that the caller can stop.
     """
     order, n = fluid.order, len(fluid.order)
-    state = sets.state[order]
-    ranks = _Ranks(sets.group[order], sets.rank[order], sets.second_rank[order])
-    path = _Path(state, np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
+    decisions = family.decisions[order]
+    ranks = _Ranks(family.group[order], family.rank[order], family.second_rank[order])
+    path = _Path(decisions, np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
     nodes = 1 + 200_000 // (n + len(fluid.data.pieces.slopes) + 20)
     while True:
         outcome = _walk(
@@ -123,7 +123,7 @@ def promising(
         )
         if outcome == _DONE:
             return
-        yield fluid.unsorted(state == ACCEPT) if outcome == _LEAF else None
+        yield fluid.unsorted(decisions == ACCEPT) if outcome == _LEAF else None
 
 
 def undominated(fluid: FluidRelaxation) -> SetFamily:
@@ -134,7 +134,7 @@ def undominated(fluid: FluidRelaxation) -> SetFamily:
     problem = fluid.problem
     shortest_first = problem.longest_first[::-1]
     dearest_first = shortest_first[np.argsort(-problem.e[shortest_first], kind="stable")]
-    state = np.where(problem.must, ACCEPT, FREE).astype(np.int8)
+    decisions = np.where(problem.must, ACCEPT, FREE).astype(np.int8)
     return SetFamily(
-        state, np.zeros(problem.n, np.int64), *map(np.argsort, (shortest_first, dearest_first))
+        decisions, np.zeros(problem.n, np.int64), *map(np.argsort, (shortest_first, dearest_first))
     )

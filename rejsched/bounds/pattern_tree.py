@@ -28,13 +28,13 @@ _PATIENCE = 0.2
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """A set worth placing. Unless it is a `leaf`, it will come again if it can still matter."""
+class Proposal:
+    """A set worth placing. Unless it is a leaf, it will come again if it can still matter."""
 
     accepted: Mask
-    span: int
+    makespan: int
     bound: float
-    leaf: bool
+    is_leaf: bool
 
 
 @dataclass(order=True)
@@ -54,7 +54,10 @@ def applies(fluid: FluidRelaxation) -> bool:
 
 
 class PatternTree:
-    """When `candidates` ends, every set that beats `to_beat()` has come as a leaf, up to twins."""
+    """By the end of `proposals`, every set that beats `to_beat()` has come as a leaf.
+
+    Of sets that differ only by exchanging identical jobs, one comes.
+    """
 
     def __init__(
         self,
@@ -100,10 +103,10 @@ class PatternTree:
 
     @property
     def bound(self) -> float:
-        """No set still to come has a lower stretched cost. Valid whenever a candidate is out."""
+        """No set still to come has a lower weighted cost. Valid whenever a proposal is out."""
         return self.heap[0].bound if self.heap else math.inf
 
-    def candidates(self) -> Iterator[Candidate | None]:
+    def proposals(self) -> Iterator[Proposal | None]:
         while self.heap:
             if self.held > _MOST_NUMBERS:
                 raise LimitReached("memory")
@@ -135,7 +138,7 @@ class PatternTree:
             heapq.heappush(self.heap, node)
             self.held += 2 * len(node.cells) + 2 * len(limits.least)
 
-    def _visit(self, node: _Node) -> Candidate | None:
+    def _visit(self, node: _Node) -> Proposal | None:
         """Solve the node at its most promising makespan, and branch unless that now looks poor."""
         lp, limits, cutoff = self.lp, node.limits, self._cutoff()
         tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * node.bound)
@@ -163,7 +166,7 @@ class PatternTree:
             self._push(child, node.cells, np.maximum(costs, own + reduced @ moved - rounding))
         # Clipping can change the total. The set then belongs to another node, with another bound.
         leaf &= limits.fewest_in_all <= int(whole.sum()) <= limits.most_in_all
-        return Candidate(
+        return Proposal(
             self.copy >= whole[self.kind], int(node.cells[at]) * lp.scale, float(costs.min()), leaf
         )
 

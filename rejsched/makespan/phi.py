@@ -1,7 +1,6 @@
 """Φ: a schedule and a lower bound that close in on each other, cheapest means first."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
@@ -31,21 +30,26 @@ class Phi:
         self.schedule, self.upper = np.zeros(jobs.n, np.int64), jobs.work
         self.effort = 1
         self.bound_from = "bounds"
-        self.on_change: Callable[[], None] = lambda: None
         self._partitions: PartitionSearch | None = None
         self._patterns: patterns.PatternRelaxation | None = None
         self._allowed_cell = math.inf  # the pattern relaxation allows this makespan
 
-    def polish(self, precision: Fraction) -> None:
-        """Bisect by local search to within 1 + `precision` of where it fails. Proves nothing."""
+    def run(self, precision: Fraction) -> None:
+        """Definition 1: a makespan within 1 + `precision` of the least."""
+        self.polish(precision / 8)
+        self.close_gap(precision)
+
+    def polish(self, precision: Fraction, sufficient: int = -1) -> None:
+        """Bisect by local search to within 1 + `precision` of where it fails, or until the
+        makespan is `sufficient`. Proves nothing."""
         jobs, low = self.jobs, self.lower
-        if self.upper == low:
+        if self.upper <= max(low, sufficient):
             return
         if self.upper == jobs.work:
             self.offer(jobs.poured(low))
         target = math.floor(low * (1 + precision / 2))
         for _ in range(12):
-            if self.upper <= low * (1 + precision):
+            if self.upper <= low * (1 + precision) or self.upper <= sufficient:
                 break
             if not self.reach(target):
                 low = jobs.round_up(target + 1)
@@ -60,17 +64,21 @@ class Phi:
         return self.upper <= target
 
     def close_gap(
-        self, precision: Fraction, enough: float = math.inf, most_effort: float = math.inf
-    ) -> bool:
-        """Work until upper ≤ (1 + `precision`)·lower, or lower ≥ `enough`. False if too hard.
+        self,
+        precision: Fraction,
+        too_long: float = math.inf,
+        sufficient: int = -1,
+        most_effort: float = math.inf,
+    ) -> None:
+        """Work until upper ≤ (1 + `precision`)·lower, lower ≥ `too_long`, or upper ≤ `sufficient`.
 
         A round without progress doubles the effort of every method, the configuration scheme
         included, so none of them can hold up the others.
         """
         improving = False
-        while (needed := int(min(math.ceil(self.upper / (1 + precision)), enough))) > self.lower:
-            if self.effort > most_effort:
-                return False
+        while (needed := int(min(math.ceil(self.upper / (1 + precision)), too_long))) > self.lower:
+            if self.effort > most_effort or self.upper <= sufficient:
+                return
             # The makespan just below the needed bound decides; halve the gap while schedules come.
             target = (self.lower + needed - 1) // 2 if improving else needed - 1
             before = self.lower, self.upper
@@ -78,7 +86,6 @@ class Phi:
             improving = self.upper < before[1]
             if (self.lower, self.upper) == before:
                 self.effort *= 2
-        return True
 
     def run_scheme(self, precision: Fraction, steps: float = math.inf) -> None:
         """The configuration scheme alone."""
@@ -148,12 +155,10 @@ class Phi:
         schedule, makespan = self.jobs.scored(machine)
         if makespan is not None and makespan < self.upper:
             self.schedule, self.upper = schedule, makespan
-            self.on_change()
 
     def _prove(self, lower: int, method: str) -> None:
         if lower > self.lower:
             self.lower, self.bound_from = self.jobs.round_up(lower), method
-            self.on_change()
 
 
 class Placer:

@@ -2,9 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from threading import Event
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
 
 
 class LimitReached(Exception):
@@ -30,6 +35,25 @@ class Deadline:
         if self.expired():
             raise LimitReached("time")
 
+    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a look at the clock before every few."""
+        rest = iter(items)
+        while batch := list(islice(rest, 64)):
+            self.check()
+            yield from batch
+
     def within(self, seconds: float) -> "Deadline":
         """A deadline at most `seconds` from now, and no later than this one."""
         return replace(self, end=min(self.end, time.perf_counter() + seconds))
+
+
+NEVER = Deadline()
+
+
+@contextmanager
+def noting_limit(stats: dict[str, Any]) -> Iterator[None]:
+    """End the block at a limit, and name the limit under ``stats["stopped"]``."""
+    try:
+        yield
+    except LimitReached as limit:
+        stats["stopped"] = str(limit)

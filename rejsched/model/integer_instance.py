@@ -65,6 +65,15 @@ class IntegerInstance:
         return len(self.rates)
 
     @cached_property
+    def lengths(self) -> list[int]:
+        return list(self.p.tolist())
+
+    @cached_property
+    def penalties(self) -> list[Any]:
+        """Python's integers, and infinity for the jobs that must be accepted."""
+        return [math.inf if must else e for e, must in zip(self.e.tolist(), self.must, strict=True)]
+
+    @cached_property
     def p_float(self) -> Floats:
         return self.p.astype(float)
 
@@ -94,6 +103,12 @@ class IntegerInstance:
             return Fraction(e) / p if p and e != math.inf else math.inf, -p
 
         return self._order(self.penalty_per_time, -self.p_float, exactly)
+
+    def dearer_than(self, penalty: Fraction | int) -> Mask:
+        return np.asarray(self.must | (self.e > math.floor(penalty)), dtype=bool)
+
+    def no_longer_than(self, length: int) -> Mask:
+        return np.asarray(self.p <= length, dtype=bool)
 
     def fallback(self) -> Indices:
         """Reject all that may be rejected, and run the rest on the cheapest machine."""

@@ -11,20 +11,20 @@ from hypothesis import strategies as st
 
 from benchmarks import audit as benchmark
 from generators import generate
-from rejsched import Instance, NotApplicableError, RejschedError, Schedule, solve
-from rejsched.algorithms.dp import line_by_line
-from rejsched.algorithms.schemes import ptas
-from rejsched.algorithms.schemes.approx2 import Approx2
-from rejsched.algorithms.schemes.long_jobs import LongJobProgram
-from rejsched.algorithms.schemes.space import Classes
-from rejsched.algorithms.schemes.tiny import TinyKnapsack
+from rejsched import Instance, NotApplicableError, RejschedError, Schedule, ptas, solve
 from rejsched.audit import METHODS, audit
 from rejsched.makespan.phi import Phi
+from rejsched.paper import approx2, dynamic_programs, operation1, operation2
+from rejsched.paper.lp7 import BasicSolution, Lp7
 from tests.strategies import instances
 
 #: Each has an anchor that makes the others tiny, for Approx3 too.
 SHORT = Instance([9000, 2, 2, 3, 3, 1, 5], [3000, 13, 12, 11, 13, 9, 1], [1, 1], 11)
 LONG = Instance([9000, 600, 610, 620, 630, 900], [3000, 13, 12, 11, 10, 13], [1] * 2)
+
+
+def shortest_first(jobs, members):
+    return sorted(members, key=jobs.lengths.__getitem__)
 
 
 def rows(instance, method, epsilon=1):
@@ -100,35 +100,36 @@ def test_long_tiny_jobs_are_placed_by_class():
     [("approx1", "Lemma 4"), ("approx2", "Lemma 8, energy"), ("approx3", "Lemma 5, work")],
 )
 def test_rejecting_the_shortest_of_a_class_is_caught(monkeypatch, method, lemma):
-    instance, ranked = Instance([2, 9], [5, 5], [1], 2), Classes.ranked
+    instance = Instance([2, 9], [5, 5], [1], 2)
     assert not violated(instance, method)
-    monkeypatch.setattr(Classes, "ranked", lambda order, index: ranked(order[::-1], index))
+    monkeypatch.setattr(operation1, "longest_first", shortest_first)
     assert lemma in violated(instance, method)
 
 
 def test_a_wrong_tiny_threshold_is_caught(monkeypatch):
-    monkeypatch.setattr(Approx2, "gamma", Fraction(1, 2))
+    split = operation1.critical_and_tiny
+    monkeypatch.setattr(approx2, "critical_and_tiny", lambda j, q, _: split(j, q, Fraction(1, 2)))
     assert "Theorem 2, cost" in violated(Instance([99, *[1] * 5], [20, *[10] * 5], [1]), "approx2")
 
 
 def test_an_lp_that_rejects_too_much_is_caught(monkeypatch):
-    monkeypatch.setattr(TinyKnapsack, "accepted", lambda self, guess: self.jobs[:0])
+    monkeypatch.setattr(operation2, "solve_lp3", lambda *_: frozenset())
     assert violated(generate("bad_approx1", 8, 2), "approx1") >= {"Lemma 6", "Lemma 7, penalty"}
 
 
 def test_an_lp_that_ignores_the_counts_is_caught(monkeypatch):
-    monkeypatch.setattr(LongJobProgram, "accepted", lambda self, guess: self.jobs)
+    monkeypatch.setattr(Lp7, "solve", lambda self, *_, **__: BasicSolution(self.jobs, {}))
     assert violated(LONG, "approx3") >= {"Lemma 11, counts", "Lemma 11, work"}
 
 
 def test_an_lp_wrongly_called_infeasible_is_caught(monkeypatch):
-    monkeypatch.setattr(TinyKnapsack, "accepted", lambda self, guess: None)
+    monkeypatch.setattr(operation2, "solve_lp3", lambda *_: None)
     row = rows(SHORT, "approx1")["Guess is feasible"]
     assert (row["holds"], row["proof_ratio"]) == (False, None)
 
 
 def test_a_lazy_phi_is_caught(monkeypatch):
-    for step in ("polish", "settle"):
+    for step in ("polish", "close_gap"):
         monkeypatch.setattr(Phi, step, lambda *_: None)
     assert "Phi, makespan" in violated(Instance([5] * 3, [math.inf] * 3, [1] * 3), "ptas")
 
@@ -140,14 +141,14 @@ def test_a_ptas_that_rejects_too_many_is_caught(monkeypatch):
 
 
 def test_trimming_to_the_most_energy_is_caught(monkeypatch):
-    trim, energy = line_by_line.trim, line_by_line.energy
+    trim, energy = dynamic_programs.trimmed, dynamic_programs.energy
 
     def wasteful(*arguments):
         with monkeypatch.context() as inner:
-            inner.setattr(line_by_line, "energy", lambda *pair: -energy(*pair))
+            inner.setattr(dynamic_programs, "energy", lambda *pair: -energy(*pair))
             return trim(*arguments)
 
-    monkeypatch.setattr(line_by_line, "trim", wasteful)
+    monkeypatch.setattr(dynamic_programs, "trimmed", wasteful)
     instance = Instance([3, 2, 10**6], [math.inf, math.inf, 10**4], [2, 1], 5)
     assert "Lemma 13, energy" in violated(instance, "dp2")
 
@@ -166,7 +167,6 @@ def test_the_command_names_the_instance_of_a_violation(tmp_path, monkeypatch, ca
     fields = {"processing_times": [2, 9], "penalties": [5, 5], "rates": [1], "energy_budget": 2}
     (tmp_path / "small.jsonl").write_text(json.dumps({"name": "two", "instance": fields}))
     assert benchmark.main([str(tmp_path)]) == 0
-    ranked = Classes.ranked
-    monkeypatch.setattr(Classes, "ranked", lambda order, index: ranked(order[::-1], index))
+    monkeypatch.setattr(operation1, "longest_first", shortest_first)
     assert benchmark.main([str(tmp_path)]) == 1
     assert "VIOLATED: Lemma 4 for approx1 at ε = 1 on two" in capsys.readouterr().err

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from generators import generate
 from rejsched import Instance, solve
-from rejsched.algorithms.dp import pruned, recurrence
+from rejsched.algorithms.dp import progress, pruned
 from tests import truth
 from tests.strategies import instances
 
@@ -118,7 +118,7 @@ def test_pruning_keeps_the_answer_with_far_fewer_vectors(family):
 def test_the_memory_cap_ends_a_run_honestly(monkeypatch, algorithm, exhaustive):
     instance = generate("coarse", 13, 3, floats=True, tightness=None)
     optimum = solve(instance, "dp1").cost
-    monkeypatch.setattr(recurrence, "MEMORY_CAP", 20_000)
+    monkeypatch.setattr(progress, "MEMORY_CAP", 20_000)
     result = solve(instance, algorithm, 0.001, exhaustive=exhaustive)
     assert (result.finished, result.stats["stopped"]) == (False, "memory")
     assert result.status == "feasible"
@@ -139,8 +139,8 @@ def test_stopping_returns_the_best_schedule_so_far(algorithm, exhaustive):
     assert not solve(instance, algorithm, stop=stop, exhaustive=exhaustive).finished
 
 
-def test_reference_optima(reference_data):
-    for line in (reference_data / "small.jsonl").read_text().splitlines():
+def test_reference_optima(generated_data):
+    for line in (generated_data / "small.jsonl").read_text().splitlines():
         case = json.loads(line)
         instance = Instance(**case["instance"])
         assert solve(instance, "dp1").cost == case["optimum"], case["name"]

@@ -97,7 +97,7 @@ def test_a_leaf_that_clipping_moves_out_of_its_node_does_not_take_its_bound(monk
     solve = patterns.lp.solve
     monkeypatch.setattr(patterns.lp, "solve", lambda *a: replace(solve(*a), rejected=np.zeros(3)))
     candidate = patterns._visit(node)
-    assert candidate.accepted.all() and not candidate.leaf
+    assert candidate.accepted.all() and not candidate.is_leaf
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -147,8 +147,8 @@ def test_both_trees_reach_a_best_set(instance, makespan_weight, room):
     assert best in [costs.get(tuple(leaf)) for leaf in leaves if leaf is not None]
 
     patterns, reached = PatternTree(fluid, makespan_weight, lambda: to_beat, Deadline()), False
-    for candidate in patterns.candidates():
-        if candidate and candidate.leaf:
+    for candidate in patterns.proposals():
+        if candidate and candidate.is_leaf:
             cost = costs.get(tuple(candidate.accepted), math.inf)
             assert cost >= to_beat or exact_bound(candidate.bound, makespan_weight) <= cost
             reached |= cost == best

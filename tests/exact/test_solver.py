@@ -8,8 +8,8 @@ from hypothesis import given, settings
 import generators
 import rejsched
 from benchmarks import reference
-from rejsched.algorithms import ledger
 from rejsched.algorithms.exact import local_search
+from rejsched.search import accepted_sets
 from tests import truth
 from tests.strategies import corners, instances
 
@@ -38,7 +38,7 @@ def test_branch_and_price_and_the_local_search_agree_with_the_cheap_tree(monkeyp
         for seed in range(3)
     ]
     expected = [rejsched.solve(instance).cost for instance in cases]
-    monkeypatch.setattr(ledger, "_HEAD_START", 0)
+    monkeypatch.setattr(accepted_sets, "_HEAD_START", 0)
     monkeypatch.setattr(local_search, "_DELAY", 0)
     results = [rejsched.solve(instance) for instance in cases]
     assert [result.lower_bound for result in results] == expected
@@ -74,14 +74,14 @@ def test_progress_only_narrows_and_a_stop_keeps_the_best_so_far():
     assert result.status == "feasible" and not result.finished
 
 
-@pytest.mark.parametrize("name", ["small", "knapsack"])
-def test_reference_optima(reference_data, name):
-    for case in reference.sets(reference_data)[name]:
+@pytest.mark.parametrize(("folder", "name"), [("generated", "small"), ("published", "knapsack")])
+def test_reference_optima(request, folder, name):
+    for case in reference.sets(request.getfixturevalue(f"{folder}_data"))[name]:
         result = rejsched.solve(case.instance)
         assert result.cost == result.lower_bound == case.optimum, case.name
 
 
-def test_published_makespans_are_enclosed(reference_data):
-    for case in reference.sets(reference_data)["pcmax"]:
+def test_published_makespans_are_enclosed(published_data):
+    for case in reference.sets(published_data)["pcmax"]:
         result = rejsched.solve(case.instance, time_limit=0.2)
         assert result.lower_bound <= case.optimum <= result.cost, case.name

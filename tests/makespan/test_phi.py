@@ -101,7 +101,8 @@ def test_each_certificate_is_valid_on_its_own(instance):
         assert search.run(10**9, Deadline())
         assert (search.schedule is None) == (target < least)
         assert search.schedule is None or makespan_of(jobs, search.schedule) == least
-    assert phi.close_gap(Fraction(0)) and phi.lower == phi.upper == least
+    phi.close_gap(Fraction(0))
+    assert phi.lower == phi.upper == least
 
 
 @pytest.mark.parametrize("d", [Fraction(1, 2), Fraction(1, 5), Fraction(1, 20)])
@@ -126,7 +127,7 @@ def test_the_configuration_scheme_alone_raises_the_bound():
     assert 41 < result.lower_bound <= result.cost <= 81
 
 
-def test_settle_falls_back_on_the_configuration_scheme(monkeypatch):
+def test_phi_falls_back_on_the_configuration_scheme(monkeypatch):
     """With the methods that have no polynomial bound made useless, Φ still keeps its factor."""
     monkeypatch.setattr(PartitionSearch, "run", lambda *_: False)
     monkeypatch.setattr(Phi, "reach", lambda *_: False)
@@ -134,7 +135,7 @@ def test_settle_falls_back_on_the_configuration_scheme(monkeypatch):
     methods = set()
     for seed in range(5):
         phi, least = phi_of(crowded(seed))
-        assert phi.close_gap(Fraction(1, 50))
+        phi.close_gap(Fraction(1, 50))
         assert phi.lower <= least <= makespan_of(phi.jobs, phi.schedule) <= 1.02 * phi.lower
         methods.add(phi.bound_from)
     assert "configurations" in methods

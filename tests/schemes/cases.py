@@ -6,9 +6,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 from rejsched import Instance
+from rejsched.model.deadline import NEVER
 from rejsched.model.features import Feature
+from rejsched.model.instance import integer_form
+from rejsched.paper.guessing import every_value
+from rejsched.plain_schemes import PLAIN_SCHEMES
 from rejsched.registry import ALGORITHMS
-from rejsched.replaying import scheme_of
+from rejsched.search.guesses import schemes
 from tests.strategies import instances
 
 SCHEMES = [name for name, declared in ALGORITHMS.items() if declared.is_scheme]
@@ -40,15 +44,21 @@ def jobs_of(mask):
     return frozenset(np.flatnonzero(mask).tolist())
 
 
-def all_guesses(instance, algorithm, epsilon):
-    """The cover, space and accepted mask of each guess that the product can make."""
-    scheme = scheme_of(instance, algorithm, epsilon)
-    for cover, scales in scheme.scales():
-        for space in map(scheme.space, scales):
-            for guess in space.guesses():
-                if (accepted := space.accepted(guess)) is not None:
-                    yield cover, space, accepted
+def searched(instance, algorithm, epsilon):
+    """The search's own picture of a scheme."""
+    kinds = [
+        schemes.Approx1Scheme,
+        schemes.Approx2Scheme,
+        schemes.Approx3Scheme,
+        schemes.PtasScheme,
+    ]
+    kind = dict(zip(SCHEMES, kinds, strict=True))[algorithm]
+    return kind(integer_form(instance), Fraction(epsilon), NEVER)
+
+
+def candidates(instance, algorithm, epsilon, guesser=every_value):
+    return PLAIN_SCHEMES[algorithm](integer_form(instance), Fraction(epsilon), guesser)
 
 
 def all_sets(instance, algorithm, epsilon):
-    return {jobs_of(accepted) for *_, accepted in all_guesses(instance, algorithm, epsilon)}
+    return {candidate.accepted for candidate in candidates(instance, algorithm, epsilon)}

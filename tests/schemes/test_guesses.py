@@ -1,6 +1,8 @@
 """The guess spaces are the paper's, and the search's pictures of them leave nothing out."""
 
+import itertools
 import math
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -8,12 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rejsched import Instance, replay
+from generators import generate
+from rejsched import Instance, replay, solve
 from rejsched.bounds.fluid import ACCEPT, REJECT
 from rejsched.model.powers import ceil_of_power, floor_log
-from rejsched.replaying import scheme_of
+from rejsched.paper.guessing import only
 from tests.schemes import literal
-from tests.schemes.cases import EPSILONS, SCHEMES, all_guesses, all_sets, jobs_of, small
+from tests.schemes.cases import EPSILONS, SCHEMES, all_sets, candidates, jobs_of, searched, small
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
@@ -29,9 +32,11 @@ def test_the_accepted_sets_are_those_of_the_text(algorithm, data, epsilon):
 
 
 def holds(sets, accepted):
-    if (~accepted & (sets.state == ACCEPT)).any() or (accepted & (sets.state == REJECT)).any():
+    if (~accepted & (sets.decisions == ACCEPT)).any() or (
+        accepted & (sets.decisions == REJECT)
+    ).any():
         return False
-    free = np.flatnonzero((sets.state != ACCEPT) & (sets.state != REJECT))
+    free = np.flatnonzero((sets.decisions != ACCEPT) & (sets.decisions != REJECT))
     return not any(
         sets.group[j] == sets.group[k]
         and sets.rank[k] <= sets.rank[j]
@@ -45,11 +50,41 @@ def holds(sets, accepted):
 @settings(max_examples=50)
 @given(data=st.data(), epsilon=EPSILONS)
 def test_every_set_is_in_the_searched_family_and_leads_back_to_a_guess(algorithm, data, epsilon):
-    for cover, space, accepted in all_guesses(data.draw(small(algorithm)), algorithm, epsilon):
-        assert holds(space.sets(), accepted)
+    instance = data.draw(small(algorithm))
+    scheme = searched(instance, algorithm, epsilon)
+    scales = [(scale, cover) for group, cover in scheme.scale_groups() for scale in group]
+    for candidate in candidates(instance, algorithm, epsilon):
+        scale, cover = next(pair for pair in scales if pair[0].items() <= candidate.guess.items())
+        space = scheme.space(scale)
+        accepted = space.accepted(candidate.guess)
+        assert jobs_of(accepted) == candidate.accepted
+        assert holds(space.family(), accepted)
         assert cover is None or holds(cover, accepted)
-        again = (space.accepted(guess) for guess in space.matching(accepted))
+        again = (space.accepted(guess) for guess in space.guesses_for(accepted))
         assert any(np.array_equal(other, accepted) for other in again)
+
+
+@pytest.mark.parametrize("algorithm", SCHEMES)
+@pytest.mark.parametrize(
+    ("family", "n", "floats"),
+    [("heavy_tail", 300, True), ("coarse", 2000, False), ("bulky", 20_000, False)],
+)
+def test_the_search_makes_the_papers_set_of_each_guess_on_large_instances(
+    algorithm, family, n, floats
+):
+    instance, rng = generate(family, n, 10, rates="equal", floats=floats), random.Random(n)
+    scheme, compared = searched(instance, algorithm, 1), 0
+    for share in (0.2, 0.7):
+        hint = scheme.problem.penalty_per_time > np.quantile(scheme.problem.penalty_per_time, share)
+        hint[rng.sample(range(n), n // 20)] ^= True
+        for space in map(scheme.space, itertools.islice(scheme.scales_near(hint), 2)):
+            guess = next(space.guesses_for(hint))
+            plain, accepted = candidates(instance, algorithm, 1, only(guess)), space.accepted(guess)
+            assert [c.accepted for c in plain] == ([] if accepted is None else [jobs_of(accepted)])
+            compared += accepted is not None
+    assert compared
+    result = solve(instance, algorithm, 1)
+    assert replay(instance, algorithm, 1, result.stats["guess"]) == result.schedule.accepted
 
 
 @pytest.mark.parametrize("power", [1, 3, 9])
@@ -111,8 +146,8 @@ def test_the_finest_epsilon_needs_no_power_with_millions_of_digits(monkeypatch):
         return power(base, exponent)
 
     monkeypatch.setattr(Fraction, "__pow__", modest)
-    scheme = scheme_of(Instance(range(1, 5001), [47] * 5000, [1]), "ptas", 0.0001)
-    classes = scheme.space({"Z": 47}).parts[0]
+    scheme = searched(Instance(range(1, 5001), [47] * 5000, [1]), "ptas", Fraction(1, 10_000))
+    classes = scheme.space({"Z": 47}).operations[0]
     assert classes.level[-1] > 10**14  # beyond what floats can round
     assert (np.diff(classes.level) > 0).all()
 
@@ -122,8 +157,15 @@ def test_the_ptas_never_enumerates_beyond_its_limit_on_the_sum():
     instance = Instance(
         [1000] + [1] * 11, [math.inf] + [1000 * 5**i // 6**i for i in range(11)], [1]
     )
-    space = scheme_of(instance, "ptas", 1).space({"Z": 1000})
-    sets = [space.accepted(guess) for guess in space.guesses()]
-    assert all(accepted is not None for accepted in sets)
-    assert len(set(map(jobs_of, sets))) == len(sets) <= 10 ** space.log10_size() + 1e-6
+    tried = []
+
+    def at_one_scale(key, values):
+        if key == "Z":
+            return [1000]
+        tried.extend(values)
+        return tried
+
+    sets = [candidate.accepted for candidate in candidates(instance, "ptas", 1, at_one_scale)]
+    size = searched(instance, "ptas", 1).space({"Z": 1000}).log10_size()
+    assert len(set(sets)) == len(sets) == len(tried) <= 10**size + 1e-6
     assert 11 < len(sets) < 2**9

@@ -9,15 +9,16 @@ import pytest
 from scipy.optimize import linprog
 
 from rejsched import Instance
-from rejsched.replaying import scheme_of
-from tests.schemes.cases import Q
+from rejsched.paper.guessing import counts_per_class
+from rejsched.paper.operation2 import solve_lp3
+from tests.schemes.cases import Q, searched
 from tests.schemes.literal import length_classes
 
 
 def tiny_part(p, e, algorithm):
     """The operation on these jobs at ε = 1. The two jobs added set Q, and the unit to 1."""
     instance = Instance([*p, 1, 1], [*e, Q, Q], [1])
-    return scheme_of(instance, algorithm, 1).space({"Q": Q, "p_max": 1500}).parts[1]
+    return searched(instance, algorithm, 1).space({"Q": Q, "p_max": 1500}).operations[1]
 
 
 def solved(p, e, allowance, upper, rows=(), counts=()):
@@ -35,10 +36,13 @@ def test_lp3_accepts_what_an_optimal_basic_solution_accepts_whole():
         for t in range(4):
             truth = solved(p, e, (t + 1) * Q // 3, [length <= 1500 for length in p])
             accepted = knapsack.accepted({"t": t})
-            assert (accepted is not None) == truth.success
+            plain = solve_lp3(knapsack.problem, frozenset(range(14)), 1500, (t + 1) * Q // 3)
+            assert (accepted is not None) == (plain is not None) == truth.success
             infeasible += not truth.success
             if truth.success:
-                assert sorted(accepted) == np.flatnonzero(truth.x > 1 - 1e-9).tolist()
+                assert (
+                    sorted(accepted) == sorted(plain) == np.flatnonzero(truth.x > 1 - 1e-9).tolist()
+                )
                 fractional += bool((abs(truth.x - 0.5) < 0.499).any())
     assert fractional > 40 and infeasible > 5
 
@@ -59,13 +63,13 @@ def test_lp7_gives_an_optimal_basic_solution(ties):
         for t in range(4):
             allowance = 20 * (t + 1)
             truth = solved(p, e, allowance, [x <= Q for x in p], rows, list(long.values()))
-            solution = program.solve(long, t)
+            solution = program.lp.solve(long, Fraction(allowance))
             assert (solution is not None) == truth.success
             seen[solution and len(solution[1])] += 1
             if solution is None:
                 continue
-            y = dict.fromkeys(program.jobs[solution[0]].tolist(), 1)
-            parts = {int(program.jobs[at]): share for at, share in solution[1].items()}
+            y = dict.fromkeys(solution.whole.tolist(), 1)
+            parts = solution.fractional
             assert all(0 < share < 1 and j not in y for j, share in parts.items())
             y |= parts
             assert float(sum(p[j] * y[j] for j in y)) == pytest.approx(truth.fun)
@@ -83,9 +87,11 @@ def test_every_set_of_lp7_is_matched_although_rounding_changes_its_counts():
     for _ in range(25):
         p = [rng.randint(340, 480) for _ in range(12)]
         program = tiny_part(p, [rng.randint(0, 10) for _ in p], "approx3")
-        for guess in itertools.islice(program.choices(), 80):
+        counts = counts_per_class({i: range(k) for i, k in program.lp.counts().items()})
+        guesses = ({"l": long, "t": t} for long in counts for t in range(4))
+        for guess in itertools.islice(guesses, 80):
             if (jobs := program.accepted(guess)) is not None:
-                matches = list(program.matching(np.isin(np.arange(len(p) + 2), jobs)))
+                matches = list(program.guesses_for(np.isin(np.arange(len(p) + 2), jobs)))
                 assert any(np.array_equal(program.accepted(other), jobs) for other in matches)
                 changed += matches[0]["l"] != guess["l"]
     assert changed > 10

@@ -14,8 +14,7 @@ from hypothesis import strategies as st
 
 import rejsched
 from rejsched import Instance
-from rejsched.algorithms.ledger import Ledger
-from rejsched.algorithms.schemes.search import _Search
+from rejsched.search.guesses.search import GuessSearch
 from tests import truth
 from tests.schemes import literal
 from tests.schemes.cases import EPSILONS, SCHEMES, all_sets, small
@@ -25,9 +24,9 @@ def check(instance, algorithm, epsilon, modes=(False, True)):
     """Hold finished runs to all that docs/search.md promises of them."""
     sets, optimum = all_sets(instance, algorithm, epsilon), truth.optimum(instance)
     stretch = 1 + literal.precision(algorithm, epsilon)
-    promise = min(truth.accepted_set_cost(instance, jobs, stretch) for jobs in sets)
+    weighted = min(truth.accepted_set_cost(instance, jobs, stretch) for jobs in sets)
     factor = (2 if algorithm == "approx1" else 1) + epsilon
-    assert promise <= factor * optimum
+    assert weighted <= factor * optimum
     for exhaustive in modes:
         result = rejsched.solve(instance, algorithm, epsilon, exhaustive=exhaustive)
         assert result.finished and result.guarantee == float(factor)
@@ -35,7 +34,7 @@ def check(instance, algorithm, epsilon, modes=(False, True)):
         assert rejsched.replay(instance, algorithm, epsilon, guess) == result.schedule.accepted
         assert frozenset(result.schedule.accepted) in sets
         cost = truth.cost_of(instance, result.schedule.assignment)
-        assert cost <= promise
+        assert cost <= weighted
         assert float(result.lower_bound) <= float(optimum)
         assert result.status == "guaranteed" or (result.status == "optimal" and cost == optimum)
 
@@ -52,8 +51,8 @@ def test_membership_quality_and_factor_in_both_modes(algorithm, data, epsilon):
 @given(data=st.data(), epsilon=EPSILONS)
 def test_the_search_over_guesses_needs_no_help_from_the_shortcuts(algorithm, data, epsilon):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_Search, "_try_near", lambda *_: None)
-        patch.setattr(Ledger, "search_all_sets", lambda *_: None)
+        patch.setattr(GuessSearch, "consider", lambda *_: None)
+        patch.setattr(GuessSearch, "all_sets", lambda *_: iter(()))
         check(data.draw(small(algorithm)), algorithm, epsilon, modes=[False])
 
 
@@ -68,8 +67,8 @@ def test_the_search_over_guesses_needs_no_help_from_the_shortcuts(algorithm, dat
 )
 def test_an_optimum_that_no_guess_gives_is_not_returned(algorithm, instance, monkeypatch):
     """Bounds on all sets cannot end these runs, so they go through the guesses' own sets."""
-    calls, leaves = [], _Search._leaves
-    monkeypatch.setattr(_Search, "_leaves", lambda self: calls.append(1) or leaves(self))
+    calls, leaves = [], GuessSearch._by_scale
+    monkeypatch.setattr(GuessSearch, "_by_scale", lambda self: calls.append(1) or leaves(self))
     assert rejsched.solve(instance, algorithm, 1).cost > truth.optimum(instance)
     assert calls
     check(instance, algorithm, Fraction(1))
@@ -94,9 +93,9 @@ def test_corner_cases(algorithm, instance):
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES[:3])
-def test_reference_intervals(algorithm, reference_data):
+def test_reference_intervals(algorithm, generated_data):
     checked = 0
-    for number, line in enumerate((reference_data / "small.jsonl").read_text().splitlines()):
+    for number, line in enumerate((generated_data / "small.jsonl").read_text().splitlines()):
         row = json.loads(line)
         for epsilon, (low, high) in row["intervals"].get(algorithm, {}).items():
             for exhaustive in (False, True)[: 1 + (number % 15 == 0)]:

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.algorithms.dp import recurrence
+from rejsched.algorithms.dp import progress
 from rejsched.algorithms.dp.cost_to_go import CostToGo
-from rejsched.algorithms.dp.recurrence import Progress, forced_in, places, trace
+from rejsched.algorithms.dp.progress import Progress
 from rejsched.model.deadline import LimitReached
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, IntegerInstance, Wholes
+from rejsched.paper.dynamic_programs import places
 
 _CHUNK = 50_000  # numbers handled between two looks at the clock
 
@@ -21,7 +22,7 @@ def widest(problem: IntegerInstance) -> int:
     """The most vectors a layer whose children and back-pointers fit under the memory cap."""
     number = 8 if _number_type(problem) is np.int64 else 56
     child = 2 * number * (problem.m + 2) + 64  # held twice while merging, with keys and indices
-    return recurrence.MEMORY_CAP // ((problem.m + 1) * child + 4 * problem.n)
+    return progress.MEMORY_CAP // ((problem.m + 1) * child + 4 * problem.n)
 
 
 def _number_type(problem: IntegerInstance) -> Any:
@@ -40,12 +41,12 @@ class BeamPass:
         self._limit = math.inf if run.cost is None else _at_least(run.cost)
         self._rates = np.array(problem.rates, dtype=_number_type(problem))
         ends = np.cumsum([0] + [len(list(same)) for _, same in groupby(problem.rates)])
-        self._twins = [slice(a, b) for a, b in pairwise(ends) if b - a > 1]
+        self._equal_rates = [slice(a, b) for a, b in pairwise(ends) if b - a > 1]
 
-    def go(self, width: int) -> None:
+    def search(self, width: int) -> None:
         """Offer the run the cheapest vector of the last layer, or of the last that time allows."""
         problem, order = self.problem, self.cost_to_go.order
-        owed = np.where(forced_in(problem, self.q), problem.p, 0)[order].tolist()
+        owed = np.where(problem.dearer_than(self.q), problem.p, 0)[order].tolist()
         reserve = problem.rates[0] * sum(owed)
         vectors = np.zeros((problem.m + 2, 1), dtype=self._rates.dtype)
         bounds, origins = np.zeros(1), []
@@ -85,8 +86,8 @@ class BeamPass:
             kept = np.flatnonzero((bounds < self._limit) & (children[m + 1] <= energy))
             self.run.stats["states_pruned"] += len(bounds) - len(kept)
             children = children.take(kept, axis=1)
-            for twins in self._twins:  # of mirror images, only the one with falling loads
-                children[twins][::-1].sort(axis=0)
+            for machines in self._equal_rates:  # of mirror images, only the one with falling loads
+                children[machines][::-1].sort(axis=0)
             origin = (parent * (m + 1) + place + 1)[kept].astype(np.int32)
             parts.append((children, bounds[kept], origin))
         # Merging cannot be interrupted and takes about as long again: start it only if it fits.
@@ -153,9 +154,9 @@ class BeamPass:
     def _offer(self, origins: list[Any], index: int) -> None:
         """Replay a path, undoing the mirroring. Jobs that it did not reach go if Q lets them."""
         problem = self.problem
-        assignment = np.where(forced_in(problem, self.q), 0, REJECTED)
+        assignment = np.where(problem.dearer_than(self.q), 0, REJECTED)
         machines, loads = list(range(problem.m)), [0] * problem.m
-        for job, i in zip(self.cost_to_go.order, trace(origins, index, problem.m), strict=False):
+        for job, i in zip(self.cost_to_go.order, _trace(origins, index, problem.m), strict=False):
             assignment[job] = REJECTED if i == REJECTED else machines[i]
             if i != REJECTED:
                 loads[i] += int(problem.p[job])
@@ -164,6 +165,18 @@ class BeamPass:
                 machines[i - 1], machines[i] = machines[i], machines[i - 1]
                 i -= 1
         self.run.offer(assignment, self.q)
+
+
+def _trace(origins: list[Any], index: int, m: int) -> list[int]:
+    """The places, layer by layer, that led to a vector of the last layer.
+
+    An origin is (m + 1)·(the parent's index in its layer) + place + 1.
+    """
+    path = []
+    for layer in reversed(origins):
+        index, place = divmod(int(layer[index]), m + 1)
+        path.append(place - 1)
+    return path[::-1]
 
 
 def _ranks(values: Wholes) -> tuple[Indices, int]:

@@ -8,22 +8,24 @@ import numpy as np
 
 from rejsched.algorithms.dp.beam import BeamPass, widest
 from rejsched.algorithms.dp.cost_to_go import CostToGo
-from rejsched.algorithms.dp.recurrence import Progress, box_side, is_possible, least_guess
+from rejsched.algorithms.dp.progress import Progress
 from rejsched.bounds.fluid import lower_bound
-from rejsched.model.deadline import Deadline, LimitReached
+from rejsched.model.deadline import Deadline, LimitReached, noting_limit
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
+from rejsched.paper.dynamic_programs import box_side
+from rejsched.paper.guessing import is_possible
 
 FIRST_CHILDREN = 128  # per layer, in the narrowest pass
 _GROWTH = 6
 
-Guess = tuple[float, int]  # a lower bound on the schedules that Q stands for, and Q
+_BoundedGuess = tuple[float, int]  # a lower bound on the schedules that Q stands for, and Q
 
 
 def promising_guesses(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline) -> Outcome:
     """Narrow passes find the schedules that let a wide pass drop most vectors."""
     run = Progress(problem, deadline)
-    with run.within_limits():
+    with noting_limit(run.stats):
         deadline.check()
         run.bound = lower_bound(problem, deadline)
         deadline.check()
@@ -38,14 +40,14 @@ def promising_guesses(problem: IntegerInstance, epsilon: Fraction, deadline: Dea
 def cost_of_guess(problem: IntegerInstance, q: int, epsilon: Fraction, width: int) -> int | None:
     """The answer for one possible Q alone. None if it needs more than `width` vectors a layer."""
     run = Progress(problem, Deadline())
-    with run.within_limits():
+    with noting_limit(run.stats):
         cost_to_go = CostToGo(problem, run.deadline)
         _widen(run, cost_to_go, [(0, q)], epsilon, min(width, widest(problem)))
         return run.cost
     return None
 
 
-def _guesses(run: Progress, cost_to_go: CostToGo, epsilon: Fraction) -> Iterator[Guess]:
+def _guesses(run: Progress, cost_to_go: CostToGo, epsilon: Fraction) -> Iterator[_BoundedGuess]:
     """The possible values of Q, by rising bound, as long as they could beat the best schedule."""
     problem = run.problem
     values = np.append(problem.p, problem.e)
@@ -55,7 +57,9 @@ def _guesses(run: Progress, cost_to_go: CostToGo, epsilon: Fraction) -> Iterator
         return
     bounds, seen = cost_to_go.guess_bounds(), {0}
     run.deadline.check()
-    usable = np.flatnonzero(values >= least_guess(problem))
+    # Below this Q, some job would have to be both accepted and rejected.
+    least = np.where(problem.must, problem.p, np.minimum(problem.p, problem.e)).max()
+    usable = np.flatnonzero(values >= least)
     if is_possible(problem, 0):
         yield 0, 0
     for k in usable[np.argsort(bounds[usable], kind="stable")]:
@@ -68,7 +72,11 @@ def _guesses(run: Progress, cost_to_go: CostToGo, epsilon: Fraction) -> Iterator
 
 
 def _widen(
-    run: Progress, cost_to_go: CostToGo, guesses: Iterable[Guess], epsilon: Fraction, most: int
+    run: Progress,
+    cost_to_go: CostToGo,
+    guesses: Iterable[_BoundedGuess],
+    epsilon: Fraction,
+    most: int,
 ) -> None:
     """Run all unfinished guesses at each width in turn, up to `most` vectors a layer."""
     problem = run.problem
@@ -77,14 +85,14 @@ def _widen(
     width, first = min(FIRST_CHILDREN // (problem.m + 1) + 1, most), True
     trimmed_away = math.inf  # what finished guesses have not ruled out
     while True:
-        unfinished: list[Guess] = []
+        unfinished: list[_BoundedGuess] = []
         unexplored = math.inf
         for bound, q in guesses:
             if run.cost is not None and max(bound, run.bound) >= run.cost:
                 continue
             run.stats["guesses_tried"] += first
             beam = BeamPass(run, cost_to_go, q, box_side(problem, q, epsilon))
-            beam.go(width)
+            beam.search(width)
             assert run.cost is not None, "a pass with nothing to beat reaches the last layer"
             bound = max(bound, float(min(beam.crowded_out, beam.trimmed_away)))
             if float(beam.crowded_out) < run.cost:

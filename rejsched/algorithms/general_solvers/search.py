@@ -59,7 +59,7 @@ def _search(
     folder: Path,
     publish: Publish,
 ) -> None:
-    search = _Search(solver, problem, folder, publish)
+    search = _CheckedSolve(solver, problem, folder, publish)
     try:
         search.run(trusted, deadline)
     except SolverFailed as failure:
@@ -67,7 +67,7 @@ def _search(
     search.tell()
 
 
-class _Search:
+class _CheckedSolve:
     def __init__(
         self, solver: Solver, problem: IntegerInstance, folder: Path, publish: Publish
     ) -> None:

@@ -1,15 +1,15 @@
 """Guesses as results report them: plain JSON data, in the units of the user's instance."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from rejsched.algorithms.schemes.space import Guess
 from rejsched.model.errors import shown as quoted
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.numbers import decimal_text, exact, rounded
+from rejsched.paper.guessing import Guess
 
 _AMOUNTS = ("Q", "Z", "p_max")
 
@@ -28,18 +28,23 @@ def stored(guess: Guess, problem: IntegerInstance) -> dict[str, Any]:
     return shown
 
 
-def restored(shown: Mapping[str, Any], problem: IntegerInstance) -> Guess:
-    """The inverse of `stored`. What that cannot have written is a `ValueError`."""
+def restored(shown: Mapping[str, Any], keys: Sequence[str], problem: IntegerInstance) -> Guess:
+    """The inverse of `stored`, for a guess with these keys. Anything else is a `ValueError`."""
     guess: Guess = {}
-    for key, value in shown.items():
+    for key in keys:
+        if key not in shown:
+            raise ValueError(f"it lacks {key!r}")
         if key in _AMOUNTS:
-            guess[key] = _amount(key, value, problem)
+            guess[key] = _amount(key, shown[key], problem)
         elif key == "t":
-            guess[key] = _count(key, value)
-        elif isinstance(value, Mapping):
-            guess[key] = {_class(key, i): _count(f"{key}[{i}]", k) for i, k in value.items()}
+            guess[key] = _count(key, shown[key])
+        elif isinstance(shown[key], Mapping):
+            guess[key] = {_class(key, i): _count(f"{key}[{i}]", k) for i, k in shown[key].items()}
         else:
-            guess[key] = value
+            raise ValueError(f"{key} must map classes to numbers")
+    for key in shown:
+        if key not in keys:
+            raise ValueError(f"it has the unknown key {quoted(key)}")
     return guess
 
 

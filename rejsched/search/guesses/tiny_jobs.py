@@ -1,4 +1,4 @@
-"""Operation 2: which of the tiny jobs Approx1 rejects."""
+"""Operation 2 on arrays."""
 
 import math
 from collections.abc import Iterator
@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.algorithms.schemes.space import Guess
 from rejsched.bounds.fluid import ACCEPT, FREE, REJECT
 from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
+from rejsched.paper.guessing import Guess
 
 
 class TinyKnapsack:
@@ -21,7 +21,7 @@ class TinyKnapsack:
 
     def __init__(self, problem: IntegerInstance, tiny: Mask, p_max: int, step: Fraction) -> None:
         self.problem, self.tiny, self.step = problem, tiny, step
-        short = np.asarray(problem.p <= p_max, dtype=bool)
+        short = problem.no_longer_than(p_max)
         forced = int(problem.e[tiny & ~short].sum())
         self.least_t = max(0, math.ceil(forced / step) - 1)
         order = problem.least_worth_first
@@ -35,17 +35,13 @@ class TinyKnapsack:
         self.level[problem.e_float[self.jobs] == 0] = 0
         self.never: Mask = (problem.p_float[self.jobs] == 0) & (problem.e_float[self.jobs] > 0)
 
-    def choices(self) -> Iterator[Guess]:
-        levels = self.level[self.level > self.least_t]
-        return ({"t": t} for t in [self.least_t, *np.unique(levels).tolist()])
-
     def accepted(self, guess: Guess) -> Indices | None:
         if guess["t"] < self.least_t:
             return None
         kept: Mask = self.never | (self.level > guess["t"])
         return self.jobs[kept]
 
-    def matching(self, accepted: Mask) -> Iterator[Guess]:
+    def guesses_for(self, accepted: Mask) -> Iterator[Guess]:
         t_star = int(self.problem.e[self.tiny & ~accepted].sum()) // self.step  # Definition 5
         yield {"t": max(t_star, self.least_t)}
         # The least t that rejects as much work. For a set that some t gives, it is that t.
@@ -55,10 +51,10 @@ class TinyKnapsack:
         if (t := int(needed.max(initial=self.least_t))) != max(t_star, self.least_t):
             yield {"t": t}
 
-    def constrain(self, sets: SetFamily) -> None:
+    def restrict(self, family: SetFamily) -> None:
         always = self.level <= self.least_t
-        sets.state[self.jobs] = np.where(self.never, ACCEPT, np.where(always, REJECT, FREE))
-        sets.group[self.jobs], sets.rank[self.jobs] = -1, -self.level
+        family.decisions[self.jobs] = np.where(self.never, ACCEPT, np.where(always, REJECT, FREE))
+        family.group[self.jobs], family.rank[self.jobs] = -1, -self.level
 
     def log10_size(self) -> float:
         return math.log10(len(np.unique(self.level[self.level > self.least_t])) + 1)

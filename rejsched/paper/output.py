@@ -1,0 +1,39 @@
+"""The last line of Algorithms 1 to 3: Φ schedules each candidate. The cheapest output wins."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.makespan.phi import Phi, Placer
+from rejsched.model.integer_instance import Mask
+from rejsched.paper.guessing import Candidate, Jobs
+
+_MOST_REMEMBERED = 5_000_000  # jobs, summed over sets
+
+
+class Output(NamedTuple):
+    candidate: Candidate
+    accepted: Mask
+    phi: Phi
+    penalty: int
+
+    @property
+    def cost(self) -> int:
+        return self.phi.upper + self.penalty
+
+
+def outputs(placer: Placer, candidates: Iterable[Candidate]) -> Iterator[Output]:
+    """Φ(A, δ) for each distinct accepted set A that fits the budget."""
+    jobs, seen = placer.problem, set[Jobs]()
+    for candidate in candidates:
+        if candidate.accepted in seen:
+            continue
+        if len(seen) * (jobs.n + 20) > _MOST_REMEMBERED:
+            seen.clear()
+        seen.add(candidate.accepted)
+        accepted = np.zeros(jobs.n, bool)
+        accepted[list(candidate.accepted)] = True
+        if phi := placer.phi(accepted):
+            phi.run(candidate.precision)
+            yield Output(candidate, accepted, phi, int(jobs.e[~accepted].sum()))

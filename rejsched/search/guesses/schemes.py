@@ -1,0 +1,162 @@
+"""The four schemes as the search sees them: their scales, and the guesses at each scale."""
+
+import bisect
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.bounds.fluid import FREE
+from rejsched.bounds.fluid_tree import SetFamily
+from rejsched.model.deadline import Deadline
+from rejsched.model.integer_instance import IntegerInstance, Mask
+from rejsched.model.powers import floor_log
+from rejsched.paper.guessing import Guess, q_candidates
+from rejsched.ptas import estimates, most_in_all, rejection_levels
+from rejsched.search.guesses.classes import PenaltyClasses, by_class
+from rejsched.search.guesses.long_jobs import LongJobProgram
+from rejsched.search.guesses.space import GuessSpace
+from rejsched.search.guesses.tiny_jobs import TinyKnapsack
+
+
+class ScaleGroup(NamedTuple):
+    scales: list[Guess]
+    cover: SetFamily | None = None  # contains the sets of all these scales, so one bound serves all
+
+
+@dataclass(frozen=True)
+class Scheme(ABC):
+    """The scale is Q of Eq. (1), unless a subclass says otherwise."""
+
+    problem: IntegerInstance
+    epsilon: Fraction
+    deadline: Deadline
+
+    @property
+    @abstractmethod
+    def precision(self) -> Fraction:
+        """The δ that it passes to Φ."""
+
+    @abstractmethod
+    def space(self, scale: Guess) -> GuessSpace:
+        """The guesses at this scale."""
+
+    @cached_property
+    def q_candidates(self) -> list[int]:
+        return q_candidates(self.problem)
+
+    def scale_groups(self) -> Iterator[ScaleGroup]:
+        """Every scale."""
+        return (ScaleGroup([{"Q": q}]) for q in self.q_candidates)
+
+    def scales_near(self, accepted: Mask) -> Iterator[Guess]:
+        """The scale that the proof would guess if this set were optimal, then a few others."""
+        e_max = int(self.problem.e[~accepted].max(initial=0))
+        first = max(e_max, self._p_max(accepted)) or self.q_candidates[0]
+        yield {"Q": first}
+        values = self.q_candidates[bisect.bisect_left(self.q_candidates, e_max) :]
+        spread = (values[at] for at in np.linspace(0, len(values) - 1, 6).astype(int))
+        others = dict.fromkeys([values[0], values[-1], *spread])
+        yield from ({"Q": q} for q in others if q != first)
+
+    def _p_max(self, accepted: Mask) -> int:
+        return int(self.problem.p[accepted].max(initial=0))
+
+    def _operation_1(self, q: int, gamma: Fraction) -> tuple[Mask, PenaltyClasses, Mask]:
+        """C_0, the classes of Eq. (2), and the tiny jobs."""
+        problem = self.problem
+        dear, tiny = problem.dearer_than(q), ~problem.dearer_than(gamma * q)
+        index, classed = np.full(problem.n, -1), ~dear & ~tiny
+        index[classed] = floor_log(problem.e[classed], Fraction(q), 1 + self.epsilon / 4) + 1
+        return dear, PenaltyClasses("c", *by_class(problem.longest_first, index)), tiny
+
+
+class Approx1Scheme(Scheme):
+    @property
+    def precision(self) -> Fraction:
+        return self.epsilon / 4
+
+    def space(self, scale: Guess) -> GuessSpace:
+        q, p_max, gamma = scale["Q"], scale["p_max"], self.epsilon / 6
+        kept, classes, tiny = self._operation_1(q, gamma)
+        knapsack = TinyKnapsack(self.problem, tiny, p_max, 2 * gamma * q)
+        return GuessSpace({"Q": q, "p_max": p_max}, kept, [classes, knapsack])
+
+    def scale_groups(self) -> Iterator[ScaleGroup]:
+        """A group for each Q, with the values of p_max that `paper.approx1` tries."""
+        problem, gamma = self.problem, self.epsilon / 6
+        for q in self.q_candidates:
+            choosable = ~problem.dearer_than(gamma * q) & problem.no_longer_than(q)
+            limits = {0, *problem.p[choosable].tolist()} if self._is_penalty(q) else {q}
+            cover = None
+            if len(limits) > 1:
+                kept, classes, _ = self._operation_1(q, gamma)
+                cover = GuessSpace({}, kept, [classes]).family()
+                cover.decisions[choosable] = FREE
+            yield ScaleGroup([{"Q": q, "p_max": p} for p in sorted(limits, reverse=True)], cover)
+
+    def scales_near(self, accepted: Mask) -> Iterator[Guess]:
+        for q in (scale["Q"] for scale in super().scales_near(accepted)):
+            within = accepted & self.problem.no_longer_than(q)
+            yield {"Q": q, "p_max": self._p_max(within) if self._is_penalty(q) else q}
+
+    def _is_penalty(self, q: int) -> bool:
+        return bool((self.problem.e[self.problem.e_float == float(q)] == q).any())
+
+
+class Approx2Scheme(Scheme):
+    @property
+    def precision(self) -> Fraction:
+        return self.epsilon / 4
+
+    def space(self, scale: Guess) -> GuessSpace:
+        gamma = 3 * self.epsilon / (4 * max(self.problem.n, 1))
+        kept, classes, _ = self._operation_1(scale["Q"], gamma)
+        return GuessSpace({"Q": scale["Q"]}, kept, [classes])
+
+
+class Approx3Scheme(Scheme):
+    @property
+    def precision(self) -> Fraction:
+        return self.epsilon / 6
+
+    def space(self, scale: Guess) -> GuessSpace:
+        q, beta = scale["Q"], self.epsilon / 6
+        kept, classes, tiny = self._operation_1(q, beta**3)
+        program = LongJobProgram(self.problem, tiny, q, beta, self.deadline)
+        return GuessSpace({"Q": q}, kept, [classes, program])
+
+
+class PtasScheme(Scheme):
+    """The scale is Z, an estimate of the optimum."""
+
+    @property
+    def precision(self) -> Fraction:
+        return self.epsilon / 6
+
+    @cached_property
+    def _estimates(self) -> list[int]:
+        return estimates(self.problem)
+
+    def space(self, scale: Guess) -> GuessSpace:
+        problem, z, d = self.problem, scale["Z"], self.precision
+        w_0, kept = d * z / max(problem.n, 1), problem.dearer_than(z)
+        index, classed = np.full(problem.n, -1), problem.dearer_than(w_0) & ~kept
+        index[classed] = -floor_log(problem.e[classed], w_0, 1 + d) - 1
+        jobs, names, place = by_class(problem.longest_first, index)
+        level, most = rejection_levels(problem, d, names, place), most_in_all(problem, d)
+        return GuessSpace({"Z": z}, kept, [PenaltyClasses("k", jobs, names, level, most)])
+
+    def scale_groups(self) -> Iterator[ScaleGroup]:
+        return (ScaleGroup([{"Z": z}]) for z in self._estimates)
+
+    def scales_near(self, accepted: Mask) -> Iterator[Guess]:
+        """The least Z that covers the set's penalties and longest job, then its neighbours."""
+        cost = max(int(self.problem.e[~accepted].sum()), self._p_max(accepted))
+        first = min(bisect.bisect_left(self._estimates, cost), len(self._estimates) - 1)
+        places = (first, first - 1, first + 1, first - 2, first + 2)
+        return ({"Z": self._estimates[at]} for at in places if 0 <= at < len(self._estimates))

@@ -1,0 +1,75 @@
+"""The best schedule of a search, and the lower bound that it is compared with.
+
+Φ stops within a factor of 1 + δ of the least makespan C*. So a set A with rejected jobs R is
+judged by its *weighted cost* (1 + δ)·C*(A) + E(R), the most that it can cost. A search is over when
+no set has a weighted cost below the incumbent's cost. With δ = 0 that is optimality, and with a
+scheme's δ it is all that the scheme's theorem needs.
+"""
+
+import math
+from fractions import Fraction
+
+from rejsched.makespan.phi import Placer
+from rejsched.search.set_cache import AcceptedSet
+
+
+class Incumbent:
+    def __init__(self, placer: Placer, precision: Fraction) -> None:
+        self._placer, problem = placer, placer.problem
+        self.precision, self.makespan_weight = precision, 1 + precision
+        self.best: AcceptedSet | None = None
+        self.assignment = problem.fallback()
+        self.cost = 2 * int(problem.p.sum()) + int(problem.e.sum()) + 1  # above any weighted cost
+        self.bound, self.bound_from = Fraction(0), "none"  # on the weighted costs that matter
+        self.lower_bound = 0  # on the optimum
+
+    @property
+    def is_proved(self) -> bool:
+        return self.best is not None and self.bound >= self.cost
+
+    def least_cost(self, accepted: AcceptedSet) -> Fraction:
+        """A lower bound on the weighted cost of a set."""
+        return max(accepted.bound, self.makespan_weight * accepted.phi.lower + accepted.penalty)
+
+    def is_beaten_by_ineligible(self, accepted: AcceptedSet) -> bool:
+        """Whether the set may not be returned, although its weighted cost is below the best."""
+        most = self.makespan_weight * accepted.phi.upper + accepted.penalty
+        return not accepted.eligible and most < self.cost
+
+    def offer(self, accepted: AcceptedSet) -> None:
+        """Take an eligible set's present schedule if it is the cheapest so far."""
+        if accepted.eligible and (cost := accepted.phi.upper + accepted.penalty) < self.cost:
+            self.cost, self.best = cost, accepted
+            self.assignment = self._placer.assignment(accepted.jobs, accepted.phi)
+            self._report()
+
+    def raise_bound(self, bound: Fraction, method: str, of_all_sets: bool = True) -> None:
+        """Record a bound on weighted costs. One that holds for all sets bounds the optimum too."""
+        if bound > self.bound:
+            self.bound, self.bound_from = bound, method
+            if of_all_sets:
+                self.lower_bound = max(self.lower_bound, math.ceil(bound / self.makespan_weight))
+            self._report()
+
+    def polish(self, accepted: AcceptedSet, precision: Fraction) -> None:
+        """Improve a set's schedule by local search, unless that ends the search first."""
+        try:
+            accepted.phi.polish(precision, self._sufficient_makespan(accepted))
+        finally:  # also at the time limit
+            self.offer(accepted)
+
+    def work_on(self, accepted: AcceptedSet) -> None:
+        """One round of Φ at the set's present effort, to beat the best cost or to rule that out."""
+        phi, precision = accepted.phi, self.precision if accepted.eligible else Fraction(0)
+        too_long = math.ceil((self.cost - accepted.penalty) / self.makespan_weight)
+        try:
+            phi.close_gap(precision, too_long, self._sufficient_makespan(accepted), phi.effort)
+        finally:
+            self.offer(accepted)
+
+    def _sufficient_makespan(self, accepted: AcceptedSet) -> int:
+        return math.floor(self.bound) - accepted.penalty if accepted.eligible else -1
+
+    def _report(self) -> None:
+        if self.best is not None:
+            self._placer.deadline.report(self.cost, self.lower_bound)

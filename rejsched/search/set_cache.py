@@ -1,0 +1,43 @@
+"""The accepted sets that a search has met, so that Φ never starts on one twice."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from rejsched.makespan.phi import Phi, Placer
+from rejsched.model.integer_instance import Mask
+from rejsched.paper.guessing import Guess
+
+_MOST_REMEMBERED = 5_000_000  # jobs, summed over sets
+
+
+@dataclass(eq=False)
+class AcceptedSet:
+    """A set of jobs, with Φ's progress on it."""
+
+    jobs: Mask
+    penalty: int  # of all other jobs
+    phi: Phi
+    bound: Fraction = Fraction(0)  # on its weighted cost, from a relaxation
+    eligible: bool = False  # whether the algorithm may return it
+    guess: Guess | None = None  # that gives it, in a scheme
+
+
+class SetCache:
+    def __init__(self, placer: Placer) -> None:
+        self._placer = placer
+        self._sets: dict[bytes, AcceptedSet | None] = {}
+
+    def get(self, jobs: Mask) -> AcceptedSet | None:
+        """None if the set is over budget or was discarded."""
+        key, problem = np.packbits(jobs).tobytes(), self._placer.problem
+        if key not in self._sets:
+            if len(self._sets) * (problem.n + 20) > _MOST_REMEMBERED:
+                self._sets.clear()
+            phi = self._placer.phi(jobs)
+            self._sets[key] = AcceptedSet(jobs, int(problem.e[~jobs].sum()), phi) if phi else None
+        return self._sets[key]
+
+    def discard(self, jobs: Mask) -> None:
+        self._sets[np.packbits(jobs).tobytes()] = None
