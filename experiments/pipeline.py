@@ -6,7 +6,7 @@ from experiments.config.experiment import Config
 from experiments.execute.backend import Backend, Local, usable_cores
 from experiments.execute.cluster import Cluster
 from experiments.execute.progress import say
-from experiments.execute.task import CannotGoOn
+from experiments.execute.task import SetupError
 from experiments.plan.grid import Cell, Plan, make_plan
 from experiments.stages.audits import audit_proofs
 from experiments.stages.budgets import probe_budgets
@@ -16,9 +16,9 @@ from experiments.stages.runs import pending_cells, run_cells
 from experiments.stages.searches import search_worst_cases
 from experiments.stages.session import Choices, Session
 from experiments.stages.verification import verify_optima
-from experiments.store.folder import held
+from experiments.store.folder import locked
 from experiments.store.results import Results, read_results
-from experiments.store.reuse import STALE, Match, adopt
+from experiments.store.reuse import STALE, Match, fit_to_grid
 
 
 def run_experiment(
@@ -26,19 +26,19 @@ def run_experiment(
 ) -> int:
     """Do whatever the output folder still lacks. Returns the exit code."""
     plan = make_plan(config)
-    with held(config.output) as folder:
+    with locked(config.output) as folder:
         backend: Backend = Cluster(scheduler) if scheduler else Local(workers)
         try:
             with closing(backend):
                 session = Session(config, plan, folder, backend, choices)
-                pending = _take_stock(session)
+                pending = _reuse_stored_runs(session)
                 run_cells(session, pending)
                 verify_optima(session)
                 probe_budgets(session, {cell.case.name for cell in pending})
                 audit_proofs(session)
             search_worst_cases(session, workers)
-        except (KeyboardInterrupt, CannotGoOn):
-            folder.settle()
+        except (KeyboardInterrupt, SetupError):
+            folder.compact_journal()
             raise
         return conclude(folder, report)
 
@@ -52,12 +52,12 @@ def dry_run(config: Config, choices: Choices, workers: int | None) -> int:
     return 0
 
 
-def _take_stock(session: Session) -> list[Cell]:
+def _reuse_stored_runs(session: Session) -> list[Cell]:
     """Fit the folder to the grid, and list the runs that are left to do."""
     folder, plan = session.folder, session.plan
     stale = Results.read(folder.path / STALE)
     match = _match(plan, folder.results, stale, session.choices)
-    adopt(folder, match, stale, [case.row for case in plan.cases])
+    fit_to_grid(folder, match, stale, [case.row for case in plan.cases])
     if folder.provenance.set("config", session.config.resolved()):
         folder.outdate_report()
     pending = pending_cells(plan, match, session.choices)

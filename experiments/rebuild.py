@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.command import exit_code
 from experiments.stages.conclusion import conclude
-from experiments.store.folder import held
+from experiments.store.folder import locked
 from experiments.store.results import check_is_result_folder
 
 
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _rebuild(path: Path) -> int:
     check_is_result_folder(path)
-    with held(path) as folder:
+    with locked(path) as folder:
         folder.outdate_report()
         return conclude(folder)
 

@@ -15,7 +15,7 @@ _KEYS = ("name", "label", "epsilon", "time_limit", "families", *values.SIZE_KEYS
 
 
 @dataclass(frozen=True)
-class Contender:
+class AlgorithmEntry:
     """An algorithm with its options, and the slice of the grid that it runs on."""
 
     node: Node
@@ -41,7 +41,7 @@ class Contender:
 
 
 @dataclass(frozen=True)
-class Search:
+class WorstCaseEntry:
     """One search for a worst case."""
 
     algorithm: str
@@ -49,43 +49,43 @@ class Search:
     seconds: float
 
 
-def contenders(
+def algorithm_entries(
     node: Node, folder: Path, epsilons: tuple[float, ...], time_limit: float
-) -> list[Contender]:
-    found = [_contender(item, folder, epsilons, time_limit) for item in node.items()]
-    by_label: dict[str, Contender] = {}
-    for contender in found:
-        first = by_label.setdefault(contender.label, contender)
-        if (first.method, first.options) != (contender.method, contender.options):
-            raise contender.node.error(
-                f"{contender.label!r} already labels another algorithm or other options, on line "
+) -> list[AlgorithmEntry]:
+    found = [_algorithm_entry(item, folder, epsilons, time_limit) for item in node.items()]
+    by_label: dict[str, AlgorithmEntry] = {}
+    for entry in found:
+        first = by_label.setdefault(entry.label, entry)
+        if (first.method, first.options) != (entry.method, entry.options):
+            raise entry.node.error(
+                f"{entry.label!r} already labels another algorithm or other options, on line "
                 f"{first.node.line}. Give one of them its own label:"
             )
     return found
 
 
-def searches(node: Node, folder: Path, epsilons: tuple[float, ...]) -> list[Search]:
-    found: dict[tuple[str, float | None], Search] = {}
+def searches(node: Node, folder: Path, epsilons: tuple[float, ...]) -> list[WorstCaseEntry]:
+    found: dict[tuple[str, float | None], WorstCaseEntry] = {}
     for item in node.items():
         entries = item.entries(("algorithm", "epsilon", "seconds"))
         seconds = values.seconds(values.required(item, entries, "seconds"))
         for name in values.required(item, entries, "algorithm").items():
             declared = _declared(name, folder)
             for epsilon in _epsilons(declared, entries.get("epsilon"), epsilons):
-                search = Search(declared.name, epsilon, seconds)
+                search = WorstCaseEntry(declared.name, epsilon, seconds)
                 if found.setdefault((declared.name, epsilon), search) != search:
                     raise name.error(f"{declared.name} already has a search at this ε")
     return list(found.values())
 
 
-def _contender(
+def _algorithm_entry(
     node: Node, folder: Path, epsilons: tuple[float, ...], time_limit: float
-) -> Contender:
+) -> AlgorithmEntry:
     entries = node.entries() if node.is_mapping else {"name": node}
     declared = _declared(values.required(node, entries, "name"), folder)
     given = {key: entry for key, entry in entries.items() if key not in _KEYS}
     if isinstance(declared, UserAlgorithm):
-        with node.blamed():
+        with node.locating_errors():
             options = declared.checked_options({e.key: e.value() for e in given.values()})
     else:
         options = declared.checked_options({})
@@ -94,9 +94,9 @@ def _contender(
                 hint = did_you_mean(key, [*declared.options, *_KEYS])
                 raise entry.error(f"unknown key for {declared.name}. {hint}")
             value = entry.truth() if isinstance(options[key], bool) else entry.value()
-            with entry.blamed():
+            with entry.locating_errors():
                 options[key] = declared.checked_options({key: value})[key]
-    return Contender(
+    return AlgorithmEntry(
         node,
         entries["label"].text() if "label" in entries else declared.name,
         declared.name,
@@ -109,7 +109,7 @@ def _contender(
 
 
 def _declared(node: Node, folder: Path) -> registry.Algorithm | UserAlgorithm:
-    with node.blamed():
+    with node.locating_errors():
         name = node.text()
         return UserAlgorithm.load(name, folder) if is_user_algorithm(name) else registry.find(name)
 

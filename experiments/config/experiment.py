@@ -29,9 +29,9 @@ class Config:
     memory_limit: int
     instances: Node
     sources: list[FamilyGrid | FileSet]
-    contenders: list[algorithms.Contender]
+    algorithm_entries: list[algorithms.AlgorithmEntry]
     audit: bool
-    searches: list[algorithms.Search]
+    searches: list[algorithms.WorstCaseEntry]
     verify: bool = False
 
     def resolved(self) -> dict[str, Any]:
@@ -40,7 +40,7 @@ class Config:
             "seed": self.seed,
             "memory_limit": f"{self.memory_limit / 10**6:.0f} MB",
             "instances": [source.resolved() for source in self.sources],
-            "algorithms": [contender.resolved() for contender in self.contenders],
+            "algorithms": [entry.resolved() for entry in self.algorithm_entries],
             "audit": self.audit,
             **({"verify": True} if self.verify else {}),
             **({"worst_cases": list(map(vars, self.searches))} if self.searches else {}),
@@ -63,7 +63,9 @@ def read_config(path: Path, output: Path | None = None) -> Config:
         values.memory(top["memory_limit"]) if "memory_limit" in top else DEFAULT_MEMORY_LIMIT,
         instances,
         sources(instances, folder),
-        algorithms.contenders(values.required(root, top, "algorithms"), folder, epsilons, limit),
+        algorithms.algorithm_entries(
+            values.required(root, top, "algorithms"), folder, epsilons, limit
+        ),
         "audit" in top and top["audit"].truth(),
         algorithms.searches(top["worst_cases"], folder, epsilons) if "worst_cases" in top else [],
         "verify" in top and top["verify"].truth(),

@@ -45,7 +45,7 @@ class Node:
         return ConfigError(f"{self.file}, line {self.line}: {key}{problem}")
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Attribute to this place the errors raised inside."""
         try:
             yield
@@ -124,7 +124,7 @@ class Node:
         return value
 
     def whole(self, least: int, most: int) -> int:
-        with self.blamed():
+        with self.locating_errors():
             return int(whole(least, least, most).checked(self.key, self.value()) or 0)
 
     def truth(self) -> bool:

@@ -38,7 +38,7 @@ class FamilyGrid:
 
     def settings(self) -> list[dict[str, Any]]:
         """Every combination of the parameters, checked and with defaults filled in."""
-        with self.node.blamed():
+        with self.node.locating_errors():
             return [
                 families.resolve(self.family, dict(zip(self.parameters, chosen, strict=True)))
                 for chosen in itertools.product(*self.parameters.values())
@@ -82,7 +82,7 @@ def sources(node: Node, folder: Path) -> list[FamilyGrid | FileSet]:
 
 def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> FamilyGrid:
     given = {key: entry for key, entry in entries.items() if key not in _FAMILY_KEYS}
-    with name.blamed():
+    with name.locating_errors():
         if ":" in (family := name.text()):
             plugins.load(family, folder)
             parameters = {e.key: [item.value() for item in e.items()] for e in given.values()}
@@ -114,7 +114,7 @@ def _choices(family: families.Family, key: str, node: Node) -> list[Any]:
         raise node.error(f"unknown key for {family.name}. {hint}")
     parameter, choices = family.parameters[key], []
     for item in node.items():
-        with item.blamed():
+        with item.locating_errors():
             value = item.truth() if isinstance(parameter.default, bool) else item.value()
             choices.append(parameter.checked(key, value))
     return list(dict.fromkeys(choices))
@@ -138,7 +138,7 @@ def _file_set(node: Node, entries: dict[str, Node]) -> FileSet:
 
 def _table_option(key: str, node: Node) -> Any:
     value = node.value() if key == "skip_rows" else node.text()
-    with node.blamed():
+    with node.locating_errors():
         TableOptions.of({key: value})
     return value
 
@@ -146,12 +146,12 @@ def _table_option(key: str, node: Node) -> Any:
 def _rates(node: Node) -> list[tuple[Number, ...] | None]:
     """One list of rates, or a list of such lists."""
     shops = node.items() if all(item.is_list for item in node.items()) else [node]
-    with node.blamed():
+    with node.locating_errors():
         return [tuple(checked(rate.number(), "rates") for rate in shop.items()) for shop in shops]
 
 
 def _budget(node: Node) -> Number:
-    with node.blamed():
+    with node.locating_errors():
         unlimited = node.value() is None
         return math.inf if unlimited else checked(node.number(), node.key, infinite=True)
 

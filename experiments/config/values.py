@@ -40,7 +40,7 @@ def epsilons(node: Node) -> tuple[float, ...]:
     """The distinct values of ε, in the order given."""
     values = []
     for item in node.items():
-        with item.blamed():
+        with item.locating_errors():
             values.append(checked_epsilon(item.value()))
     return tuple(dict.fromkeys(values))
 

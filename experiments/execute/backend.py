@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from experiments.execute.crew import Crew
+from experiments.execute.pool import SandboxPool
 from experiments.execute.task import Reply, Task
 
 Tag = TypeVar("Tag")
@@ -53,18 +53,18 @@ class Local(Backend):
 
     def __init__(self, workers: int | None = None) -> None:
         self._workers = workers or usable_cores()
-        self._crew = Crew()
+        self._pool = SandboxPool()
         self._threads = ThreadPoolExecutor(self._workers)
 
     def slots(self) -> int:
         return self._workers
 
     def submit(self, task: Task) -> Any:
-        return self._threads.submit(self._crew.perform, task)
+        return self._threads.submit(self._pool.perform, task)
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        self._crew.close()
+        self._pool.close()
         self._threads.shutdown()
 
 

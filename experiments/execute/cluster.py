@@ -12,15 +12,15 @@ from threading import Lock, Thread
 from typing import Any
 
 from experiments.execute.backend import Backend
-from experiments.execute.crew import Crew
+from experiments.execute.pool import SandboxPool
 from experiments.execute.progress import say
-from experiments.execute.task import CannotGoOn, Reply, Task, cause, failure
+from experiments.execute.task import Reply, SetupError, Task, cause, failure
 from experiments.plan.fingerprint import fingerprint
 from rejsched import RejschedError
 
-IDLE_SECONDS = 120  # after which a Dask worker dismisses the crew of a runner that has vanished
+IDLE_SECONDS = 120  # after which a Dask worker closes the sandboxes of a runner that has vanished
 
-_crews: dict[str, Crew] = {}
+_pools: dict[str, SandboxPool] = {}
 _lock = Lock()
 _installed = cache(fingerprint)
 
@@ -54,9 +54,11 @@ class Cluster(Backend):
 
     def submit(self, task: Task) -> Any:
         if self._client.status != "running":
-            raise CannotGoOn("the connection to the Dask scheduler was lost")
+            raise SetupError("the connection to the Dask scheduler was lost")
         task = replace(task, needs=tuple(replace(code, folder=None) for code in task.needs))
-        return self._client.submit(_Order(self._session, task), key=f"run-{secrets.token_hex(8)}")
+        return self._client.submit(
+            _RemoteCall(self._session, task), key=f"run-{secrets.token_hex(8)}"
+        )
 
     def reply(self, future: Any) -> Reply:
         try:
@@ -66,16 +68,16 @@ class Cluster(Backend):
         except RejschedError:
             raise
         except CancelledError:
-            raise CannotGoOn("the connection to the Dask scheduler was lost") from None
+            raise SetupError("the connection to the Dask scheduler was lost") from None
         except Exception as error:
-            raise CannotGoOn(
+            raise SetupError(
                 f"the cluster failed. Is rejsched installed on it? {cause(error)}"
             ) from None
 
     def close(self) -> None:
         if self._client.status == "running":
             with suppress(Exception):  # if it cannot be told, a worker clears up once it is idle
-                self._client.run(_dismiss, self._session, on_error="ignore")
+                self._client.run(_close_pool, self._session, on_error="ignore")
         logging.disable()  # Dask logs a traceback when an attempt to reconnect is called off
         try:
             self._client.close()
@@ -83,7 +85,7 @@ class Cluster(Backend):
             logging.disable(logging.NOTSET)
 
 
-class _Order:
+class _RemoteCall:
     """A task as one opaque callable, so that Dask does not search its arguments for keys."""
 
     def __init__(self, session: str, task: Task) -> None:
@@ -92,30 +94,30 @@ class _Order:
     def __call__(self) -> Reply:
         for code in self.task.needs:
             if code.fingerprint and _installed(code.name) != code.fingerprint:
-                raise CannotGoOn(
+                raise SetupError(
                     f"the code of {code.name} on a Dask worker differs from the code here. "
                     "Install the same version of rejsched on both, and restart the workers."
                 )
         with _lock:
-            if self.session not in _crews:
+            if self.session not in _pools:
                 # A nanny makes its worker a daemon, which may have no children lest they outlive
                 # it. The guard of each sandbox sees to that.
                 multiprocessing.current_process().daemon = False
-                crew = _crews[self.session] = Crew()
-                Thread(target=_dismiss_when_idle, args=(self.session, crew), daemon=True).start()
-            crew = _crews[self.session]
-        return crew.perform(self.task)
+                pool = _pools[self.session] = SandboxPool()
+                Thread(target=_close_when_idle, args=(self.session, pool), daemon=True).start()
+            pool = _pools[self.session]
+        return pool.perform(self.task)
 
 
-def _dismiss(session: str) -> None:
+def _close_pool(session: str) -> None:
     with _lock:
-        crew = _crews.pop(session, None)
-    if crew:
-        crew.close()
+        pool = _pools.pop(session, None)
+    if pool:
+        pool.close()
 
 
-def _dismiss_when_idle(session: str, crew: Crew) -> None:
-    while _crews.get(session) is crew:
+def _close_when_idle(session: str, pool: SandboxPool) -> None:
+    while _pools.get(session) is pool:
         time.sleep(5)
-        if crew.idle_seconds() > IDLE_SECONDS:
-            _dismiss(session)
+        if pool.idle_seconds() > IDLE_SECONDS:
+            _close_pool(session)

@@ -14,15 +14,15 @@ from contextlib import suppress
 import psutil
 
 
-def kill_family(worker: psutil.Process) -> None:
+def kill_process_tree(worker: psutil.Process) -> None:
     """Kill a worker and all that it started, whether or not it is still alive."""
-    family = [worker]
+    processes = [worker]
     with suppress(psutil.Error):
-        family += worker.children(recursive=True)
+        processes += worker.children(recursive=True)
     if hasattr(os, "killpg"):
         with suppress(OSError):
             os.killpg(worker.pid, signal.SIGKILL)
-    for process in family:
+    for process in processes:
         with suppress(psutil.Error):
             process.kill()
 
@@ -34,7 +34,7 @@ def main(scratch: str) -> None:
         worker = psutil.Process(int(sys.stdin.readline()))
     sys.stdin.read()
     if worker:
-        kill_family(worker)
+        kill_process_tree(worker)
     for _ in range(20):  # a dying process may still add a file
         shutil.rmtree(scratch, ignore_errors=True)
         if not os.path.exists(scratch):

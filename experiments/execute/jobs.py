@@ -99,7 +99,7 @@ def search(folder: str, algorithm: str, epsilon: float | None, seconds: float, s
     return {"file": worst.search_and_save(folder, algorithm, epsilon, seconds, seed).name}
 
 
-def name_solvers(method: str) -> Reply:
+def solver_versions(method: str) -> Reply:
     """The versions of the outside solvers behind a loaded algorithm."""
     if method == "cpsat":
         return {"solvers": {"CP-SAT": version("ortools")}}

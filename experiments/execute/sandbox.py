@@ -22,28 +22,28 @@ import pebble
 import psutil
 
 from experiments.execute import guard, worker
-from experiments.execute.task import CannotGoOn, Reply, Task, failure
+from experiments.execute.task import Reply, SetupError, Task, failure
 
 LOAD_SECONDS = 1800
 MOST_KEPT_BYTES = 100 * 10**6  # of what earlier runs left in a worker, which would count as ours
 
 _POLL = 0.02
-_POLLS_PER_CENSUS = 10  # finding children reads every process of the machine
+_POLLS_PER_CHILD_SCAN = 10  # finding children reads every process of the machine
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
-class Unfit(Exception):
+class NeedsNewSandbox(Exception):
     """A used sandbox would not give this task a fair run. The task has not started."""
 
 
 class Sandbox:
-    """Performs tasks one at a time. After a kill or a crash it is spent, and must be closed."""
+    """Performs tasks one at a time. After a kill or a crash it is unusable, and must be closed."""
 
     def __init__(self) -> None:
-        # Libraries read these as they are imported, which is before a worker takes any order.
+        # Libraries read these as they are imported, which is before a worker takes any task.
         os.environ.update({f"{pool}_NUM_THREADS": "1" for pool in _THREAD_POOLS})
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-        self.spent = False
+        self.unusable = False
         self._loaded: set[str] = set()
         self._baseline = 0
         self._closing = Lock()
@@ -60,14 +60,14 @@ class Sandbox:
 
     def perform(self, task: Task) -> Reply:
         if self._process and not (self._pool.active and self._process.is_running()):
-            raise Unfit  # it died while idle
+            raise NeedsNewSandbox  # it died while idle
         self._prepare(task)
         if len(self._loaded) > len(task.needs) and self._baseline > task.memory / 2:
-            raise Unfit  # other algorithms' libraries would use up its memory
+            raise NeedsNewSandbox  # other algorithms' libraries would use up its memory
         start = time.perf_counter()
         reply = self._call(worker.perform, (task.job, task.arguments), task.seconds, task.memory)
         resident = reply.pop("resident", 0)
-        self.spent |= resident > min(self._baseline + MOST_KEPT_BYTES, task.memory)
+        self.unusable |= resident > min(self._baseline + MOST_KEPT_BYTES, task.memory)
         if reply.get("status") in ("timeout", "out_of_memory"):
             reply["runtime"] = time.perf_counter() - start
         return reply
@@ -75,7 +75,7 @@ class Sandbox:
     def close(self) -> None:
         """Kill the worker and all that it started, and remove their temporary files."""
         with self._closing:
-            self.spent = True
+            self.unusable = True
             self._pool.stop()
             if self._guard.stdin:
                 self._guard.stdin.close()
@@ -87,14 +87,14 @@ class Sandbox:
         if self._process is None:
             reply = self._call(worker.begin, (self._scratch,), LOAD_SECONDS, sys.maxsize)
             if "pid" not in reply or not self._guard.stdin:
-                raise CannotGoOn(f"a worker could not start: {reply['message']}")
+                raise SetupError(f"a worker could not start: {reply['message']}")
             self._process = psutil.Process(reply["pid"])
             self._guard.stdin.write(b"%d\n" % reply["pid"])
         for code in task.needs:
             if code.name not in self._loaded:
                 reply = self._call(worker.load, (code,), LOAD_SECONDS, sys.maxsize)
                 if "status" in reply:
-                    raise CannotGoOn(f"{code.name} could not be loaded: {reply['message']}")
+                    raise SetupError(f"{code.name} could not be loaded: {reply['message']}")
                 self._loaded.add(code.name)
                 self._baseline = reply["resident"]
 
@@ -104,26 +104,26 @@ class Sandbox:
         future = self._pool.schedule(function, args, timeout=seconds)
         children: list[psutil.Process] = []
         peak = polls = 0
-        while peak <= memory and not self.spent and not wait([future], _POLL).done:
+        while peak <= memory and not self.unusable and not wait([future], _POLL).done:
             if self._process:
                 with suppress(psutil.Error):
-                    if (polls := polls + 1) % _POLLS_PER_CENSUS == 2:
+                    if (polls := polls + 1) % _POLLS_PER_CHILD_SCAN == 2:
                         children = self._process.children(recursive=True)
                     peak = max(peak, self._process.memory_info().rss + _own_bytes(children))
         reply: Reply = {}
         try:
             reply = future.result(0) if future.done() else failure("error", "stopped")
         except TimeoutError:
-            reply, self.spent = failure("timeout", f"killed after {seconds:.1f} s"), True
+            reply, self.unusable = failure("timeout", f"killed after {seconds:.1f} s"), True
         except (pebble.ProcessExpired, BrokenProcessPool, CancelledError) as error:
-            reply, self.spent = failure("error", _crash(getattr(error, "exitcode", None))), True
+            reply, self.unusable = failure("error", _crash(getattr(error, "exitcode", None))), True
         peak = max(peak, reply.get("peak_memory", 0))
         if peak > memory:
             used = f"used {peak / 1e6:,.0f} MB, over the limit of {memory / 1e6:,.0f} MB"
-            reply, self.spent = failure("out_of_memory", used), True
-        if self.spent and self._process:
+            reply, self.unusable = failure("out_of_memory", used), True
+        if self.unusable and self._process:
             for process in (self._process, *children):
-                guard.kill_family(process)
+                guard.kill_process_tree(process)
         return reply | {"peak_memory": peak or None}
 
 

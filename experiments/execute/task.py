@@ -35,7 +35,7 @@ class Task:
     memory: int
 
 
-class CannotGoOn(RejschedError):
+class SetupError(RejschedError):
     """A fault of the machine or the set-up, which says nothing about the run that met it."""
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.execute import jobs, meters
-from experiments.execute.task import CannotGoOn, Code, Reply, cause, failure
+from experiments.execute.task import Code, Reply, SetupError, cause, failure
 from experiments.user_algorithm import UserAlgorithm, is_user_algorithm
 from rejsched import NotApplicableError
 from rejsched.registry import ALGORITHMS
@@ -57,7 +57,7 @@ def perform(job: str, arguments: dict[str, Any]) -> Reply:
         reply = failure("out_of_memory", cause(error))
     except BaseException as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise CannotGoOn(f"a worker could not write: {error.strerror}") from None
+            raise SetupError(f"a worker could not write: {error.strerror}") from None
         reply = failure("error", cause(error))
     reply["resident"], reply["peak_memory"] = meters.memory(was_reset)
     return reply

@@ -52,7 +52,7 @@ def _read(
     source: FileSet, path: Path, name: str, label: str, table: OptimaTable | None
 ) -> Iterator[Case]:
     for rates, budget in itertools.product(source.rates, source.budgets):
-        with source.node.blamed():
+        with source.node.locating_errors():
             instance = rejsched.read(
                 path, rates=rates, energy_budget=budget, **source.table_options
             )
@@ -104,7 +104,7 @@ def _named_table(source: FileSet, home: Path) -> OptimaTable | None:
         return None
     if len(source.rates) * len(source.budgets) > 1:
         raise source.optima.error("one table cannot hold for several rates or budgets")
-    with source.optima.blamed():
+    with source.optima.locating_errors():
         return OptimaTable(_absolute(home / os.path.expanduser(source.optima.text())))
 
 
@@ -112,7 +112,7 @@ def _table_beside(source: FileSet, base: Path) -> OptimaTable | None:
     """A folder's own table, which holds only for the files as they are."""
     if source.rates != [None] or source.budgets != [None] or not (base / OPTIMA).is_file():
         return None
-    with source.node.blamed():
+    with source.node.locating_errors():
         return OptimaTable(base / OPTIMA)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from experiments.config.algorithms import Contender
+from experiments.config.algorithms import AlgorithmEntry
 from experiments.config.experiment import Config
 from experiments.config.sources import FamilyGrid
 from experiments.config.values import MOST_RUNS
@@ -36,26 +36,26 @@ def make_plan(config: Config) -> Plan:
     _check_size(config, *_size_of_families(config))
     cases = _cases(config)
     _check_families(config, cases)
-    codes = {method: fingerprint(method) for method in {c.method for c in config.contenders}}
+    codes = {method: fingerprint(method) for method in {c.method for c in config.algorithm_entries}}
     cells: dict[tuple[str, str, float | None], Cell] = {}
-    idle, jobs = dict(enumerate(config.contenders)), 0
+    idle, jobs = dict(enumerate(config.algorithm_entries)), 0
     for case in cases:
-        for index, who in enumerate(config.contenders):
-            if not _takes(who, case.families, case.n, case.m):
+        for index, entry in enumerate(config.algorithm_entries):
+            if not _takes(entry, case.families, case.n, case.m):
                 continue
             idle.pop(index, None)
-            for epsilon in who.epsilons:
-                setting = (who.method, who.options, who.time_limit, codes[who.method])
-                key = RunKey(case.name, who.label, epsilon, case.digest, *setting)
+            for epsilon in entry.epsilons:
+                setting = (entry.method, entry.options, entry.time_limit, codes[entry.method])
+                key = RunKey(case.name, entry.label, epsilon, case.digest, *setting)
                 if cells.setdefault(key.cell, Cell(case, key)).key != key:
-                    raise who.node.error(
-                        f"{who.label} would run on {case.name} with two time limits. "
+                    raise entry.node.error(
+                        f"{entry.label} would run on {case.name} with two time limits. "
                         "Give this entry its own label:"
                     )
                 jobs += case.n
         _check_size(config, len(cells), 0, jobs)
-    for who in idle.values():
-        raise who.node.error(f"the slice of {who.label} holds no instance of the grid")
+    for entry in idle.values():
+        raise entry.node.error(f"the slice of {entry.label} holds no instance of the grid")
     return Plan(cases, list(cells.values()))
 
 
@@ -80,14 +80,14 @@ def _cases(config: Config) -> list[Case]:
     return list(cases.values())
 
 
-def _takes(who: Contender, families: frozenset[str], n: int, m: int) -> bool:
-    named = not who.families or any(node.text().lower() in families for node in who.families)
-    return named and who.sizes.hold(n, m)
+def _takes(entry: AlgorithmEntry, families: frozenset[str], n: int, m: int) -> bool:
+    named = not entry.families or any(node.text().lower() in families for node in entry.families)
+    return named and entry.sizes.hold(n, m)
 
 
 def _check_families(config: Config, cases: list[Case]) -> None:
     present = sorted({name for case in cases for name in case.families})
-    for node in (node for who in config.contenders for node in who.families):
+    for node in (node for entry in config.algorithm_entries for node in entry.families):
         if node.text().lower() not in present:
             hint = did_you_mean(node.text(), present)
             raise node.error(f"{shown(node.text())} is not among the instances. {hint}")
@@ -100,7 +100,11 @@ def _size_of_families(config: Config) -> tuple[int, int, int]:
         names = frozenset((grid.family.lower(), grid.label.lower()))
         _check_size(config, len(grid.n) * len(grid.m) * grid.variants, 0, 0)
         for n, m in ((n, m) for n in grid.n for m in grid.m):
-            each = sum(len(who.epsilons) for who in config.contenders if _takes(who, names, n, m))
+            each = sum(
+                len(entry.epsilons)
+                for entry in config.algorithm_entries
+                if _takes(entry, names, n, m)
+            )
             runs += grid.variants * max(each, 1)
             jobs += grid.variants * n
             assigned += grid.variants * each * n

@@ -16,7 +16,7 @@ LABEL: Mapping[str, Format] = {"algorithm": str, "ε": formats.number}
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Rows of raw values, and per heading how a value reads. `str` marks a column of text."""
 
     name: str
@@ -37,12 +37,12 @@ class Table:
     def is_text(self) -> list[bool]:
         return [show is str for show in self.columns.values()]
 
-    def compact(self) -> "Table":
+    def compact(self) -> "ReportTable":
         """Without the columns that have no value."""
         kept = [i for i in range(len(self.columns)) if any(pd.notna(row[i]) for row in self.rows)]
         columns = list(self.columns.items())
         rows = [[row[i] for i in kept] for row in self.rows]
-        return Table(self.name, self.caption, dict(columns[i] for i in kept), rows)
+        return ReportTable(self.name, self.caption, dict(columns[i] for i in kept), rows)
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,10 @@ class Section:
     alarms: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[ReportTable] = field(default_factory=list)
 
     def add_table(
         self, name: str, caption: str, columns: Mapping[str, Format], rows: Sequence[Sequence[Any]]
     ) -> None:
         if rows:
-            self.tables.append(Table(name, caption, columns, rows))
+            self.tables.append(ReportTable(name, caption, columns, rows))

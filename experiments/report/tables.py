@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from experiments.report.blocks import Table
+from experiments.report.blocks import ReportTable
 from rejsched.files.delimited import defused
 
 #: A table with more rows than this would run off a page as a float.
@@ -28,7 +28,7 @@ _LATEX = {
 # fmt: on
 
 
-def as_text(table: Table) -> str:
+def as_text(table: ReportTable) -> str:
     """Aligned columns, for a terminal."""
     table = table.compact()
     head = zip(*map(_halves, table.columns), strict=True)
@@ -36,7 +36,7 @@ def as_text(table: Table) -> str:
     return "\n".join("  ".join(row).rstrip() for row in rows)
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     table = table.compact()
     escaped = [list(map(_markdown, row)) for row in [list(table.columns), *table.cells()]]
     head, *body = escaped
@@ -45,7 +45,7 @@ def as_markdown(table: Table) -> str:
     return f"{_markdown(table.caption)}\n\n{lines}\n"
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: ReportTable) -> str:
     """Every column, in full precision: shares are fractions and times are seconds."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -54,7 +54,7 @@ def as_csv(table: Table) -> str:
     return text.getvalue()
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: ReportTable) -> str:
     """A float that is scaled down if it is too wide, or a longtable that breaks over pages."""
     table = table.compact()
     columns = "@{}" + "".join("l" if text else "r" for text in table.is_text()) + "@{}"

@@ -51,7 +51,7 @@ def audit_proofs(session: Session) -> None:
         place = dict(zip(AUDIT_KEY, (*key, codes[key[2]]), strict=True))
         rows = reply.get("rows") or [{"message": reply.get("message", "nothing to check")}]
         folder.journal.append("audit", [place | row for row in rows])
-    folder.settle()
+    folder.compact_journal()
 
 
 def _keep_current(session: Session, wanted: dict[tables.Key, str]) -> set[tables.Key]:

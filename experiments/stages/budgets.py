@@ -50,4 +50,4 @@ def probe_budgets(session: Session, newly_run: set[str]) -> None:
             tasks.append((place, task))
     for place, reply in session.perform("budget tests", len(tasks), tasks):
         folder.journal.append("budget", [place | {"budget_binds": reply.get("budget_binds")}])
-    folder.settle()
+    folder.compact_journal()

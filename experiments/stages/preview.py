@@ -20,9 +20,9 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
     runs, to_do = (Counter(c.key.algorithm for c in cells) for cells in (plan.cells, pending))
     algorithms = []
     for label, count in runs.items():
-        entries = [who for who in config.contenders if who.label == label]
-        epsilons = _listed([epsilon for who in entries for epsilon in who.epsilons])
-        limits = _listed([who.time_limit for who in entries])
+        entries = [entry for entry in config.algorithm_entries if entry.label == label]
+        epsilons = _listed([epsilon for entry in entries for epsilon in entry.epsilons])
+        limits = _listed([entry.time_limit for entry in entries])
         algorithms.append((label, epsilons, f"{limits} s", f"{count:,}", f"{to_do[label]:,}"))
     limits_left = [cell.key.time_limit for cell in pending]
     kills = [kill_limit(cell.key.time_limit, cell.case.n) for cell in pending]

@@ -23,7 +23,7 @@ def run_cells(session: Session, cells: list[Cell]) -> None:
         if "machine" in reply:
             row["machine"] = folder.provenance.add_machine(reply["machine"])
         folder.journal.append("runs", [row])
-    folder.settle()
+    folder.compact_journal()
 
 
 def _task(session: Session, cell: Cell) -> Task:

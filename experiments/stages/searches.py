@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from experiments.config.algorithms import Search
+from experiments.config.algorithms import WorstCaseEntry
 from experiments.execute.backend import Local
 from experiments.execute.progress import say
 from experiments.execute.task import Task
@@ -44,11 +44,11 @@ def search_worst_cases(session: Session, workers: int | None) -> None:
             folder.provenance.set("searches", done)
 
 
-def _record(search: Search, seed: int) -> dict[str, Any]:
+def _record(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
     return vars(search) | {"seed": seed, "code": fingerprint(search.algorithm)}
 
 
-def _task(session: Session, search: Search) -> Task:
+def _task(session: Session, search: WorstCaseEntry) -> Task:
     return session.task(
         "search",
         list({*_SEARCH_NEEDS, search.algorithm}),

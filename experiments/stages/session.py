@@ -42,7 +42,7 @@ class Session:
         for name in dict.fromkeys(names):
             if name not in self._codes:
                 self._codes[name] = self._code(name)
-                task = self.task("name_solvers", [name], 60, method=name)
+                task = self.task("solver_versions", [name], 60, method=name)
                 for _, reply in self.backend.replies([(name, task)]):
                     for solver, version in reply.get("solvers", {}).items():
                         self.folder.provenance.add_solver(solver, version)

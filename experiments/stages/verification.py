@@ -55,7 +55,7 @@ def verify_optima(session: Session) -> None:
         done = attempt._replace(answer=answer, message=reply.get("message"))
         row = {"instance": case.name, "instance_hash": case.digest, "verification": done.text()}
         folder.journal.append("verification", [row])
-    folder.settle()
+    folder.compact_journal()
 
 
 def _suffices(session: Session, stored: Verification, attempt: Verification) -> bool:

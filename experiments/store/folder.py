@@ -26,7 +26,7 @@ class Folder:
         self.provenance = Provenance(path)
         self.journal = journal.Journal(path)
 
-    def settle(self) -> None:
+    def compact_journal(self) -> None:
         """Fold the journal into the parquet files."""
         self.journal.close()
         if (path := self.path / journal.NAME).exists():
@@ -45,7 +45,7 @@ class Folder:
 
 
 @contextmanager
-def held(path: Path) -> Iterator[Folder]:
+def locked(path: Path) -> Iterator[Folder]:
     """Lock a folder, and finish what a killed command left undone in it."""
     with disk.about(path):
         path.mkdir(parents=True, exist_ok=True)
@@ -61,7 +61,7 @@ def held(path: Path) -> Iterator[Folder]:
             for scratch in (path / part).glob(_SCRATCH):
                 scratch.unlink()
         folder = Folder(path)
-        folder.settle()
+        folder.compact_journal()
         try:
             yield folder
         finally:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from experiments.execute.task import FAILURES
 from experiments.store import tables, verifications
-from experiments.store.folder import Folder, held
+from experiments.store.folder import Folder, locked
 from experiments.store.provenance import read_provenance
 from experiments.store.results import (
     Results,
@@ -32,7 +32,7 @@ def merge_folders(paths: Sequence[Path], output: Path) -> Iterator[Folder]:
     """Add the folders' results to those of `output`, and hold it."""
     sources = {path: read_results(path) for path in paths if path.resolve() != output.resolve()}
     _check_agreement(sources)
-    with held(output) as folder:
+    with locked(output) as folder:
         everything = {output: folder.results, **sources}
         _check_agreement(everything)
         for path in sources:
@@ -72,7 +72,7 @@ def _joined(parts: list[Results]) -> Results:
     every = pa.concat_tables([part.instances for part in parts])
     unknown = every["known_optimum"].is_null().to_pylist()
     instances = with_budget_tests(_firsts(every, ("instance",), unknown), budget_tests(every))
-    instances = verifications.replaced(instances, verifications.weightiest(every))
+    instances = verifications.replaced(instances, verifications.most_decisive(every))
     audit = reduce(replacing_audits, (part.audit for part in reversed(parts)))
     return Results(_firsts(runs, _CELL, failed), instances, audit).rescored()
 

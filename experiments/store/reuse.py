@@ -73,7 +73,9 @@ class Match:
         return notes
 
 
-def adopt(folder: Folder, match: Match, stale: Results, cases: Sequence[dict[str, Any]]) -> None:
+def fit_to_grid(
+    folder: Folder, match: Match, stale: Results, cases: Sequence[dict[str, Any]]
+) -> None:
     """Make the folder hold the grid's instances and matching runs, and set the others aside."""
     stored, wanted = folder.results, set(match.rows.values())
     known = tables.union([stale.instances, stored.instances], INSTANCE_KEY)
@@ -99,13 +101,13 @@ def adopt(folder: Folder, match: Match, stale: Results, cases: Sequence[dict[str
         valid = [row for row, old in enumerate(tables.keys(known, _FACTS)) if old in same]
         tests = budget_tests(tables.take(known, valid))
         instances = with_budget_tests(tables.from_rows(cases, INSTANCES), tests)
-        instances = verifications.replaced(instances, verifications.weightiest(known))
+        instances = verifications.replaced(instances, verifications.most_decisive(known))
         folder.save(Results(tables.take(match.pool, wanted), instances, stored.audit).rescored())
-    if wanted - match.current or (not leaving and _is_untidy(stale, len(everything - wanted))):
+    if wanted - match.current or (not leaving and _has_leftovers(stale, len(everything - wanted))):
         set_aside(everything - wanted)
 
 
-def _is_untidy(stale: Results, runs: int) -> bool:
+def _has_leftovers(stale: Results, runs: int) -> bool:
     """Whether stale/ still has copies of what came back, as after a kill."""
     in_use = set(tables.keys(stale.runs, INSTANCE_KEY))
     return len(stale.runs) > runs or len(stale.instances) > len(in_use)

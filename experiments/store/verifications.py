@@ -9,7 +9,7 @@ import pyarrow as pa
 from experiments.store import tables
 from experiments.store.schema import INSTANCE_KEY
 
-_BY_WEIGHT = (None, "undecided", "optimal", "not_optimal")
+_LEAST_DECISIVE_FIRST = (None, "undecided", "optimal", "not_optimal")
 
 
 class Verification(NamedTuple):
@@ -32,10 +32,10 @@ def read(instances: pa.Table) -> list[Verification | None]:
     ]
 
 
-def weightiest(instances: pa.Table) -> dict[tables.Key, str | None]:
+def most_decisive(instances: pa.Table) -> dict[tables.Key, str | None]:
     """Per instance, of all its rows: a refutation before a proof, and a proof before neither."""
     rows = tables.keys(instances, ("verified", "verification", *INSTANCE_KEY))
-    rows.sort(key=lambda row: _BY_WEIGHT.index(row[0]))
+    rows.sort(key=lambda row: _LEAST_DECISIVE_FIRST.index(row[0]))
     return {row[2:]: row[1] for row in rows if row[1]}
 
 

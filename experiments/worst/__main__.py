@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.worst import saving
-from experiments.worst.subject import Case
+from experiments.worst.ratio import Measurement
 from rejsched import RejschedError
 
 
@@ -41,7 +41,7 @@ def _find(options: argparse.Namespace) -> Path:
         )
     shown = 0.0
 
-    def progress(case: Case) -> None:
+    def progress(case: Measurement) -> None:
         nonlocal shown
         if case.ratio >= 1.01 * shown:
             shown = float(case.ratio)

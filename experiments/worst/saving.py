@@ -8,9 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from experiments.worst.crowded import FEWEST_MACHINES, crowded
-from experiments.worst.search import Search
-from experiments.worst.sketch import Space
-from experiments.worst.subject import Case, Subject
+from experiments.worst.ratio import Measurement, RatioMeter
+from experiments.worst.search import HillClimber
+from experiments.worst.space import SearchSpace
 from generators.parameters import Number, whole
 from rejsched import RejschedError, solve
 from rejsched.files import disk
@@ -33,54 +33,54 @@ def search_and_save(
     *,
     max_n: int = MOST_JOBS,
     max_m: int = MOST_MACHINES_SEARCHED,
-    progress: Callable[[Case], None] = lambda case: None,
+    progress: Callable[[Measurement], None] = lambda case: None,
 ) -> Path:
     """Search small instances for the algorithm's largest ratio, shrink the worst and save it.
 
     Returns the file: one per algorithm, ε and seed, replaced by a later search for the same.
     """
-    subject, seconds = Subject(algorithm, epsilon), _SECONDS.checked("seconds", seconds) or 0
+    meter, seconds = RatioMeter(algorithm, epsilon), _SECONDS.checked("seconds", seconds) or 0
     whole(0, 0, 2**128).checked("seed", seed)
     whole(1, 1, 40).checked("max_n", max_n)
     whole(1, 1, 40).checked("max_m", max_m)
-    path = _path(folder, subject, f"seed{seed}")
-    space = Space(random.Random(seed), max_n, max_m, subject.equal_rates)
-    if (case := Search(subject, space, progress).run(seconds)) is None:
-        raise RejschedError(f"{subject.name} finished on no instance in {seconds} s")
-    return _save(path, subject, case, seed)
+    path = _path(folder, meter, f"seed{seed}")
+    space = SearchSpace(random.Random(seed), max_n, max_m, meter.equal_rates)
+    if (case := HillClimber(meter, space, progress).run(seconds)) is None:
+        raise RejschedError(f"{meter.name} finished on no instance in {seconds} s")
+    return _save(path, meter, case, seed)
 
 
 def construct_and_save(
     folder: str | os.PathLike[str], epsilon: float | str, m: int, seconds: float
 ) -> Path:
     """Run Approx1's bounded search on the crowded instance with m machines, and save that."""
-    subject, seconds = Subject("approx1", epsilon), _SECONDS.checked("seconds", seconds) or 0
+    meter, seconds = RatioMeter("approx1", epsilon), _SECONDS.checked("seconds", seconds) or 0
     whole(1, FEWEST_MACHINES, MOST_MACHINES).checked("crowded", m)
-    path = _path(folder, subject, f"crowded{m}")
+    path = _path(folder, meter, f"crowded{m}")
     instance, optimum = crowded(m, unit_fraction(checked_epsilon(epsilon)))
     result = solve(instance, "approx1", epsilon, seconds)
     if not result.finished:
         raise RejschedError(f"approx1 did not finish on {m} machines in {seconds} s")
-    case = Case(instance, exact_cost(result.schedule), Fraction(optimum))
-    return _save(path, subject, case, None)
+    case = Measurement(instance, exact_cost(result.schedule), Fraction(optimum))
+    return _save(path, meter, case, None)
 
 
-def _path(folder: str | os.PathLike[str], subject: Subject, origin: str) -> Path:
+def _path(folder: str | os.PathLike[str], meter: RatioMeter, origin: str) -> Path:
     """Creates the folder, so that one that cannot be written is refused before any work."""
-    precision = "" if subject.epsilon is None else f"-eps{subject.epsilon:.12g}"
+    precision = "" if meter.epsilon is None else f"-eps{meter.epsilon:.12g}"
     with disk.about(folder) as output:
         (output / "worst").mkdir(parents=True, exist_ok=True)
-    return output / "worst" / f"{subject.name.replace(':', '-')}{precision}-{origin}.json"
+    return output / "worst" / f"{meter.name.replace(':', '-')}{precision}-{origin}.json"
 
 
-def _save(path: Path, subject: Subject, case: Case, seed: int | None) -> Path:
+def _save(path: Path, meter: RatioMeter, case: Measurement, seed: int | None) -> Path:
     facts = {
-        "algorithm": subject.name,
-        "epsilon": subject.epsilon,
+        "algorithm": meter.name,
+        "epsilon": meter.epsilon,
         "ratio": float(case.ratio),
         "cost": rounded(case.cost),
         "optimum": rounded(case.optimum),
-        "guarantee": subject.guarantee and float(subject.guarantee),
+        "guarantee": meter.guarantee and float(meter.guarantee),
         "seed": seed,
     }
     text = instance_text(case.instance).replace("{", f'{{\n  "worst_case": {json.dumps(facts)},', 1)

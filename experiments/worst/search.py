@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
-from experiments.worst.sketch import Sketch, Space
-from experiments.worst.subject import Case, Subject
+from experiments.worst.ratio import Measurement, RatioMeter
+from experiments.worst.space import GroupedInstance, SearchSpace
 from rejsched.model.deadline import Deadline, LimitReached
 
 _DRAWS = 60  # random instances from which a climb picks its start
@@ -15,17 +15,20 @@ _GAIN = Fraction(1002, 1000)  # of ratio − 1: what counts as real, and what sh
 _SHRINKING = 0.1  # share of the time
 
 
-class Search:
+class HillClimber:
     """The seed fixes the sequence of instances; the clock decides how far along it the run gets."""
 
     def __init__(
-        self, subject: Subject, space: Space, progress: Callable[[Case], None] = lambda case: None
+        self,
+        meter: RatioMeter,
+        space: SearchSpace,
+        progress: Callable[[Measurement], None] = lambda case: None,
     ) -> None:
-        self.subject, self.space, self.progress = subject, space, progress
-        self.worst: tuple[Sketch, Case] | None = None
+        self.meter, self.space, self.progress = meter, space, progress
+        self.worst: tuple[GroupedInstance, Measurement] | None = None
         self.tried = 0
 
-    def run(self, seconds: float) -> Case | None:
+    def run(self, seconds: float) -> Measurement | None:
         """The worst case found, or None if not one run finished. Ctrl-C ends a phase early."""
         deadline = Deadline(time.perf_counter() + seconds)
         each = max(1.0, seconds / 50)
@@ -40,13 +43,13 @@ class Search:
     def climb(self, deadline: Deadline, each: float) -> None:
         """Equal ratios are accepted too: most of the landscape is a plain at 1."""
         draws = [self.space.draw() for _ in range(_DRAWS)]
-        scored = ((self._excess(sketch, deadline, each), sketch) for sketch in draws)
-        excess, sketch = max(scored, key=lambda pair: pair[0])
+        scored = ((self._excess(point, deadline, each), point) for point in draws)
+        excess, point = max(scored, key=lambda pair: pair[0])
         idle, mark = 0, excess
         while idle < _PATIENCE * (3 if self.worst and excess >= self.worst[1].ratio - 1 > 0 else 1):
-            mutant = self.space.mutate(sketch)
+            mutant = self.space.mutate(point)
             if (found := self._excess(mutant, deadline, each)) >= excess:
-                excess, sketch = found, mutant
+                excess, point = found, mutant
             idle, mark = (
                 (0, excess) if excess > max(mark, Fraction(0)) * _GAIN else (idle + 1, mark)
             )
@@ -55,25 +58,27 @@ class Search:
         """Simplify for as long as the ratio all but stays, and a broken guarantee stays broken."""
         if self.worst is None:
             return
-        ratio, guarantee = self.worst[1].ratio, self.subject.guarantee
+        ratio, guarantee = self.worst[1].ratio, self.meter.guarantee
         least = ratio if guarantee and ratio > guarantee else 1 + (ratio - 1) / _GAIN
         while True:
-            for sketch in self.worst[0].simpler():
-                if (case := self._measure(sketch, deadline, each)) and case.ratio >= least:
-                    self.worst = sketch, case
+            for point in self.worst[0].simpler():
+                if (case := self._measure(point, deadline, each)) and case.ratio >= least:
+                    self.worst = point, case
                     break
             else:
                 return
 
-    def _excess(self, sketch: Sketch, deadline: Deadline, each: float) -> Fraction:
-        if (case := self._measure(sketch, deadline, each)) is None:
+    def _excess(self, point: GroupedInstance, deadline: Deadline, each: float) -> Fraction:
+        if (case := self._measure(point, deadline, each)) is None:
             return Fraction(-1)
         if self.worst is None or case.ratio > self.worst[1].ratio:
-            self.worst = sketch, case
+            self.worst = point, case
             self.progress(case)
         return case.ratio - 1
 
-    def _measure(self, sketch: Sketch, deadline: Deadline, each: float) -> Case | None:
+    def _measure(
+        self, point: GroupedInstance, deadline: Deadline, each: float
+    ) -> Measurement | None:
         deadline.check()
         self.tried += 1
-        return self.subject.measure(sketch.instance(), min(each, deadline.remaining()))
+        return self.meter.measure(point.instance(), min(each, deadline.remaining()))

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser, seconds: float) -> None:
     add("--exhaustive", action="store_true", default=None, help="run a scheme line by line")
 
 
-class Session:
+class ConsoleSolver:
     """Checks the arguments when made, and solves while `running`."""
 
     def __init__(self, options: Namespace) -> None:

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     check_target(options.output, formats.DATA, options)
     check_target(options.plot, PICTURES, options)
-    solver = session.Session(options)
+    solver = session.ConsoleSolver(options)
     instance = inputs.instance(options)
     with solver.running():
         result = solver.solve(instance)
@@ -57,7 +57,7 @@ def _quality(result: Result) -> str:
     return f"{result.status}: {gap}, lower bound {amount(result.lower_bound)}"
 
 
-def _effort(result: Result, solver: session.Session) -> str:
+def _effort(result: Result, solver: session.ConsoleSolver) -> str:
     text = f"{solver.algorithm.name}, {result.runtime:.2f} s"
     if result.finished or result.status == Status.OPTIMAL:
         return text

@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     check_target(options.output, formats.DATA, options)
     check_target(options.plot, PICTURES, options)
-    solver, budgets = session.Session(options), _budgets(options)
+    solver, budgets = session.ConsoleSolver(options), _budgets(options)
     instance = inputs.instance(options)
 
     def solve(limited: Instance) -> Result:

@@ -13,7 +13,7 @@ from rejsched.verification.relaxations import MakespanRange
 MOST_CACHED_JOBS = 1_000_000
 
 
-class Node(NamedTuple):
+class BranchNode(NamedTuple):
     """A decision on the first `depth` jobs in doubt."""
 
     depth: int
@@ -51,7 +51,7 @@ def cheaper_schedule(span: MakespanRange) -> list[list[Job]] | None:
         part = (room - lengths[whole]) * jobs[whole].penalty // jobs[whole].length
         return penalties[-1] - penalties[whole] - part
 
-    def longest_makespan(node: Node) -> int:
+    def longest_makespan(node: BranchNode) -> int:
         """An upper bound on the makespan below this node, or -1 if nothing meets the target.
 
         A makespan of at most `high` forces some penalties, and the target less these is again an
@@ -67,7 +67,7 @@ def cheaper_schedule(span: MakespanRange) -> list[list[Job]] | None:
             high = left
         return high
 
-    def children(node: Node) -> Iterator[Node]:
+    def children(node: BranchNode) -> Iterator[BranchNode]:
         """While the child that accepts the next job is explored, `accepted` holds that job."""
         depth, work, penalty, cheapest, slack, high = node
         job = order[depth]
@@ -76,14 +76,14 @@ def cheaper_schedule(span: MakespanRange) -> list[list[Job]] | None:
             if accept:
                 accepted.append(job)
                 least, left = min(cheapest, job.penalty), slack + min(gain, 0)
-                yield Node(depth + 1, work + job.length, penalty, least, left, high)
+                yield BranchNode(depth + 1, work + job.length, penalty, least, left, high)
                 accepted.pop()
             elif job.penalty < cheapest:
                 left = slack - max(gain, 0)
-                yield Node(depth + 1, work, penalty + job.penalty, cheapest, left, high)
+                yield BranchNode(depth + 1, work, penalty + job.penalty, cheapest, left, high)
 
     work, slack = sum(job.length for job in accepted), int(span.slack * below)
-    stack = [iter([Node(0, work, penalty, question.total_penalty + 1, slack, span.high)])]
+    stack = [iter([BranchNode(0, work, penalty, question.total_penalty + 1, slack, span.high)])]
     while stack:
         question.check_time()
         if (node := next(stack[-1], None)) is None:

@@ -62,7 +62,7 @@ def test_a_proof_is_kept_until_its_instance_or_the_prover_changes(lab, inline, m
 def test_proofs_in_the_journal_outlast_a_kill(lab, inline, monkeypatch):
     lab.run(PLAIN)
     with monkeypatch.context() as killed:
-        killed.setattr(Folder, "settle", lambda folder: None)
+        killed.setattr(Folder, "compact_journal", lambda folder: None)
         lab.run(GRID)
     assert (inline.count("verify"), verified(lab.out)) == (4, ["null"] * 4)
     lab.run()

@@ -11,9 +11,9 @@ import rejsched
 from experiments.worst import search_and_save
 from experiments.worst.__main__ import main
 from experiments.worst.crowded import crowded
-from experiments.worst.search import Search
-from experiments.worst.sketch import Kind, Sketch, Space
-from experiments.worst.subject import Subject
+from experiments.worst.ratio import RatioMeter
+from experiments.worst.search import HillClimber
+from experiments.worst.space import GroupedInstance, JobType, SearchSpace
 from rejsched.algorithms.dp import solver
 from rejsched.model.deadline import Deadline
 from rejsched.model.result import Outcome
@@ -43,7 +43,7 @@ def hangs(instance):
 
 def climbed(algorithm, seed, climbs, jobs=8):
     """A search bounded by its number of climbs, so that no test depends on the clock."""
-    search = Search(Subject(algorithm, 1), Space(random.Random(seed), jobs, 3, False))
+    search = HillClimber(RatioMeter(algorithm, 1), SearchSpace(random.Random(seed), jobs, 3, False))
     for _ in range(climbs):
         search.climb(Deadline(), 60)
     return search
@@ -58,10 +58,10 @@ def test_the_seed_fixes_the_search_and_it_finds_a_known_worst_case(monkeypatch):
 
 
 def test_shrinking_drops_what_does_not_matter():
-    search = Search(Subject(f"{HERE}:one_machine", None), None)
-    kinds = (Kind(2, 5173, 912345), Kind(3, 8_123_456, 1))
-    sketch = Sketch(kinds, (3, 5, 4), 9000)
-    search.worst = sketch, search.subject.measure(sketch.instance(), 60)
+    search = HillClimber(RatioMeter(f"{HERE}:one_machine", None), None)
+    kinds = (JobType(2, 5173, 912345), JobType(3, 8_123_456, 1))
+    point = GroupedInstance(kinds, (3, 5, 4), 9000)
+    search.worst = point, search.meter.measure(point.instance(), 60)
     search.shrink(Deadline(), 60)
     case = search.worst[1]
     assert (case.instance.processing_times, case.instance.rates, case.ratio) == ((1, 1), (1, 1), 2)
@@ -75,7 +75,7 @@ def test_the_saved_figures_are_true(tmp_path, algorithm):
     assert (case["algorithm"], case["seed"]) == (algorithm, 3)
     assert case["epsilon"] == (0.5 if algorithm in ("dp2", "approx3") else None)
     assert case["optimum"] == truth.optimum(instance)
-    assert case["cost"] == Subject(algorithm, 0.5).run(instance, 60).cost
+    assert case["cost"] == RatioMeter(algorithm, 0.5).run(instance, 60).cost
     assert case["ratio"] == case["cost"] / case["optimum"]
 
 

@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 
 from experiments.execute.machine import describe_machine
-from experiments.execute.sandbox import Sandbox, Unfit
-from experiments.execute.task import CannotGoOn, Reply, Task
+from experiments.execute.sandbox import NeedsNewSandbox, Sandbox
+from experiments.execute.task import Reply, SetupError, Task
 
 
-class Crew:
-    """Starts a sandbox when none is free, and replaces those that are spent."""
+class SandboxPool:
+    """Starts a sandbox when none is free, and replaces those that are unusable."""
 
     def __init__(self) -> None:
         self._lock = Lock()
@@ -24,10 +24,10 @@ class Crew:
             sandbox = self._take()
             try:
                 return sandbox.perform(task) | {"machine": describe_machine()}
-            except Unfit:
-                sandbox.spent = True
+            except NeedsNewSandbox:
+                sandbox.unusable = True
             except BaseException:
-                sandbox.spent = True
+                sandbox.unusable = True
                 raise
             finally:
                 self._give_back(sandbox)
@@ -46,17 +46,17 @@ class Crew:
     def _take(self) -> Sandbox:
         with self._lock:
             if self._closed:
-                raise CannotGoOn("the workers were stopped")
+                raise SetupError("the workers were stopped")
             sandbox = self._free.pop() if self._free else Sandbox()
             self._all.add(sandbox)
             return sandbox
 
     def _give_back(self, sandbox: Sandbox) -> None:
-        if sandbox.spent:
+        if sandbox.unusable:
             sandbox.close()
         with self._lock:
             self._last_used = time.monotonic()
-            if sandbox.spent:
+            if sandbox.unusable:
                 self._all.discard(sandbox)
             else:
                 self._free.append(sandbox)

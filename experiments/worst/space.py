@@ -11,7 +11,7 @@ _DECADES = 7  # times and penalties run from 1 to 10^7
 _SHARE = 10_000  # the budget's unit: this many make the energy of all jobs at the highest rate
 
 
-class Kind(NamedTuple):
+class JobType(NamedTuple):
     """Identical jobs. Bad cases repeat a job, and one mutation has to move all the copies."""
 
     copies: int
@@ -20,8 +20,8 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sketch:
-    kinds: tuple[Kind, ...]
+class GroupedInstance:
+    kinds: tuple[JobType, ...]
     rates: tuple[int, ...]
     share: int | None  # None for no budget
 
@@ -35,15 +35,15 @@ class Sketch:
         budget = None if self.share is None else most * self.share // _SHARE
         return Instance([job.p for job in jobs], [job.e for job in jobs], self.rates, budget)
 
-    def with_kind(self, index: int, *kinds: Kind) -> "Sketch":
+    def with_kind(self, index: int, *kinds: JobType) -> "GroupedInstance":
         changed = (*self.kinds[:index], *kinds, *self.kinds[index + 1 :])
         return replace(self, kinds=tuple(kind for kind in changed if kind.copies))
 
-    def scaled(self, times: float, penalties: float) -> "Sketch":
-        kinds = (Kind(k.copies, _size(k.p * times), _size(k.e * penalties)) for k in self.kinds)
+    def scaled(self, times: float, penalties: float) -> "GroupedInstance":
+        kinds = (JobType(k.copies, _size(k.p * times), _size(k.e * penalties)) for k in self.kinds)
         return replace(self, kinds=tuple(kinds))
 
-    def simpler(self) -> Iterator["Sketch"]:
+    def simpler(self) -> Iterator["GroupedInstance"]:
         """Neighbours with fewer jobs, machines or digits. Following them always comes to an end."""
         for index, kind in enumerate(self.kinds):
             if self.n > 1:
@@ -62,55 +62,55 @@ class Sketch:
 
 
 @dataclass(frozen=True)
-class Space:
-    """The sketches within some limits. It knows nothing of any algorithm."""
+class SearchSpace:
+    """The instances within some limits. It knows nothing of any algorithm."""
 
     rng: random.Random
     most_jobs: int
     most_machines: int
     equal_rates: bool
 
-    def draw(self) -> Sketch:
+    def draw(self) -> GroupedInstance:
         """Numbers are log-uniform: what troubles an algorithm is often a difference in scale."""
         rng, n = self.rng, self.rng.randint(1, self.most_jobs)
         cuts = sorted(rng.sample(range(1, n), min(n - 1, rng.randint(1, 3))))
         low = rng.uniform(0, _DECADES - 1)
         high = rng.uniform(low + 0.3, _DECADES)
         kinds = (
-            Kind(b - a, _size(10 ** rng.uniform(low, high)), _size(10 ** rng.uniform(low, high)))
+            JobType(b - a, _size(10 ** rng.uniform(low, high)), _size(10 ** rng.uniform(low, high)))
             for a, b in zip([0, *cuts], [*cuts, n], strict=True)
         )
-        return Sketch(tuple(kinds), self._rates(), self._share())
+        return GroupedInstance(tuple(kinds), self._rates(), self._share())
 
-    def mutate(self, sketch: Sketch) -> Sketch:
+    def mutate(self, point: GroupedInstance) -> GroupedInstance:
         rng = self.rng
-        index = rng.randrange(len(sketch.kinds))
-        kind, factor = sketch.kinds[index], 2 ** rng.gauss(0, 10 ** rng.uniform(-2.3, 0.5))
+        index = rng.randrange(len(point.kinds))
+        kind, factor = point.kinds[index], 2 ** rng.gauss(0, 10 ** rng.uniform(-2.3, 0.5))
         times, penalties = rng.choice([(factor, 1), (1, factor), (1, factor), (factor, factor)])
-        moved = Kind(kind.copies, _size(kind.p * times), _size(kind.e * penalties))
+        moved = JobType(kind.copies, _size(kind.p * times), _size(kind.e * penalties))
         copies = max(1, kind.copies + rng.choice([-1, 1, 1]))
         rest = kind._replace(copies=kind.copies - 1)
         # More or fewer copies that add up to the same.
-        spread = Kind(copies, *(_size(x * kind.copies // copies) for x in (kind.p, kind.e)))
-        share = None if sketch.share is None else min(_size(sketch.share * factor), _SHARE)
+        spread = JobType(copies, *(_size(x * kind.copies // copies) for x in (kind.p, kind.e)))
+        share = None if point.share is None else min(_size(point.share * factor), _SHARE)
         weighted = [
-            (12, sketch.with_kind(index, moved)),
-            (1, sketch.with_kind(index, kind._replace(copies=copies))),
-            (2, sketch.with_kind(index, spread)),
-            (1, sketch.with_kind(index, rest, moved._replace(copies=1))),
-            (1, sketch.with_kind(index, rest)),
-            (1, sketch.with_kind(index, kind, self.draw().kinds[0]._replace(copies=1))),
-            (2, sketch.scaled(times, penalties)),
-            (1, replace(sketch, rates=self._rates())),
-            (1, replace(sketch, share=self._share())),
-            (2, replace(sketch, share=share)),
+            (12, point.with_kind(index, moved)),
+            (1, point.with_kind(index, kind._replace(copies=copies))),
+            (2, point.with_kind(index, spread)),
+            (1, point.with_kind(index, rest, moved._replace(copies=1))),
+            (1, point.with_kind(index, rest)),
+            (1, point.with_kind(index, kind, self.draw().kinds[0]._replace(copies=1))),
+            (2, point.scaled(times, penalties)),
+            (1, replace(point, rates=self._rates())),
+            (1, replace(point, share=self._share())),
+            (2, replace(point, share=share)),
         ]
         weights, options = zip(
-            *((w, s) for w, s in weighted if s != sketch and 1 <= s.n <= self.most_jobs),
-            (0.01, sketch),
+            *((w, s) for w, s in weighted if s != point and 1 <= s.n <= self.most_jobs),
+            (0.01, point),
             strict=True,
         )
-        chosen: Sketch = rng.choices(options, weights)[0]
+        chosen: GroupedInstance = rng.choices(options, weights)[0]
         return chosen
 
     def _rates(self) -> tuple[int, ...]:

@@ -19,7 +19,7 @@ from rejsched.solving import DEFAULT_EPSILON
 
 
 @dataclass(frozen=True)
-class Case:
+class Measurement:
     instance: Instance
     cost: Fraction
     optimum: Fraction
@@ -29,7 +29,7 @@ class Case:
         return self.cost / self.optimum
 
 
-class Subject:
+class RatioMeter:
     """One of ours, line by line where it has that mode, or a user's ``module:function``."""
 
     def __init__(self, algorithm: str, epsilon: object) -> None:
@@ -49,7 +49,7 @@ class Subject:
             declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
 
-    def measure(self, instance: Instance, seconds: float) -> Case | None:
+    def measure(self, instance: Instance, seconds: float) -> Measurement | None:
         """None unless, each within `seconds`, the algorithm finishes and DP1 proves the optimum."""
         result = self.run(instance, seconds)
         if result is None or not result.finished:
@@ -57,7 +57,7 @@ class Subject:
         best = solve(instance, "dp1", time_limit=seconds)
         if best.status != "optimal":
             return None
-        return Case(instance, exact_cost(result.schedule), exact_cost(best.schedule))
+        return Measurement(instance, exact_cost(result.schedule), exact_cost(best.schedule))
 
     def run(self, instance: Instance, seconds: float) -> Result | None:
         if isinstance(self._algorithm, registry.Algorithm):
