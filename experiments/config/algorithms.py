@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from experiments.algorithms import UserAlgorithm, is_user_algorithm
 from experiments.config import values
 from experiments.config.nodes import Node
-from experiments.user_algorithm import UserAlgorithm, is_user_algorithm
 from rejsched import registry
 from rejsched.model.errors import did_you_mean
 

@@ -11,8 +11,8 @@ from importlib.metadata import version
 from threading import Event
 from typing import Any
 
+from experiments.algorithms import UserAlgorithm, verified_answer
 from experiments.execute.task import Reply
-from experiments.user_algorithm import UserAlgorithm, verified_answer
 from rejsched import Schedule, verify_optimal
 from rejsched.model.schedule import exact_cost
 from rejsched.model.stopwatch import Stopwatch

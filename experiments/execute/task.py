@@ -1,17 +1,13 @@
 """What a worker is asked, and what it answers."""
 
-import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from rejsched import RejschedError
 
 #: A job's result with `peak_memory` and `machine` added, or else `status` and `message`.
 Reply = dict[str, Any]
-
-FAILURES = ("timeout", "out_of_memory", "error")
 
 
 @dataclass(frozen=True)
@@ -46,14 +42,3 @@ def kill_limit(time_limit: float, n: int) -> float:
 
 def failure(status: str, message: str) -> Reply:
     return {"status": status, "message": message}
-
-
-def cause(error: BaseException) -> str:
-    """An exception in one line that names no folder of the user's."""
-    text = str(error)
-    if not isinstance(error, RejschedError):
-        last = traceback.extract_tb(error.__traceback__)[-1]
-        text = f"{type(error).__name__}: {text} ({Path(last.filename).name}, line {last.lineno})"
-    if (home := Path.home()) != home.parent:
-        text = text.replace(str(home), "~")
-    return " ".join(text.split())[:1000].encode(errors="replace").decode()

@@ -11,9 +11,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from experiments.algorithms import UserAlgorithm, is_user_algorithm
 from experiments.execute import jobs, meters
-from experiments.execute.task import Code, Reply, SetupError, cause, failure
-from experiments.user_algorithm import UserAlgorithm, is_user_algorithm
+from experiments.execute.task import Code, Reply, SetupError, failure
+from experiments.failures import cause
 from rejsched import NotApplicableError
 from rejsched.registry import ALGORITHMS
 

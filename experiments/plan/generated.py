@@ -7,7 +7,7 @@ from typing import Any
 
 import generators
 from experiments.config.sources import FamilyGrid
-from experiments.execute.task import cause
+from experiments.failures import cause
 from experiments.plan.case import Case
 
 

@@ -7,9 +7,9 @@ from experiments.config.algorithms import AlgorithmEntry
 from experiments.config.experiment import Config
 from experiments.config.sources import FamilyGrid
 from experiments.config.values import MOST_RUNS
+from experiments.fingerprint import fingerprint
 from experiments.plan.case import Case
 from experiments.plan.files import file_cases
-from experiments.plan.fingerprint import fingerprint
 from experiments.plan.generated import generated_cases
 from experiments.store.schema import RunKey
 from rejsched.model.errors import did_you_mean, shown

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from experiments.execute.progress import say
 from experiments.execute.task import Task, kill_limit
-from experiments.plan.fingerprint import fingerprint
+from experiments.fingerprint import fingerprint
 from experiments.stages.session import Session
 from experiments.store import tables
 from experiments.store.schema import AUDIT_KEY

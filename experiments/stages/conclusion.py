@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from experiments.execute.progress import say
-from experiments.execute.task import FAILURES
+from experiments.failures import FAILURES
 from experiments.store import tables, verifications
 from experiments.store.folder import SUMMARY, Folder
 from experiments.store.results import Results

@@ -1,6 +1,7 @@
 """The runs of the grid."""
 
-from experiments.execute.task import FAILURES, Task, kill_limit
+from experiments.execute.task import Task, kill_limit
+from experiments.failures import FAILURES
 from experiments.plan.grid import Cell, Plan
 from experiments.stages.session import Choices, Session
 from experiments.store.reuse import Match

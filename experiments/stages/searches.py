@@ -8,7 +8,7 @@ from experiments.config.algorithms import WorstCaseEntry
 from experiments.execute.backend import Local
 from experiments.execute.progress import say
 from experiments.execute.task import Task
-from experiments.plan.fingerprint import fingerprint
+from experiments.fingerprint import fingerprint
 from experiments.stages.session import Session
 from experiments.store import read_provenance
 from experiments.store.scoring import titled

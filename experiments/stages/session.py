@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from experiments.algorithms import is_user_algorithm
 from experiments.config.experiment import Config
 from experiments.execute.backend import Backend
 from experiments.execute.progress import with_progress
 from experiments.execute.task import Code, Reply, Task
-from experiments.plan.fingerprint import fingerprint, user_sources
+from experiments.fingerprint import fingerprint, user_sources
 from experiments.plan.grid import Plan
 from experiments.store.folder import Folder
-from experiments.user_algorithm import is_user_algorithm
 
 Tag = TypeVar("Tag")
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from experiments.execute.progress import say
 from experiments.execute.task import Task, kill_limit
+from experiments.fingerprint import fingerprint
 from experiments.plan.case import Case
-from experiments.plan.fingerprint import fingerprint
 from experiments.stages.session import Session
 from experiments.store import tables, verifications
 from experiments.store.scoring import Solved, claims

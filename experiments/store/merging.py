@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.execute.task import FAILURES
+from experiments.failures import FAILURES
 from experiments.store import tables, verifications
 from experiments.store.folder import Folder, locked
 from experiments.store.provenance import read_provenance

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from experiments.user_algorithm import UserAlgorithm, is_user_algorithm
+from experiments.algorithms import UserAlgorithm, is_user_algorithm
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon

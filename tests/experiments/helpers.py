@@ -7,10 +7,10 @@ from pathlib import Path
 
 import psutil
 
+from experiments.algorithms import UserAlgorithm
 from experiments.execute import jobs
 from experiments.execute.backend import Backend
 from experiments.execute.task import failure
-from experiments.user_algorithm import UserAlgorithm
 from rejsched import NotApplicableError, registry
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import sys
 import pandas as pd
 import pytest
 
-from experiments.plan import fingerprint
+from experiments import fingerprint
 from experiments.store import read_instances, tables
 from tests.experiments.helpers import OUTCOME, ROOT, SMALL
 

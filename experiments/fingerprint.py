@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import rejsched
-from experiments.user_algorithm import is_user_algorithm
+from experiments.algorithms import is_user_algorithm
 from rejsched.registry import ALGORITHMS
 
 _ROOT = Path(rejsched.__file__).parents[1]
