@@ -1,79 +1,94 @@
-"""Calling a user's ``module:function`` algorithm, and verifying what it returns."""
+"""Built-in and users' algorithms behind one interface, `AnyAlgorithm`."""
 
 import inspect
 import os
-import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import pickle
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from generators import plugins
-from rejsched import Instance, RejschedError, Result, Schedule, Status
+from rejsched import Instance, RejschedError, Result, Schedule, Status, registry
+from rejsched.model.features import Feature
 from rejsched.model.schedule import exact_cost
+from rejsched.model.stopwatch import Stopwatch
+from rejsched.solving import Run, run_algorithm
 
 
 def is_user_algorithm(name: str) -> bool:
     return ":" in name
 
 
-@dataclass(frozen=True)
+class BuiltInAlgorithm(registry.Algorithm):
+    """An entry of the registry that can be run like a user's algorithm."""
+
+    is_ours = True  # so it lists all its options, and watches its time limit
+    run = run_algorithm
+
+
 class UserAlgorithm:
     """``function(instance, **options)``, which returns an assignment, a Schedule or a Result.
 
     It also gets ``epsilon`` and ``time_limit`` if it has parameters of those names.
     """
 
-    name: str
-    function: Callable[..., Any]
-    signature: inspect.Signature
+    is_ours = False
+    handles = frozenset(Feature)
 
-    @classmethod
-    def load(cls, name: str, folder: str | os.PathLike[str] | None = None) -> "UserAlgorithm":
-        """Import ``module:function``, looking in `folder` too. This runs the module's code."""
-        function = plugins.load(name, folder)
+    def __init__(self, name: str, folder: str | os.PathLike[str] | None) -> None:
+        self.name, self._function = name, plugins.load(name, folder)
         try:
-            return cls(name, function, inspect.signature(function))
+            self._signature = inspect.signature(self._function)
         except (TypeError, ValueError):
             raise RejschedError(f"{name} has no signature; wrap it in a Python function") from None
+        self.takes_epsilon = "epsilon" in self._signature.parameters
+        self.options: Mapping[str, tuple[Any, ...]] = {}  # none has a list of allowed values
 
-    @property
-    def takes_epsilon(self) -> bool:
-        return "epsilon" in self.signature.parameters
+    def factor(self, epsilon: float | None) -> Fraction | None:
+        return None
+
+    def load(self) -> object:
+        return self._function
 
     def checked_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
         try:
-            self.signature.bind(None, **self._arguments(1, 1, options))
+            self._signature.bind(None, **self._arguments(options, 1, 1))
         except TypeError as error:
             raise RejschedError(f"{self.name} cannot be called on an instance: {error}") from None
         return dict(options)
 
-    def call(
-        self, instance: Instance, epsilon: float | None, time_limit: float, /, **options: Any
-    ) -> Any:
-        """The function's answer, not yet verified."""
-        return self.function(instance, **self._arguments(epsilon, time_limit, options))
+    def run(
+        self, instance: Instance, options: Mapping[str, Any], epsilon: object, time_limit: object
+    ) -> Run:
+        """Call the function, and score its assignment: its own costs and bounds are ignored.
 
-    def solve(
-        self, instance: Instance, epsilon: float | None, time_limit: float, /, **options: Any
-    ) -> Result:
-        """Call and verify. The time limit is passed on, not enforced."""
-        start = time.perf_counter()
-        answer = self.call(instance, epsilon, time_limit, **options)
-        return verified_answer(instance, answer, time.perf_counter() - start)
+        It gets a copy of the instance, so it cannot alter what its answer is verified against.
+        The time limit is passed on, not enforced.
+        """
+        copy = pickle.loads(pickle.dumps(instance, protocol=5))
+        arguments, finished = self._arguments(options, epsilon, time_limit), True
+        watch = Stopwatch()
+        answer = self._function(copy, **arguments)
+        runtime, cpu_time = watch.read()
+        if isinstance(answer, Result):
+            answer, finished = answer.schedule, bool(answer.finished)
+        schedule = Schedule(instance, answer.assignment if isinstance(answer, Schedule) else answer)
+        status = Status.of(exact_cost(schedule), Fraction(0), None, finished)
+        return Run(Result(schedule, 0, None, finished, status, runtime, {}), Fraction(0), cpu_time)
 
     def _arguments(
-        self, epsilon: float | None, time_limit: float, options: Mapping[str, Any]
+        self, options: Mapping[str, Any], epsilon: object, time_limit: object
     ) -> dict[str, Any]:
         offered = {"epsilon": epsilon, "time_limit": time_limit}
-        return {k: v for k, v in offered.items() if k in self.signature.parameters} | dict(options)
+        return {k: v for k, v in offered.items() if k in self._signature.parameters} | dict(options)
 
 
-def verified_answer(instance: Instance, answer: Any, runtime: float) -> Result:
-    """Score the assignment from scratch. Its author's costs and bounds are not believed."""
-    finished = True
-    if isinstance(answer, Result):
-        answer, finished = answer.schedule, bool(answer.finished)
-    schedule = Schedule(instance, answer.assignment if isinstance(answer, Schedule) else answer)
-    status = Status.of(exact_cost(schedule), Fraction(0), None, finished)
-    return Result(schedule, 0, None, finished, status, runtime, {})
+#: Callers use only the members that both have.
+AnyAlgorithm = BuiltInAlgorithm | UserAlgorithm
+
+
+def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgorithm:
+    """A built-in algorithm, or ``module:function``, which is imported, from `folder` if need be."""
+    if is_user_algorithm(name):
+        return UserAlgorithm(name, folder)
+    return BuiltInAlgorithm(**vars(registry.find(name)))

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import UserAlgorithm, is_user_algorithm
+from experiments.algorithms import AnyAlgorithm, find_algorithm
 from experiments.config import values
 from experiments.config.nodes import Node
-from rejsched import registry
 from rejsched.model.errors import did_you_mean
 
 _KEYS = ("name", "label", "epsilon", "time_limit", "families", *values.SIZE_KEYS)
@@ -21,6 +20,7 @@ class AlgorithmEntry:
     node: Node
     label: str
     method: str
+    algorithm: AnyAlgorithm
     options: str  # JSON
     epsilons: tuple[float | None, ...]
     time_limit: float
@@ -83,23 +83,25 @@ def _algorithm_entry(
 ) -> AlgorithmEntry:
     entries = node.entries() if node.is_mapping else {"name": node}
     declared = _declared(values.required(node, entries, "name"), folder)
-    given = {key: entry for key, entry in entries.items() if key not in _KEYS}
-    if isinstance(declared, UserAlgorithm):
-        with node.locating_errors():
-            options = declared.checked_options({e.key: e.value() for e in given.values()})
-    else:
-        options = declared.checked_options({})
-        for key, entry in given.items():
-            if key not in declared.options:
+    given = {}
+    for key, entry in entries.items():
+        if key in declared.options:
+            is_flag = isinstance(declared.options[key][0], bool)
+            given[key] = entry.truth() if is_flag else entry.value()
+            with entry.locating_errors():
+                declared.checked_options({key: given[key]})
+        elif key not in _KEYS:
+            if declared.is_ours:
                 hint = did_you_mean(key, [*declared.options, *_KEYS])
                 raise entry.error(f"unknown key for {declared.name}. {hint}")
-            value = entry.truth() if isinstance(options[key], bool) else entry.value()
-            with entry.locating_errors():
-                options[key] = declared.checked_options({key: value})[key]
+            given[entry.key] = entry.value()
+    with node.locating_errors():
+        options = declared.checked_options(given)
     return AlgorithmEntry(
         node,
         entries["label"].text() if "label" in entries else declared.name,
         declared.name,
+        declared,
         json.dumps(options, sort_keys=True),
         _epsilons(declared, entries.get("epsilon"), epsilons),
         values.seconds(entries["time_limit"]) if "time_limit" in entries else time_limit,
@@ -108,14 +110,13 @@ def _algorithm_entry(
     )
 
 
-def _declared(node: Node, folder: Path) -> registry.Algorithm | UserAlgorithm:
+def _declared(node: Node, folder: Path) -> AnyAlgorithm:
     with node.locating_errors():
-        name = node.text()
-        return UserAlgorithm.load(name, folder) if is_user_algorithm(name) else registry.find(name)
+        return find_algorithm(node.text(), folder)
 
 
 def _epsilons(
-    declared: registry.Algorithm | UserAlgorithm, own: Node | None, shared: tuple[float, ...]
+    declared: AnyAlgorithm, own: Node | None, shared: tuple[float, ...]
 ) -> tuple[float | None, ...]:
     chosen = values.epsilons(own) if own else shared
     return chosen if declared.takes_epsilon else (None,)

@@ -11,32 +11,20 @@ from importlib.metadata import version
 from threading import Event
 from typing import Any
 
-from experiments.algorithms import UserAlgorithm, verified_answer
 from experiments.execute.task import Reply
 from rejsched import Schedule, verify_optimal
 from rejsched.model.schedule import exact_cost
-from rejsched.model.stopwatch import Stopwatch
-from rejsched.registry import ALGORITHMS
 from rejsched.solving import run_algorithm
 
-LOADED: dict[str, Any] = {}
+LOADED: dict[str, Any] = {}  # the algorithms that this worker has loaded, by name
 
 
 def run(
     pickled: bytes, method: str, options: str, epsilon: float | None, time_limit: float
 ) -> Reply:
     """One run. The clocks cover the algorithm's own call and nothing else."""
-    instance, function = pickle.loads(pickled), LOADED[method]
-    if isinstance(function, UserAlgorithm):
-        # Verified against a copy, which the user's code has had no chance to alter.
-        handed, given = pickle.loads(pickled), json.loads(options)
-        watch = Stopwatch()
-        answer = function.call(handed, epsilon, time_limit, **given)
-        runtime, cpu_time = watch.read()
-        result, bound = verified_answer(instance, answer, runtime), Fraction(0)
-    else:
-        arguments = ALGORITHMS[method], instance, json.loads(options), epsilon, time_limit
-        result, bound, cpu_time = run_algorithm(*arguments)
+    instance, given = pickle.loads(pickled), json.loads(options)
+    result, bound, cpu_time = LOADED[method].run(instance, given, epsilon, time_limit)
     schedule = result.schedule
     scores = ("cost", "makespan", "penalty", "energy")
     return {
@@ -64,7 +52,7 @@ def try_without_budget(
         if cost < target or lower_bound >= target:
             stop.set()
 
-    arguments = ALGORITHMS[method], instance, json.loads(options), epsilon, seconds
+    arguments = LOADED[method], instance, json.loads(options), epsilon, seconds
     result, bound, _ = run_algorithm(*arguments, stop=stop, progress=stop_once_known)
     if exact_cost(result.schedule) < target:
         return {"budget_binds": True}

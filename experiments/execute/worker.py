@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import UserAlgorithm, is_user_algorithm
+from experiments.algorithms import find_algorithm, is_user_algorithm
 from experiments.execute import jobs, meters
 from experiments.execute.task import Code, Reply, SetupError, failure
 from experiments.failures import cause
@@ -34,10 +34,9 @@ def begin(scratch: str) -> Reply:
 def load(code: Code) -> Reply:
     """Import, and so compile, what a task needs."""
     try:
-        if code.name in ALGORITHMS:
-            jobs.LOADED[code.name] = ALGORITHMS[code.name].load()
-        elif is_user_algorithm(code.name):
-            jobs.LOADED[code.name] = UserAlgorithm.load(code.name, code.folder or _unpack(code))
+        if code.name in ALGORITHMS or is_user_algorithm(code.name):
+            jobs.LOADED[code.name] = find_algorithm(code.name, code.folder or _unpack(code))
+            jobs.LOADED[code.name].load()
         else:
             importlib.import_module(code.name)
     except Exception as error:

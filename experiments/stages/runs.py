@@ -5,7 +5,6 @@ from experiments.failures import FAILURES
 from experiments.plan.grid import Cell, Plan
 from experiments.stages.session import Choices, Session
 from experiments.store.reuse import Match
-from rejsched.registry import ALGORITHMS
 
 
 def pending_cells(plan: Plan, match: Match, choices: Choices) -> list[Cell]:
@@ -17,9 +16,10 @@ def pending_cells(plan: Plan, match: Match, choices: Choices) -> list[Cell]:
 def run_cells(session: Session, cells: list[Cell]) -> None:
     session.preload(cell.key.method for cell in cells)
     folder = session.folder
+    algorithms = {entry.method: entry.algorithm for entry in session.config.algorithm_entries}
     tasks = ((cell.key, _task(session, cell)) for cell in cells)
     for key, reply in session.perform("runs", len(cells), tasks):
-        factor = ALGORITHMS[key.method].factor(key.epsilon) if key.method in ALGORITHMS else None
+        factor = algorithms[key.method].factor(key.epsilon)
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}
         if "machine" in reply:
             row["machine"] = folder.provenance.add_machine(reply["machine"])

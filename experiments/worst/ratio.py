@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
-from experiments.algorithms import UserAlgorithm, is_user_algorithm
+from experiments.algorithms import find_algorithm
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
@@ -20,6 +19,8 @@ from rejsched.solving import DEFAULT_EPSILON
 
 @dataclass(frozen=True)
 class Measurement:
+    """An algorithm's cost on an instance, and the proven optimum."""
+
     instance: Instance
     cost: Fraction
     optimum: Fraction
@@ -30,23 +31,17 @@ class Measurement:
 
 
 class RatioMeter:
-    """One of ours, line by line where it has that mode, or a user's ``module:function``."""
+    """Measures one algorithm against the optimum, with ``exhaustive=True`` if it has that mode."""
 
     def __init__(self, algorithm: str, epsilon: object) -> None:
-        self._algorithm = declared = (
-            UserAlgorithm.load(algorithm, Path.cwd())
-            if is_user_algorithm(algorithm)
-            else registry.find(algorithm)
-        )
-        self.name = declared.name
+        self._algorithm = declared = find_algorithm(algorithm, Path.cwd())
         precision = checked_epsilon(DEFAULT_EPSILON if epsilon is None else epsilon)
+        self.name, self.guarantee = declared.name, declared.factor(precision)
         self.epsilon = precision if declared.takes_epsilon else None
-        self.guarantee, self.equal_rates = None, False
-        declared.checked_options({})
-        if isinstance(declared, registry.Algorithm):
-            self.guarantee = declared.factor(precision)
-            self.equal_rates = Feature.UNEQUAL_RATES not in declared.handles
-            declared.load()
+        self.equal_rates = Feature.UNEQUAL_RATES not in declared.handles
+        exhaustive = {"exhaustive": True} if "exhaustive" in declared.options else {}
+        self._options = declared.checked_options(exhaustive)
+        declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
 
     def measure(self, instance: Instance, seconds: float) -> Measurement | None:
@@ -60,14 +55,12 @@ class RatioMeter:
         return Measurement(instance, exact_cost(result.schedule), exact_cost(best.schedule))
 
     def run(self, instance: Instance, seconds: float) -> Result | None:
-        if isinstance(self._algorithm, registry.Algorithm):
-            options: dict[str, Any] = (
-                {"exhaustive": True} if "exhaustive" in self._algorithm.options else {}
-            )
-            return solve(instance, self.name, self.epsilon, seconds, **options)
+        arguments = instance, self._options, self.epsilon, seconds
+        if self._algorithm.is_ours:
+            return self._algorithm.run(*arguments).result
         try:
             with _interrupted_after(1.1 * seconds + 0.1):
-                return self._algorithm.solve(instance, self.epsilon, seconds)
+                return self._algorithm.run(*arguments).result
         except _TooSlow:
             return None
         except (Exception, SystemExit) as error:

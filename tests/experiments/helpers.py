@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from experiments.algorithms import UserAlgorithm
+from experiments.algorithms import find_algorithm, is_user_algorithm
 from experiments.execute import jobs
 from experiments.execute.backend import Backend
 from experiments.execute.task import failure
@@ -39,10 +39,10 @@ class InProcess(Backend):
     def submit(self, task):
         self.tasks.append(task)
         for code in task.needs:
-            if ":" in code.name:
-                jobs.LOADED[code.name] = UserAlgorithm.load(code.name, code.folder)
-            elif declared := registry.ALGORITHMS.get(code.name):
-                jobs.LOADED[code.name] = self.replaced.get(code.name) or declared.load()
+            if code.name in registry.ALGORITHMS or is_user_algorithm(code.name):
+                algorithm = jobs.LOADED[code.name] = find_algorithm(code.name, code.folder)
+                if function := self.replaced.get(code.name):
+                    algorithm.load = lambda function=function: function
         future = Future()
         try:
             future.set_result(getattr(jobs, task.job)(**task.arguments))
