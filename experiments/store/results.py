@@ -10,10 +10,10 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from experiments.store import journal, tables, verifications
+from experiments.store.instance_rows import instance_from_row
 from experiments.store.schema import AUDIT, AUDIT_KEY, INSTANCE_KEY, INSTANCES, RUNS, RunKey
 from experiments.store.scoring import scored
 from rejsched import Instance, RejschedError
-from rejsched.files.json_format import instance_fields
 
 _BATCH_VALUES = 1_000_000  # Python objects held at once while the journal is read
 
@@ -120,12 +120,4 @@ def read_instances(folder: str | os.PathLike[str]) -> dict[str, Instance]:
     check_is_result_folder(folder)
     stored = tables.read_table(folder / "instances.parquet", INSTANCES)
     rows = (row for batch in stored.to_batches(16) for row in batch.to_pylist())
-    return {row["instance"]: _instance(row) for row in rows}
-
-
-def _instance(row: dict[str, Any]) -> Instance:
-    if row["instance_json"] is not None:
-        return Instance(**instance_fields(row["instance_json"]))
-    columns = (row[key] for key in ("processing_times", "penalties", "rates"))
-    p, e, rates = ([int(x) if x.is_integer() else x for x in column] for column in columns)
-    return Instance(p, e, rates, row["energy_budget"])
+    return {row["instance"]: instance_from_row(row) for row in rows}

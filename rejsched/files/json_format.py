@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import fields
 from typing import Any
 
 from rejsched.files.grid import text_of
@@ -10,7 +11,7 @@ from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance
 
 VERSION = 1
-FIELDS = ("processing_times", "penalties", "rates", "energy_budget", "job_names", "machine_names")
+FIELDS = tuple(field.name for field in fields(Instance) if field.init)
 
 
 def parse(text: str) -> Any:
@@ -48,10 +49,16 @@ def instance_fields(text: str) -> dict[str, Any]:
             raise RejschedError(f"{key}: missing")
     if isinstance(document["penalties"], list):
         document["penalties"] = [math.inf if e is None else e for e in document["penalties"]]
-    for key in FIELDS[4:]:
-        if isinstance(document.get(key), list):
+    for key in FIELDS:
+        if key.endswith("_names") and isinstance(document.get(key), list):
             document[key] = list(map(text_of, document[key]))
     return {key: document[key] for key in FIELDS if key in document}
+
+
+def field_values(instance: Instance) -> dict[str, Any]:
+    """Every field that is set, and the budget in any case."""
+    values = {key: getattr(instance, key) for key in FIELDS}
+    return {k: value for k, value in values.items() if value is not None or k == "energy_budget"}
 
 
 def instance_text(instance: Instance) -> str:
@@ -61,12 +68,12 @@ def instance_text(instance: Instance) -> str:
         return "null" if value is None or value == math.inf else str(value)
 
     texts = {"format_version": str(VERSION)}
-    for key in FIELDS[:3]:
-        texts[key] = f"[{', '.join(map(number, getattr(instance, key)))}]"
-    texts["energy_budget"] = number(instance.energy_budget)
-    for key in FIELDS[4:]:
-        if (names := getattr(instance, key)) is not None:
-            texts[key] = json.dumps(names)
+    for key, value in field_values(instance).items():
+        if key.endswith("_names"):
+            texts[key] = json.dumps(value)
+        else:
+            is_array = isinstance(value, tuple)
+            texts[key] = f"[{', '.join(map(number, value))}]" if is_array else number(value)
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in texts.items()) + "\n}\n"
 
 

@@ -1,0 +1,42 @@
+"""An `Instance` as a digest and as columns of instances.parquet, and back."""
+
+import hashlib
+import math
+from typing import Any
+
+import numpy as np
+
+from rejsched import Instance
+from rejsched.files.json_format import field_values, instance_fields, instance_text
+
+_ARRAYS = ("processing_times", "penalties", "rates")
+
+
+def instance_columns(instance: Instance) -> dict[str, Any]:
+    """Floats for the arrays and the budget, and `instance_hash`, a digest of every field.
+
+    If floats would lose anything, or any other field is set, `instance_json` has the whole.
+    """
+    others = field_values(instance)
+    arrays, budget = {key: others.pop(key) for key in _ARRAYS}, others.pop("energy_budget")
+    lossless = not others and all(map(_fits_floats, (*arrays.values(), [budget or 0])))
+    text = None if lossless else instance_text(instance)
+    budget = None if budget is None else float(budget)
+    floats = {key: np.array(values, dtype="<f8") for key, values in arrays.items()}
+    digest = hashlib.sha256(repr((instance.n, budget, text)).encode())
+    for array in floats.values():
+        digest.update(array.tobytes())
+    short = digest.hexdigest()[:16]
+    return {**floats, "energy_budget": budget, "instance_json": text, "instance_hash": short}
+
+
+def instance_from_row(row: dict[str, Any]) -> Instance:
+    if row["instance_json"] is not None:
+        return Instance(**instance_fields(row["instance_json"]))
+    p, e, rates = ([int(x) if x.is_integer() else x for x in row[key]] for key in _ARRAYS)
+    return Instance(p, e, rates, row["energy_budget"])
+
+
+def _fits_floats(numbers: Any) -> bool:
+    plain = set(map(type, numbers)) <= {int, float}
+    return plain and max(set(numbers) - {math.inf}, default=0) <= 2**53
