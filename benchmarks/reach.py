@@ -2,7 +2,6 @@
 
 import argparse
 import multiprocessing
-import re
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,6 +13,7 @@ import rejsched
 from benchmarks.algorithms import SCHEMES
 from benchmarks.reference import Reference, sets
 from benchmarks.tables import print_table, seconds
+from experiments.execute.meters import peak_memory
 
 LIMIT = 10
 FAMILIES = ("independent", "correlated", "coarse", "heavy_tail", "bulky")
@@ -113,9 +113,7 @@ def _alone(name: str, epsilon: float, n: int, m: int, **given: Any) -> tuple[Any
         run = rejsched.solve(instance, name, epsilon, LIMIT)
         runs.append((run.finished, run.runtime, run.cost / run.lower_bound - 1))
     finished, times, gaps = zip(*runs, strict=True)
-    # Not getrusage, whose peak a new process inherits from its parent.
-    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    memory = f"{int(kilobytes) / 1024:.0f} MB"
+    memory = f"{peak_memory() / 2**20:.0f} MB"
     kind = "floats" if given else "integers"
     size = f"{n:,} × {m}, {kind}"
     return name, size, share(list(finished)), seconds(max(times)), f"{max(gaps):.4%}", memory

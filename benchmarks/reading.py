@@ -9,17 +9,17 @@ import time
 from pathlib import Path
 
 import rejsched
+from benchmarks.tables import print_table
 from rejsched.files.formats import write_table
 
 # A process per reading, so that the peak of memory is that reading's own.
 _MEASURE = """
-import re, sys, time
+import sys, time
 import openpyxl, pandas, rejsched
-def peak():
-    return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
-path, before, start = sys.argv[1], peak(), time.perf_counter()
+from experiments.execute.meters import peak_memory
+path, before, start = sys.argv[1], peak_memory(), time.perf_counter()
 rows = {}
-print(rows, time.perf_counter() - start, peak() - before)
+print(rows, time.perf_counter() - start, peak_memory() - before)
 """
 _OURS = "rejsched.read(path, rates=[1]).n"
 _PANDAS = {
@@ -34,8 +34,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=f"{__doc__} Needs Linux.")
     parser.add_argument("--quick", action="store_true", help="a hundredth of the rows")
     scale = 100 if parser.parse_args().quick else 1
-    print("| file | rows | seconds | µs per row | bytes of memory per row | time / pandas |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
+    rows = []
     for name, peer in _PANDAS.items():
         most = (100_000 if name.endswith(".xlsx") else 1_000_000) // scale
         for n in (most // 10, most):
@@ -43,8 +42,10 @@ def main() -> None:
                 _write(path := Path(folder, name), n)
                 seconds, memory = _measure(_OURS, path, n)
                 ratio = seconds / _measure(peer, path, n)[0]
-            per_row = f"{seconds / n * 1e6:.1f} | {memory / n:.0f}"
-            print(f"| {name} | {n:,} | {seconds:.2f} | {per_row} | {ratio:.1f} |", flush=True)
+            per_row = f"{seconds / n * 1e6:.1f}", f"{memory / n:.0f}"
+            rows.append((name, f"{n:,}", f"{seconds:.2f}", *per_row, f"{ratio:.1f}"))
+    columns = "seconds", "µs per row", "bytes of memory per row", "time / pandas"
+    print_table(["file", "rows", *columns], rows)
     ours, floor = _start("-m", "rejsched", "--help"), _start("-c", "import numpy")
     print(f"\n`rejsched --help`: {ours:.2f} s; importing NumPy alone: {floor:.2f} s.")
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
+from tabulate import tabulate
+
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print("\n| " + " | ".join(header) + " |\n" + "| --- " * len(header) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    cells = [list(map(str, row)) for row in rows]
+    print("\n" + tabulate(cells, header, "github", disable_numparse=True), flush=True)
 
 
 def seconds(value: float) -> str:

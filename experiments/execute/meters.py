@@ -18,12 +18,14 @@ def reset_peak() -> bool:
     return False
 
 
-def memory(peak_was_reset: bool) -> tuple[int, int]:
-    """The bytes resident now, and at their peak as far as this process can tell."""
-    if peak_was_reset:
-        status = Path("/proc/self/status").read_bytes()
-        now, peak = (status.partition(key)[2].split(None, 1) for key in (b"VmRSS:", b"VmHWM:"))
-        if now and peak:
-            return 1024 * int(now[0]), 1024 * int(peak[0])
-    resident = psutil.Process().memory_info().rss
-    return resident, resident
+def peak_memory() -> int | None:
+    """The most bytes resident since the start or `reset_peak`. Only Linux can tell.
+
+    `getrusage` would not do: a new process inherits that peak from its parent.
+    """
+    found = Path("/proc/self/status").read_bytes().partition(b"VmHWM:")[2].split(None, 1)
+    return 1024 * int(found[0]) if found else None
+
+
+def resident_memory() -> int:
+    return psutil.Process().memory_info().rss

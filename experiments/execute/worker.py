@@ -43,7 +43,7 @@ def load(code: Code) -> Reply:
         return failure("error", cause(error))
     gc.collect()
     gc.freeze()  # so that no run pays for a collection that walks through the libraries
-    return {"resident": meters.memory(False)[0]}
+    return {"resident": meters.resident_memory()}
 
 
 def perform(job: str, arguments: dict[str, Any]) -> Reply:
@@ -59,8 +59,8 @@ def perform(job: str, arguments: dict[str, Any]) -> Reply:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise SetupError(f"a worker could not write: {error.strerror}") from None
         reply = failure("error", cause(error))
-    reply["resident"], reply["peak_memory"] = meters.memory(was_reset)
-    return reply
+    resident, peak = meters.resident_memory(), was_reset and meters.peak_memory()
+    return reply | {"resident": resident, "peak_memory": peak or resident}
 
 
 def _unpack(code: Code) -> Path:

@@ -3,12 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
 
 import pandas as pd
 
 from experiments.report.blocks import ReportTable
 from rejsched.files.delimited import defused
+from rejsched.files.text_table import table_text
 
 #: A table with more rows than this would run off a page as a float.
 _MOST_FLOATING_ROWS = 40
@@ -32,8 +32,8 @@ def as_text(table: ReportTable) -> str:
     """Aligned columns, for a terminal."""
     table = table.compact()
     head = zip(*map(_halves, table.columns), strict=True)
-    rows = _padded([*head, *table.cells()], table.is_text())
-    return "\n".join("  ".join(row).rstrip() for row in rows)
+    aligns = "".join("<" if text else ">" for text in table.is_text())
+    return table_text([*head, *table.cells()], aligns)
 
 
 def as_markdown(table: ReportTable) -> str:
@@ -79,17 +79,6 @@ def as_latex(table: ReportTable) -> str:
             *[r"\end{tabular}}", r"\end{table}"],
         ]
     return "\n".join(lines) + "\n"
-
-
-def _padded(rows: Sequence[Sequence[str]], is_text: Sequence[bool]) -> list[list[str]]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        [
-            cell.ljust(width) if text else cell.rjust(width)
-            for cell, width, text in zip(row, widths, is_text, strict=True)
-        ]
-        for row in rows
-    ]
 
 
 def _markdown(text: str) -> str:

@@ -6,6 +6,7 @@ from experiments.config.experiment import Config
 from experiments.execute.task import kill_limit
 from experiments.plan.grid import Cell, Plan
 from experiments.stages import budgets
+from rejsched.files.text_table import table_text
 from rejsched.registry import AUDITED
 
 
@@ -27,9 +28,9 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
     limits_left = [cell.key.time_limit for cell in pending]
     kills = [kill_limit(cell.key.time_limit, cell.case.n) for cell in pending]
     lines = [
-        *_aligned([("family", "instances", "n", "m"), *instances]),
+        table_text([("family", "instances", "n", "m"), *instances], "<<<<"),
         "",
-        *_aligned([("algorithm", "ε", "time limit", "runs", "to do"), *algorithms]),
+        table_text([("algorithm", "ε", "time limit", "runs", "to do"), *algorithms], "<<<<<"),
         "",
         f"{len(plan.cells):,} runs on {len(plan.cases):,} instances, {len(pending):,} to do.",
         f"Worst case on {workers} workers: {_wall(limits_left, workers)} if every run takes its "
@@ -61,8 +62,3 @@ def _span(sizes: list[int]) -> str:
 
 def _listed(numbers: list[float | None]) -> str:
     return " ".join(f"{number:g}" for number in dict.fromkeys(numbers) if number) or "-"
-
-
-def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

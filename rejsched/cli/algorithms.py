@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from rejsched.cli.text import table_text
+from rejsched.files.text_table import table_text
 from rejsched.registry import ALGORITHMS
 
 SUMMARY = "list the algorithms, their guarantees and what each applies to"

@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-from collections.abc import Sequence
 
 from rejsched.files.timetable import (
     amount,
@@ -39,13 +38,6 @@ def schedule_text(schedule: Schedule, verdict: str) -> str:
         )
         lines += _listed([jobs[slot.job] for slot in lane])
     return "\n".join(lines)
-
-
-def table_text(rows: Sequence[Sequence[str]], aligns: str) -> str:
-    """Columns aligned by one ``<`` or ``>`` each."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    specs = [f"{align}{width}" for align, width in zip(aligns, widths, strict=True)]
-    return "\n".join("  ".join(map(format, row, specs)).rstrip() for row in rows)
 
 
 def _listed(names: list[str]) -> list[str]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from rejsched.cli import inputs, session
 from rejsched.cli.outputs import PICTURES, check_target
-from rejsched.cli.text import table_text
 from rejsched.files import disk, formats, schedules
 from rejsched.files.options import note
+from rejsched.files.text_table import table_text
 from rejsched.files.timetable import amount, price_text
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import Instance
