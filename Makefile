@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PUBLISHED_DATA ?=
 BIN := .venv/bin
 
 .PHONY: run test lint notebooks study bench
@@ -7,7 +8,8 @@ run: .venv/installed
 	$(BIN)/python -m experiments.run config.yaml
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(if $(PUBLISHED_DATA),--published-data="$(PUBLISHED_DATA)")
+	$(BIN)/python -m pytest --doctest-modules rejsched generators experiments
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

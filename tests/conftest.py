@@ -13,10 +13,26 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--published-data",
+        metavar="FOLDER",
+        help="the folder with pcmax/ and knapsack/; see docs/benchmarks.md",
+    )
+
+
 @pytest.fixture(scope="session")
-def reference_data():
-    """Reference instances that may lie beside the checkout; tests that need them skip without."""
-    folder = Path(__file__).parents[2] / "shared" / "data"
+def generated_data():
+    """The folder of small.jsonl and suite.jsonl."""
+    return Path(__file__).parent / "data"
+
+
+@pytest.fixture(scope="session")
+def published_data(pytestconfig):
+    """The folder of the published instances, which are not part of the repository."""
+    if (given := pytestconfig.getoption("--published-data")) is None:
+        pytest.skip("needs the published instances: give --published-data=FOLDER")
+    folder = pytestconfig.invocation_params.dir / Path(given).expanduser()
     if not folder.is_dir():
-        pytest.skip("no reference data beside the checkout")
+        pytest.fail(f"--published-data: {given} is not a folder", pytrace=False)
     return folder

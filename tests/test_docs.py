@@ -2,6 +2,7 @@
 
 A page's `sh` and `python` blocks run in order in a scratch folder. A block that starts with
 `# name.ext` is saved under that name instead, and a `text` block after Python is its output.
+A command that is followed by a `text` block has to print something.
 """
 
 import os
@@ -32,18 +33,31 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    names, printed = {}, None
-    for kind, text in blocks(page):
+    run_examples(blocks(page), page.name, capsys)
+
+
+def run_examples(examples, title, capsys):
+    names, previous, printed = {}, None, ""
+    for kind, text in examples:
         if saved := re.match(r"# ([\w-]+\.\w+)\n", text):
             Path(saved[1]).write_text(text[saved.end() :], encoding="utf-8")
         elif kind == "sh":
             done = subprocess.run(["sh", "-ec", text], capture_output=True, text=True)
             assert done.returncode == 0, f"{text}\n{done.stderr}"
+            printed = done.stdout + done.stderr
         elif kind == "python":
-            exec(compile(text, page.name, "exec"), names)
-        elif kind == "text" and printed:
-            assert printed == text
-        printed = capsys.readouterr().out if kind == "python" else None
+            exec(compile(text, title, "exec"), names)
+            printed = capsys.readouterr().out
+        elif kind == "text" and previous in ("sh", "python"):
+            assert printed, f"the example printed nothing, and the page shows:\n{text}"
+            assert previous == "sh" or printed == text
+        previous = None if saved else kind
+
+
+@pytest.mark.parametrize("example", [("python", "x = 1\n"), ("sh", "true\n")])
+def test_an_example_that_prints_nothing_fails(example, capsys):
+    with pytest.raises(AssertionError, match="printed nothing"):
+        run_examples([example, ("text", "1\n")], "page", capsys)
 
 
 def test_links_lead_somewhere():

@@ -106,8 +106,8 @@ def test_stored_instances_come_back_exactly(lab):
     assert str(lab.folder) not in json.dumps(read_provenance(lab.out))
 
 
-def test_the_small_published_instances_get_their_published_optima(lab, reference_data):
-    folder = reference_data / "pcmax"
+def test_the_small_published_instances_get_their_published_optima(lab, published_data):
+    folder = published_data / "pcmax"
     plan = make_plan(read_config(lab.write(f"instances: {{files: {folder}}}\nalgorithms: greedy")))
     assert sum(case.row["known_optimum"] is not None for case in plan.cases) == 100
     lab.run(f"instances: {{files: {folder}, max_n: 12, optima: false}}\nalgorithms: dp1\n")

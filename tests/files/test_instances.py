@@ -136,12 +136,12 @@ def test_bad_pcmax(read_text, text, message):
         read_text(text, "x.txt")
 
 
-def test_published_pcmax_files_fit_their_optima(reference_data):
+def test_published_pcmax_files_fit_their_optima(published_data):
     """A list schedule is within one job of the mean load, which a misread file would break."""
-    with (reference_data / "pcmax" / "optima.csv").open() as file:
+    with (published_data / "pcmax" / "optima.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
-        instance = rejsched.read(reference_data / "pcmax" / row["file"])
+        instance = rejsched.read(published_data / "pcmax" / row["file"])
         mean = sum(instance.processing_times) / instance.m
         assert mean <= int(row["optimum"]) <= mean + max(instance.processing_times)

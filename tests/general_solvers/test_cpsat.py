@@ -27,8 +27,8 @@ def test_awkward_numbers(name):
 
 
 @installed
-def test_reference_optima(reference_data):
-    cases.assert_matches_reference(reference_data, "cpsat")
+def test_reference_optima(generated_data):
+    cases.assert_matches_reference(generated_data, "cpsat")
 
 
 @installed

@@ -29,8 +29,8 @@ def test_awkward_numbers(solver, name):
 
 
 @both
-def test_reference_optima(reference_data, solver):
-    cases.assert_matches_reference(reference_data, "milp", solver=solver)
+def test_reference_optima(generated_data, solver):
+    cases.assert_matches_reference(generated_data, "milp", solver=solver)
 
 
 @both

@@ -91,8 +91,8 @@ def test_bulky_has_a_few_dear_jobs():
 
 
 @pytest.mark.parametrize("family", RANDOM)
-def test_families_resemble_the_reference_instances(family, reference_data):
-    lines = map(json.loads, (reference_data / "suite.jsonl").read_text().splitlines())
+def test_families_resemble_the_reference_instances(family, generated_data):
+    lines = map(json.loads, (generated_data / "suite.jsonl").read_text().splitlines())
     own = (line["instance"] for line in lines if line["name"].startswith(family))
     reference = max(own, key=lambda instance: len(instance["penalties"]))
     ours = jobs(family, len(reference["rates"]))

@@ -54,8 +54,8 @@ def test_near_a_planted_optimum_and_repeatable(tightness):
     assert result.schedule == solve(instance, "greedy").schedule
 
 
-def test_near_the_reference_optima(reference_data):
-    cases = map(json.loads, (reference_data / "small.jsonl").read_text().splitlines())
+def test_near_the_reference_optima(generated_data):
+    cases = map(json.loads, (generated_data / "small.jsonl").read_text().splitlines())
     ratios = [solve(Instance(**c["instance"]), "greedy").cost / c["optimum"] for c in cases]
     assert 1 <= statistics.mean(ratios) <= 1.02
 
