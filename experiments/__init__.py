@@ -11,7 +11,13 @@ __all__ = ["load"]
 
 
 def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
-    """The runs of a result folder, a row each, even while its experiment is still going."""
+    """The runs of a result folder, a row each, even while its experiment is still going.
+
+    Parameters
+    ----------
+    folder
+        The `output` of a config. docs/results.md describes the columns.
+    """
     from experiments.store.results import read_results  # which workers need not import
 
     return read_results(Path(folder).expanduser()).runs.to_pandas()

@@ -68,10 +68,10 @@ class UserAlgorithm:
         copy = pickle.loads(pickle.dumps(instance, protocol=5))
         arguments, finished = self._arguments(options, epsilon, time_limit), True
         watch = Stopwatch()
-        answer = self._function(copy, **arguments)
+        answer: Any = self._function(copy, **arguments)
         runtime, cpu_time = watch.read()
         if isinstance(answer, Result):
-            answer, finished = answer.schedule, bool(answer.finished)
+            finished, answer = bool(answer.finished), answer.schedule
         schedule = Schedule(instance, answer.assignment if isinstance(answer, Schedule) else answer)
         status = Status.of(exact_cost(schedule), Fraction(0), None, finished)
         return Run(Result(schedule, 0, None, finished, status, runtime, {}), Fraction(0), cpu_time)

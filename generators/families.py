@@ -96,7 +96,13 @@ def generate(
 def known_optimum(
     family: str, n: int, m: int, *, seed: int = 0, repeat: int = 0, **parameters: Any
 ) -> int | None:
-    """The optimum of the instance that `generate` gives, if its construction proves one."""
+    """The optimum of the instance that `generate` gives, if its construction proves one.
+
+    Parameters
+    ----------
+    family, n, m, seed, repeat, parameters
+        As in `generate`.
+    """
     if ":" in str(family) or not find(family).knows_optimum:
         return None
     return _build(family, n, m, seed, repeat, parameters)[1]

@@ -82,7 +82,7 @@ def verify(pickled: bytes, assignment: list[int], seconds: float) -> Reply:
 
 
 def search(folder: str, algorithm: str, epsilon: float | None, seconds: float, seed: int) -> Reply:
-    """A search for a worst case, which saves its own find."""
+    """A search for a worst case, which writes its own file."""
     worst = importlib.import_module("experiments.worst")
     return {"file": worst.search_and_save(folder, algorithm, epsilon, seconds, seed).name}
 

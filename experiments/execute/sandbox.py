@@ -1,4 +1,4 @@
-"""One long-lived worker process, and the limits held on it from outside.
+"""One long-lived worker process, and the time and memory limits enforced on it.
 
 Pebble times tasks out and notices crashes; psutil watches the memory of the worker and its solvers.
 """
@@ -33,7 +33,7 @@ _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
 class NeedsNewSandbox(Exception):
-    """A used sandbox would not give this task a fair run. The task has not started."""
+    """The worker is dead, or holds too much memory for this task, which has not started."""
 
 
 class Sandbox:

@@ -32,7 +32,7 @@ class Task:
 
 
 class SetupError(RejschedError):
-    """A fault of the machine or the set-up, which says nothing about the run that met it."""
+    """A fault of the machine or the set-up. It stops the command, and is no run's result."""
 
 
 def kill_limit(time_limit: float, n: int) -> float:

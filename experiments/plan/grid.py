@@ -19,7 +19,7 @@ MOST_JOBS_IN_RUNS = 1_000_000_000
 
 
 class Cell(NamedTuple):
-    """One run to be."""
+    """One planned run."""
 
     case: Case
     key: RunKey

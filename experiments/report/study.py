@@ -67,7 +67,7 @@ class Study:
         exact = [name for name, a in ALGORITHMS.items() if a.base == 1 and not a.takes_epsilon]
         labels["scheme"] = labels.epsilon.notna()
         labels["exact"] = ~labels.scheme & (labels.method.isin(exact) | (labels.guarantee == 1))
-        # The line-by-line twin of a label has a section of its own, and stays out of the others.
+        # A label with `exhaustive: true` has a section of its own, and stays out of the others.
         labels["twin"] = labels.exhaustive & labels.method.isin(labels.method[~labels.exhaustive])
         return labels
 
@@ -79,7 +79,7 @@ class Study:
 
     @cached_property
     def main(self) -> pd.DataFrame:
-        """The typical runs, without those of line-by-line twins."""
+        """The typical runs, without exhaustive ones that repeat another label."""
         return self.typical[~self.typical.algorithm.isin(self.labels.index[self.labels.twin])]
 
 

@@ -22,12 +22,12 @@ _TYPES = {"tables": tuple(_TABLES), "figures": ("png", "pdf")}
 
 
 def write_report(folder: str | os.PathLike[str]) -> str:
-    """Write tables/, figures/ and report.html into a result folder.
+    """Write tables/, figures/ and report.html, and return the summary for a terminal.
 
-    Returns
-    -------
-    str
-        The summary for a terminal.
+    Parameters
+    ----------
+    folder
+        The result folder to read and to write into.
     """
     study = Study.read(Path(folder).expanduser())
     files: dict[str, bytes] = {}

@@ -1,4 +1,4 @@
-"""The searches for worst cases. They run on this machine, since each saves its own find."""
+"""The searches for worst cases. They run on this machine, since each writes its own file."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +13,7 @@ from experiments.stages.session import Session
 from experiments.store import read_provenance
 from experiments.store.scoring import titled
 
-GRACE_SECONDS = 120  # for shrinking and saving the find
+GRACE_SECONDS = 120  # for shrinking and saving the worst case
 
 _SEARCH_NEEDS = ("experiments.worst", "dp1")
 

@@ -19,6 +19,11 @@ def read_provenance(folder: str | os.PathLike[str]) -> dict[str, Any]:
 
     `config` is the resolved config, `solvers` lists each solver's versions, and `machines` gives
     the CPU, commit and versions for each value of the column `machine`.
+
+    Parameters
+    ----------
+    folder
+        The `output` of a config.
     """
     with disk.about(Path(folder) / NAME) as path:
         if not path.exists():
@@ -38,14 +43,14 @@ def read_provenance(folder: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 class Provenance:
-    """A folder's provenance, saved whenever it learns something."""
+    """A folder's provenance, saved whenever it changes."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME
         self._saved = read_provenance(folder)
 
     def set(self, key: str, value: Any) -> bool:
-        """Whether this was news."""
+        """Store a value. Returns whether it differs from the stored one."""
         document = {"format_version": FORMAT_VERSION, **self._saved, key: value}
         if json.dumps(document) == json.dumps(self._saved):
             return False

@@ -115,7 +115,13 @@ def read_results(folder: Path) -> Results:
 
 
 def read_instances(folder: str | os.PathLike[str]) -> dict[str, Instance]:
-    """A result folder's instances by name, exactly as they were run."""
+    """A result folder's instances by name, exactly as they were run.
+
+    Parameters
+    ----------
+    folder
+        The `output` of a config.
+    """
     folder = Path(folder).expanduser()
     check_is_result_folder(folder)
     stored = tables.read_table(folder / "instances.parquet", INSTANCES)

@@ -28,7 +28,7 @@ class Solved(NamedTuple):
     name: str
     cost: Fraction
     bound: Fraction
-    claim: Fraction | None  # the factor that its theorem promises for this run
+    claim: Fraction | None  # the proven factor, if the run finished
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def verdicts(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
 
 
 def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
-    """The verdicts of the runs and known optima alone, without the second prover."""
+    """What follows from the runs and known optima alone, without the second prover."""
     solved = defaultdict(list)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
     for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns))):

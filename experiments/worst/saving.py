@@ -38,6 +38,19 @@ def search_and_save(
     """Search small instances for the algorithm's largest ratio, shrink the worst and save it.
 
     Returns the file: one per algorithm, ε and seed, replaced by a later search for the same.
+
+    Parameters
+    ----------
+    folder
+        The file is written to its subfolder ``worst``.
+    algorithm, epsilon
+        A built-in name or ``module:function``, and its precision (None for 0.25).
+    seconds, seed
+        The time for the whole search, and the seed that fixes the instances tried.
+    max_n, max_m
+        The most jobs and machines in an instance, up to 40.
+    progress
+        Called with each new worst case, which has `instance`, `cost`, `optimum` and `ratio`.
     """
     meter, seconds = RatioMeter(algorithm, epsilon), _SECONDS.checked("seconds", seconds) or 0
     whole(0, 0, 2**128).checked("seed", seed)

@@ -41,7 +41,7 @@ class HillClimber:
         return self.worst and self.worst[1]
 
     def climb(self, deadline: Deadline, each: float) -> None:
-        """Equal ratios are accepted too: most of the landscape is a plain at 1."""
+        """Equal ratios are accepted too: on most instances the ratio is exactly 1."""
         draws = [self.space.draw() for _ in range(_DRAWS)]
         scored = ((self._excess(point, deadline, each), point) for point in draws)
         excess, point = max(scored, key=lambda pair: pair[0])
@@ -55,7 +55,7 @@ class HillClimber:
             )
 
     def shrink(self, deadline: Deadline, each: float) -> None:
-        """Simplify for as long as the ratio all but stays, and a broken guarantee stays broken."""
+        """Simplify while the ratio barely falls, and a violated guarantee stays violated."""
         if self.worst is None:
             return
         ratio, guarantee = self.worst[1].ratio, self.meter.guarantee

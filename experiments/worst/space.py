@@ -21,6 +21,8 @@ class JobType(NamedTuple):
 
 @dataclass(frozen=True)
 class GroupedInstance:
+    """A point of the search space: an instance with its identical jobs grouped by type."""
+
     kinds: tuple[JobType, ...]
     rates: tuple[int, ...]
     share: int | None  # None for no budget

@@ -31,7 +31,7 @@ def run(options: Namespace) -> int:
     instance = inputs.instance(options)
     with solver.running():
         result = solver.solve(instance)
-    try:  # a closed pipe must not cost the files, nor a full disk the printed answer
+    try:  # write the files even if the pipe is closed, and print even if the disk is full
         if options.json:
             print(json.dumps(schedules.summary(result)), flush=True)
         else:

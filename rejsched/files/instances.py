@@ -24,6 +24,8 @@ def read(
 
     Parameters
     ----------
+    path
+        The file.
     rates, energy_budget
         Supply what the file lacks, or replace what it has. A budget of ``inf`` is none.
     **table_options
@@ -40,10 +42,15 @@ def from_dataframe(
     energy_budget: Any = None,
     **table_options: Any,
 ) -> Instance:
-    """An instance from a pandas DataFrame with a row per job. The rest is as in `read`.
+    """An instance from a pandas DataFrame with a row per job.
 
-    Messages count the rows from 0, as ``iloc`` does. An index of texts names the jobs, unless a
-    column does.
+    Parameters
+    ----------
+    frame
+        The jobs. An index of texts names them, unless a column does. Messages count the rows
+        from 0, as ``iloc`` does.
+    rates, energy_budget, **table_options
+        As in `read`.
     """
     if not hasattr(frame, "iloc") or frame.ndim != 2:
         raise RejschedError(f"frame: expected a pandas DataFrame, got a {type(frame).__name__}")
@@ -65,7 +72,13 @@ def from_dataframe(
 
 
 def write(instance: Instance, path: disk.PathLike) -> None:
-    """Write a whole instance as .json, .csv, .tsv or .xlsx, for `read` to give back."""
+    """Write a whole instance as .json, .csv, .tsv or .xlsx, for `read` to give back.
+
+    Parameters
+    ----------
+    instance, path
+        What to write, and the file to create or replace. Its suffix decides the format.
+    """
     check_is_instance(instance)
     with disk.about(path) as file:
         kind = disk.kind(file, formats.DATA)

@@ -49,7 +49,7 @@ def _kept(table: Table, totals: set[int], options: TableOptions) -> Sequence[int
 
 
 def _sums(table: Table, numbers: Numbers) -> set[int]:
-    """Rows that their numbers give away as totals, where the label alone does not."""
+    """Rows whose numbers show them to be totals, where the label alone does not."""
     columns = list(numbers.values())
     names = table.cells.get(NAME, ())
     named = any(names)

@@ -68,7 +68,7 @@ def energy_text(schedule: Schedule) -> str:
 
 
 def gap_text(ratio: float) -> str:
-    """How far a ratio is above 1, in percent, rounded up so that it never flatters."""
+    """How far a ratio is above 1, in percent, rounded up so that it is never understated."""
     with localcontext(prec=3, rounding=ROUND_CEILING):
         percent = (Decimal(repr(max(ratio, math.nextafter(1, 2)))) - 1) * 100
     return f"{percent.normalize():f} %"
