@@ -2,7 +2,8 @@
 
 A page's `sh` and `python` blocks run in order in a scratch folder. A block that starts with
 `# name.ext` is saved under that name instead, and a `text` block after Python is its output.
-A command that is followed by a `text` block has to print something.
+A command that is followed by a `text` block has to print something. A block that is no output,
+such as a formula, is marked `plaintext`.
 """
 
 import os

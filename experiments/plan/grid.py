@@ -100,11 +100,8 @@ def _size_of_families(config: Config) -> tuple[int, int, int]:
         names = frozenset((grid.family.lower(), grid.label.lower()))
         _check_size(config, len(grid.n) * len(grid.m) * grid.variants, 0, 0)
         for n, m in ((n, m) for n in grid.n for m in grid.m):
-            each = sum(
-                len(entry.epsilons)
-                for entry in config.algorithm_entries
-                if _takes(entry, names, n, m)
-            )
+            taken = (entry for entry in config.algorithm_entries if _takes(entry, names, n, m))
+            each = sum(len(entry.epsilons) for entry in taken)
             runs += grid.variants * max(each, 1)
             jobs += grid.variants * n
             assigned += grid.variants * each * n

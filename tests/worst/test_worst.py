@@ -8,13 +8,13 @@ from fractions import Fraction
 import pytest
 
 import rejsched
+from experiments.algorithms import BuiltInAlgorithm
 from experiments.worst import search_and_save
 from experiments.worst.__main__ import main
 from experiments.worst.crowded import crowded
 from experiments.worst.ratio import RatioMeter
 from experiments.worst.search import HillClimber
 from experiments.worst.space import GroupedInstance, JobType, SearchSpace
-from rejsched.algorithms.dp import solver
 from rejsched.model.deadline import Deadline
 from rejsched.model.result import Outcome
 from tests import truth
@@ -80,7 +80,10 @@ def test_the_saved_figures_are_true(tmp_path, algorithm):
 
 
 def test_a_broken_guarantee_fails_the_command(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(solver, "dp2", lambda problem, **_: Outcome(problem.fallback(), 0, True))
+    def bad(problem, **_):
+        return Outcome(problem.fallback(), 0, True)
+
+    monkeypatch.setattr(BuiltInAlgorithm, "load", lambda self: bad)
     assert main(["dp2", "--seconds", "0.5", "-o", str(tmp_path)]) == 1
     assert "PROVEN BOUND VIOLATED" in capsys.readouterr().err
 
