@@ -26,7 +26,7 @@ LAYERS = [
     "rejsched.solving rejsched.registry",
     "rejsched.algorithms",
     "rejsched.search",
-    "rejsched.ptas",
+    "rejsched.plain_schemes rejsched.ptas",
     "rejsched.paper",
     "rejsched.makespan",
     "rejsched.bounds",
