@@ -1,4 +1,4 @@
-"""The four guessing schemes in their plain form, by name, with the keys of their guesses."""
+"""The four guessing schemes in their plain form, by name."""
 
 from rejsched.paper.approx1 import approx1
 from rejsched.paper.approx2 import approx2
@@ -6,9 +6,3 @@ from rejsched.paper.approx3 import approx3
 from rejsched.ptas import ptas
 
 PLAIN_SCHEMES = {"approx1": approx1, "approx2": approx2, "approx3": approx3, "ptas": ptas}
-GUESS_KEYS = {
-    "approx1": ("Q", "p_max", "c", "t"),
-    "approx2": ("Q", "c"),
-    "approx3": ("Q", "c", "l", "t"),
-    "ptas": ("Z", "k"),
-}

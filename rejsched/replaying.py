@@ -10,10 +10,12 @@ from rejsched.model.instance import Instance, integer_form
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.paper.guessing import Guess, only, q_candidates
 from rejsched.paper.stored_guess import restored
-from rejsched.plain_schemes import GUESS_KEYS, PLAIN_SCHEMES
+from rejsched.plain_schemes import PLAIN_SCHEMES
 from rejsched.ptas import estimates
 from rejsched.registry import find
 from rejsched.solving import check_is_instance
+
+_KEYS = {"approx1": "Q p_max c t", "approx2": "Q c", "approx3": "Q c l t", "ptas": "Z k"}
 
 
 def replay(
@@ -37,7 +39,7 @@ def replay(
     if not isinstance(guess, Mapping):
         raise RejschedError(f"guess: expected a dict like stats['guess'], got {shown(guess)}")
     try:
-        own = restored(guess, GUESS_KEYS[declared.name], problem)
+        own = restored(guess, _KEYS[declared.name].split(), problem)
         _check_scale(own, problem)
     except ValueError as error:
         raise RejschedError(f"guess: {shown(guess)} is none of {algorithm}'s: {error}") from None

@@ -7,8 +7,7 @@ from typing import Any
 
 from rejsched.bounds.fluid import lower_bound
 from rejsched.makespan.phi import Placer
-from rejsched.model.deadline import Deadline, noting_limit
-from rejsched.model.integer_instance import IntegerInstance
+from rejsched.model.deadline import noting_limit
 from rejsched.model.result import Outcome
 from rejsched.paper.guessing import Guess
 from rejsched.paper.output import outputs
@@ -22,16 +21,8 @@ from rejsched.search.guesses.search import GuessSearch
 _POLISH = Fraction(1, 100)
 
 
-def _run(
-    name: str,
-    kind: type[schemes.Scheme],
-    problem: IntegerInstance,
-    epsilon: Fraction,
-    deadline: Deadline,
-    exhaustive: bool,
-) -> Outcome:
-    scheme = kind(problem, epsilon, deadline)
-    return _line_by_line(name, scheme) if exhaustive else _by_search(scheme)
+def _run(name: str, kind: type[schemes.Scheme], exhaustive: bool, **arguments: Any) -> Outcome:
+    return _line_by_line(name, kind(**arguments)) if exhaustive else _by_search(kind(**arguments))
 
 
 approx1 = partial(_run, "approx1", schemes.Approx1Scheme)

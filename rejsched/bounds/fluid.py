@@ -12,6 +12,7 @@ which holds for every θ ≥ 0, because a schedule with makespan T accepts at mo
 
 import heapq
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -32,6 +33,8 @@ from rejsched.model.integer_instance import Floats, Indices, IntegerInstance, Ma
 from rejsched.model.kernel import kernel
 from rejsched.model.numbers import DOWN, UP
 
+#: The cost of the best schedule so far, which falls while a tree is being searched.
+CostToBeat = Callable[[], int]
 Decisions = NDArray[np.int8]
 ACCEPT, FREE, REJECT = 1, 0, -1
 

@@ -1,7 +1,6 @@
 """Branch and bound over accepted sets, with the fluid relaxation at each node."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from rejsched.bounds.fluid import (
     ACCEPT,
     FREE,
     REJECT,
+    CostToBeat,
     Decisions,
     FluidData,
     FluidRelaxation,
@@ -23,8 +23,7 @@ from rejsched.model.kernel import kernel
 _OPEN, _LEAF, _DONE = 0, 1, 2
 
 
-@dataclass(frozen=True)
-class SetFamily:
+class SetFamily(NamedTuple):
     """A family of accepted sets: some jobs are decided, and the others partly ordered.
 
     Whenever a job is accepted, so is every job of its group that is no higher in both ranks.
@@ -36,18 +35,9 @@ class SetFamily:
     second_rank: Indices
 
 
-class _Ranks(NamedTuple):
-    """A family's partial order, with the jobs in the relaxation's order."""
-
-    group: Indices
-    rank: Indices
-    second_rank: Indices
-
-
 class _Path(NamedTuple):
     """The way from the root to the current node, which the kernel changes in place."""
 
-    decisions: Decisions
     since: Indices  # the depth at which each job was decided
     other_way: Indices  # per depth the untried decision as ±(job + 1), or 0
     cursor: Indices  # the depth, and whether the node is being left
@@ -55,10 +45,13 @@ class _Path(NamedTuple):
 
 @kernel
 def _walk(
-    data: FluidData, ranks: _Ranks, path: _Path, weight: float, above: float, nodes: int
+    data: FluidData, family: SetFamily, path: _Path, weight: float, above: float, nodes: int
 ) -> int:
-    """Go depth first to the next leaf. A node is pruned if its fluid bound exceeds `above`."""
-    p, (group, rank, second), (decisions, since, other_way, cursor) = data.p, ranks, path
+    """Go depth first to the next leaf. A node is pruned if its fluid bound exceeds `above`.
+
+    `family` has its jobs in the relaxation's order, and its decisions are the current node's.
+    """
+    p, (decisions, group, rank, second), (since, other_way, cursor) = data.p, family, path
     depth, leaving = cursor[0], cursor[1]
     outcome = _OPEN
     for _ in range(nodes):
@@ -101,29 +94,21 @@ def _walk(
 
 
 def promising(
-    fluid: FluidRelaxation, family: SetFamily, makespan_weight: Fraction, to_beat: Callable[[], int]
+    fluid: FluidRelaxation, family: SetFamily, makespan_weight: Fraction, to_beat: CostToBeat
 ) -> Iterator[Mask | None]:
     """Each set of the family that the relaxation cannot rule out against the current cost.
 
     None comes every few milliseconds in between, so that the caller can stop.
     """
-    order, n = fluid.order, len(fluid.order)
-    decisions = family.decisions[order]
-    ranks = _Ranks(family.group[order], family.rank[order], family.second_rank[order])
-    path = _Path(decisions, np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
+    n, weight = len(fluid.order), float(makespan_weight)
+    node = SetFamily(*(column[fluid.order] for column in family))
+    path = _Path(np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
     nodes = 1 + 200_000 // (n + len(fluid.data.pieces.slopes) + 20)
     while True:
-        outcome = _walk(
-            fluid.data,
-            ranks,
-            path,
-            float(makespan_weight),
-            cutoff(to_beat(), makespan_weight),
-            nodes,
-        )
+        outcome = _walk(fluid.data, node, path, weight, cutoff(to_beat(), makespan_weight), nodes)
         if outcome == _DONE:
             return
-        yield fluid.unsorted(decisions == ACCEPT) if outcome == _LEAF else None
+        yield fluid.unsorted(node.decisions == ACCEPT) if outcome == _LEAF else None
 
 
 def undominated(fluid: FluidRelaxation) -> SetFamily:

@@ -1,6 +1,7 @@
 """The linear program over the machine loads generated so far, kept warm in HiGHS."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -23,23 +24,16 @@ class RejectionLimits:
     most_in_all: int
 
 
-@dataclass(frozen=True)
-class Prices:
+class Prices(NamedTuple):
     """Multipliers for each kind, the budget, the rejected count and each rate's machines."""
 
     job: Floats
     energy: float
-    count: float
+    rejected: float
     machine: Floats
 
     def towards(self, other: "Prices", weight: float) -> "Prices":
-        own = 1 - weight
-        return Prices(
-            own * self.job + weight * other.job,
-            own * self.energy + weight * other.energy,
-            own * self.count + weight * other.count,
-            own * self.machine + weight * other.machine,
-        )
+        return Prices(*((1 - weight) * a + weight * b for a, b in zip(self, other, strict=True)))
 
 
 class MasterProblem:

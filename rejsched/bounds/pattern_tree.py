@@ -7,16 +7,15 @@ import bisect
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
-from rejsched.bounds import patterns
-from rejsched.bounds.fluid import FluidRelaxation
-from rejsched.bounds.fluid import cutoff as cutoff_of
+from rejsched.bounds.fluid import CostToBeat, FluidRelaxation, cutoff
 from rejsched.bounds.master import RejectionLimits
+from rejsched.bounds.patterns import PatternRelaxation, worthwhile
 from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.numbers import UP
@@ -48,30 +47,21 @@ class _Node:
 
 def applies(fluid: FluidRelaxation) -> bool:
     problem = fluid.problem
-    if not patterns.worthwhile(0, problem.n, problem.m):
+    if not worthwhile(0, problem.n, problem.m):
         return False
-    return patterns.worthwhile(len(set(zip(fluid.p, fluid.e, strict=True))), problem.n, problem.m)
+    return worthwhile(len(set(zip(fluid.p, fluid.e, strict=True))), problem.n, problem.m)
 
 
 class PatternTree:
     """By the end of `proposals`, every set that beats `to_beat()` has come as a leaf.
 
-    Of sets that differ only by exchanging identical jobs, one comes.
+    Of sets that differ only by exchanging identical jobs, one comes. `weight` is the makespan's.
     """
 
     def __init__(
-        self,
-        fluid: FluidRelaxation,
-        makespan_weight: Fraction,
-        to_beat: Callable[[], int],
-        deadline: Deadline,
+        self, fluid: FluidRelaxation, weight: Fraction, to_beat: CostToBeat, deadline: Deadline
     ) -> None:
-        self.fluid, self.makespan_weight, self.to_beat, self.deadline = (
-            fluid,
-            makespan_weight,
-            to_beat,
-            deadline,
-        )
+        self.fluid, self.weight, self.to_beat, self.deadline = fluid, weight, to_beat, deadline
         problem = fluid.problem
         kinds: dict[tuple[int, int, bool], list[int]] = {}
         columns = problem.p.tolist(), problem.e.tolist(), problem.must.tolist()
@@ -86,19 +76,15 @@ class PatternTree:
         e = problem.e_float[first]
         e = np.where(np.isinf(e), e, np.minimum(e, float(to_beat())))
         lengths, counts = problem.p[first].tolist(), np.bincount(self.kind)
-        self.lp = patterns.PatternRelaxation(
-            lengths, e, counts, problem.rates, problem.budget, high
-        )
+        self.lp = PatternRelaxation(lengths, e, counts, problem.rates, problem.budget, high)
         self.ages, self.held = itertools.count(0, -1), 0
         self.heap: list[_Node] = []
         cells = np.arange(low // self.lp.scale, self.lp.top + 1)
-        costs = np.full(len(cells), fluid.best_range(float(makespan_weight), deadline).bound)
+        costs = np.full(len(cells), fluid.best_range(float(weight), deadline).bound)
         step, scale = len(cells) // 1000 + 1, float(self.lp.scale)
         for at in range(0, len(cells), step):
             spans = cells[at] * scale, ((cells[at] + step) * scale - 1) * UP
-            costs[at : at + step] = max(
-                costs[at], fluid.solve(float(makespan_weight), *spans).bound
-            )
+            costs[at : at + step] = max(costs[at], fluid.solve(float(weight), *spans).bound)
         self._push(self.lp.whole(), cells, costs)
 
     @property
@@ -116,18 +102,16 @@ class PatternTree:
                 yield self._visit(node)
 
     def _cutoff(self) -> float:
-        return cutoff_of(self.to_beat(), self.makespan_weight)
+        return cutoff(self.to_beat(), self.weight)
 
     def _window(self) -> tuple[int, int]:
         """The least and greatest makespan that the fluid relaxation leaves open."""
-        fluid, makespan_weight, cutoff = self.fluid, float(self.makespan_weight), self._cutoff()
+        fluid, weight, cutoff = self.fluid, float(self.weight), self._cutoff()
         longest = min(self.to_beat(), int(fluid.problem.p.sum()))
         step = longest // 2**20 + 1
         spans = range(0, longest + step + 1, step)
-        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(makespan_weight, low).bound)
-        low = bisect.bisect_left(
-            spans, -cutoff, key=lambda t: -fluid.solve(makespan_weight, 0, t).bound
-        )
+        high = bisect.bisect(spans, cutoff, key=lambda low: fluid.solve(weight, low).bound)
+        low = bisect.bisect_left(spans, -cutoff, key=lambda t: -fluid.solve(weight, 0, t).bound)
         return max(0, low - 2) * step, (high + 1) * step
 
     def _push(self, limits: RejectionLimits, cells: Indices, costs: Floats) -> None:
@@ -143,7 +127,7 @@ class PatternTree:
         lp, limits, cutoff = self.lp, node.limits, self._cutoff()
         tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * node.bound)
         at = int(tied[len(tied) // 2])
-        spans = node.cells * (float(self.makespan_weight) * lp.scale)
+        spans = node.cells * (float(self.weight) * lp.scale)
         rounding = 1e-9 * cutoff
         patience = min(cutoff, node.bound + _PATIENCE * (cutoff - node.bound) + rounding)
         between = cutoff - spans[at], patience - spans[at]

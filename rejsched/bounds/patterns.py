@@ -115,7 +115,7 @@ class PatternRelaxation:
 
     def reduced_penalties(self, prices: Prices) -> Floats:
         """How much each further rejected job of a kind adds to the bound."""
-        return self.penalties - prices.job - prices.count
+        return self.penalties - prices.job - prices.rejected
 
     def _items(self, prices: Prices, cell: int) -> tuple[Indices, Floats, Floats]:
         """The kind and profit of each job that a machine could gain by, and the machines' tolls.
@@ -133,9 +133,13 @@ class PatternRelaxation:
         """The Lagrangian's terms other than the machines', less a margin for rounding."""
         reduced = self.reduced_penalties(prices)
         rejected = np.where(reduced > 0, limits.least, limits.most)
-        count = prices.count * (limits.fewest_in_all if prices.count > 0 else limits.most_in_all)
+        count = prices.rejected * (
+            limits.fewest_in_all if prices.rejected > 0 else limits.most_in_all
+        )
         jobs, energy = float(prices.job @ self.counts), prices.energy * self.budget
-        size = 2 * jobs + energy + self.penalties @ rejected + abs(prices.count) * self.counts.sum()
+        size = (
+            2 * jobs + energy + self.penalties @ rejected + abs(prices.rejected) * self.counts.sum()
+        )
         return float(jobs + reduced @ rejected + count - energy - _MARGIN * size)
 
     def _price(self, prices: Prices, cell: int, limits: RejectionLimits) -> tuple[float, Indices]:

@@ -1,10 +1,7 @@
 """Measuring the time that an algorithm takes."""
 
-import sys
+import os
 import time
-
-if sys.platform != "win32":
-    import resource
 
 
 class Stopwatch:
@@ -19,8 +16,5 @@ class Stopwatch:
 
 
 def _cpu_seconds() -> float:
-    seconds = time.process_time()
-    if sys.platform != "win32":
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        seconds += children.ru_utime + children.ru_stime
-    return seconds
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

@@ -11,6 +11,7 @@ from rejsched.model.result import Outcome
 
 #: Bytes for vectors and back-pointers. A run that needs more stops unfinished.
 MEMORY_CAP = 1_500_000_000
+_KEYS = ("guesses_tried", "states_kept", "widest_layer", "states_trimmed", "states_pruned")
 
 
 @dataclass
@@ -20,16 +21,7 @@ class Progress:
     best: Indices | None = None
     cost: int | None = None
     bound: int = 0
-    stats: dict[str, Any] = field(
-        default_factory=lambda: {
-            "guess": None,
-            "guesses_tried": 0,
-            "states_kept": 0,
-            "widest_layer": 0,
-            "states_trimmed": 0,
-            "states_pruned": 0,
-        }
-    )
+    stats: dict[str, Any] = field(default_factory=lambda: {"guess": None} | dict.fromkeys(_KEYS, 0))
 
     def count_layer(self, kept: int) -> None:
         self.stats["states_kept"] += kept

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -35,11 +35,12 @@ class Scheme(ABC):
     problem: IntegerInstance
     epsilon: Fraction
     deadline: Deadline
+    phi_share: ClassVar[Fraction]  # of ε
 
     @property
-    @abstractmethod
     def precision(self) -> Fraction:
         """The δ that it passes to Φ."""
+        return self.phi_share * self.epsilon
 
     @abstractmethod
     def space(self, scale: Guess) -> GuessSpace:
@@ -76,9 +77,7 @@ class Scheme(ABC):
 
 
 class Approx1Scheme(Scheme):
-    @property
-    def precision(self) -> Fraction:
-        return self.epsilon / 4
+    phi_share = Fraction(1, 4)
 
     def space(self, scale: Guess) -> GuessSpace:
         q, p_max, gamma = scale["Q"], scale["p_max"], self.epsilon / 6
@@ -109,9 +108,7 @@ class Approx1Scheme(Scheme):
 
 
 class Approx2Scheme(Scheme):
-    @property
-    def precision(self) -> Fraction:
-        return self.epsilon / 4
+    phi_share = Fraction(1, 4)
 
     def space(self, scale: Guess) -> GuessSpace:
         gamma = 3 * self.epsilon / (4 * max(self.problem.n, 1))
@@ -120,9 +117,7 @@ class Approx2Scheme(Scheme):
 
 
 class Approx3Scheme(Scheme):
-    @property
-    def precision(self) -> Fraction:
-        return self.epsilon / 6
+    phi_share = Fraction(1, 6)
 
     def space(self, scale: Guess) -> GuessSpace:
         q, beta = scale["Q"], self.epsilon / 6
@@ -134,9 +129,7 @@ class Approx3Scheme(Scheme):
 class PtasScheme(Scheme):
     """The scale is Z, an estimate of the optimum."""
 
-    @property
-    def precision(self) -> Fraction:
-        return self.epsilon / 6
+    phi_share = Fraction(1, 6)
 
     @cached_property
     def _estimates(self) -> list[int]:
