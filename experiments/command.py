@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from rejsched import RejschedError
-from rejsched.files.options import FileNote
+from rejsched.files.options import FileNote, saying
 
 _RESUME = "Finished runs are stored, and the same command carries on."
 
@@ -19,7 +19,7 @@ def exit_code(work: Callable[[], int]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # not every code page has ε
     usual = signal.signal(signal.SIGTERM, _interrupt)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), saying():
             warnings.showwarning = _notes_as_lines(warnings.showwarning)
             return work()
     except KeyboardInterrupt:

@@ -9,6 +9,7 @@ from typing import Any
 from experiments.config import values
 from experiments.config.nodes import Node
 from generators import families, plugins
+from rejsched.files.cells import typed_number
 from rejsched.files.options import TableOptions
 from rejsched.model.errors import did_you_mean
 from rejsched.model.instance import MOST_JOBS, MOST_MACHINES
@@ -55,8 +56,8 @@ class FileSet:
     node: Node
     patterns: list[Node]
     label: str | None
-    rates: list[tuple[Number, ...] | None]
-    budgets: list[Number | None]
+    rates: list[tuple[Number | str, ...] | None]
+    budgets: list[Number | str | None]
     optima: Node | None
     sizes: values.Sizes
     table_options: dict[str, Any]
@@ -143,17 +144,24 @@ def _table_option(key: str, node: Node) -> Any:
     return value
 
 
-def _rates(node: Node) -> list[tuple[Number, ...] | None]:
+def _rates(node: Node) -> list[tuple[Number | str, ...] | None]:
     """One list of rates, or a list of such lists."""
     shops = node.items() if all(item.is_list for item in node.items()) else [node]
     with node.locating_errors():
-        return [tuple(checked(rate.number(), "rates") for rate in shop.items()) for shop in shops]
+        return [tuple(_measure(rate, "rates") for rate in shop.items()) for shop in shops]
 
 
-def _budget(node: Node) -> Number:
+def _budget(node: Node) -> Number | str:
     with node.locating_errors():
         unlimited = node.value() is None
-        return math.inf if unlimited else checked(node.number(), node.key, infinite=True)
+        return math.inf if unlimited else _measure(node, node.key, infinite=True)
+
+
+def _measure(node: Node, field: str, infinite: bool = False) -> Number | str:
+    """A number, or as text a number with its unit."""
+    if isinstance(value := node.number(), str) and typed_number(value, field)[1]:
+        return value
+    return checked(value, field, infinite=infinite)
 
 
 def _portable(path: str) -> str:

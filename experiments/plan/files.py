@@ -62,7 +62,7 @@ def _read(
             yield Case.of(full_name, instance, label, "files", known_optimum=optimum)
 
 
-def _suffix(rates: tuple[Number, ...] | None, budget: Number | None) -> str:
+def _suffix(rates: tuple[Number | str, ...] | None, budget: Number | str | None) -> str:
     text = f"-rates={','.join(map(str, rates))}" if rates else ""
     if budget is not None:
         text += f"-budget={'null' if budget == math.inf else budget}"

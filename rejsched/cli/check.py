@@ -41,7 +41,7 @@ def run(options: Namespace) -> int:
         raise RejschedError("--time-limit: applies only with --optimal")
     limit = _DEFAULT_SECONDS if options.time_limit is None else options.time_limit
     seconds = float(inputs.number(limit, "--time-limit", infinite=True))
-    instance = inputs.instance(options)
+    instance, legend = inputs.instance(options)
     table = inputs.other_table(options, options.schedule_sheet)
     try:
         assignment = schedules.read_assignment(options.schedule, instance, table)
@@ -54,10 +54,11 @@ def run(options: Namespace) -> int:
     answer = verify_optimal(schedule, seconds) if options.optimal else None
     code, status = _ANSWERS[answer]
     if options.json:
-        rest = {"status": "feasible", "assignment": schedule.assignment}
+        units = legend.fields("cost", schedule.cost)
+        rest = {"status": "feasible", **units, "assignment": schedule.assignment}
         print(
             json.dumps(schedules.score(schedule) | rest | ({"verified": answer} if answer else {}))
         )
     else:
-        print(schedule_text(schedule, status))
+        print(schedule_text(schedule, status, legend))
     return code

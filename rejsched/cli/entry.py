@@ -10,7 +10,7 @@ from typing import Any
 
 from rejsched.cli import algorithms, check, export, solve, tradeoff
 from rejsched.cli.session import INTERRUPTED
-from rejsched.files.options import FileNote
+from rejsched.files.options import FileNote, saying
 from rejsched.model.errors import RejschedError
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = _parser().parse_args(arguments)
-        with warnings.catch_warnings(action="always", category=FileNote):
+        with warnings.catch_warnings(action="always", category=FileNote), saying():
             warnings.showwarning = _show_note
             code: int = options.run(options)
         sys.stdout.flush()

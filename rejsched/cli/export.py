@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
     from rejsched.algorithms.general_solvers.export import DIGITS, export  # PuLP is slow to import
 
     check_target(options.output, (".lp", ".mps"), options)
-    instance = inputs.instance(options)
+    instance, _ = inputs.instance(options)
     with disk.about(options.output) as file, disk.replacing(file) as scratch:
         if not export(instance, scratch):
             note(f"numbers are rounded to {DIGITS} digits, so check the solver's schedule")

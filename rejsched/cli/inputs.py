@@ -5,27 +5,37 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
+from rejsched.files.cells import Measured, typed_number
 from rejsched.files.instances import read_with
+from rejsched.files.legend import Legend
 from rejsched.files.machine_table import read_machines
-from rejsched.files.options import DECIMAL_MARKS, TableOptions
-from rejsched.files.spelling import spelling
+from rejsched.files.options import DECIMAL_MARKS, FORMATS, TableOptions
+from rejsched.files.units import Unit
 from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import Instance
-from rejsched.model.numbers import Number, checked
+from rejsched.model.numbers import Number
+
+# A space before a unit separates nothing.
+_BETWEEN = re.compile(r"\s*,\s*|\s+(?=[-+.\d]|none|inf)", re.IGNORECASE)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="the jobs: CSV, TSV, xlsx, JSON or P||Cmax")
+    parser.add_argument("file", help="the jobs: CSV, TSV, a workbook, JSON or P||Cmax")
     group = parser.add_argument_group("machines and budget (these replace the file's own)")
     machines = group.add_mutually_exclusive_group()
     machines.add_argument("--rates", metavar="1,3,4", help="each machine's energy per unit of time")
     machines.add_argument("--machines", metavar="FILE", help="a table of machines and their rates")
     group.add_argument("--budget", metavar="ENERGY", help="the most energy to use, or 'none'")
+    price = "the price of a unit of time, for penalties in money: 100 or '100 €/h'"
+    parser.add_argument("--time-cost", metavar="PRICE", help=price)
 
     add = parser.add_argument_group("tables (needed only when a message asks)").add_argument
-    add("--time-column", metavar="HEADER", help="the column of processing times")
-    add("--penalty-column", metavar="HEADER", help="the column of rejection penalties")
+    add("--time-column", metavar="HEADER", help="the column of processing times, or its number")
+    add("--penalty-column", metavar="HEADER", help="the column of rejection penalties, or 'none'")
     add("--name-column", metavar="HEADER", help="the column of job names")
+    add("--quantity-column", metavar="HEADER", help="the column to multiply the times by")
+    add("--time-unit", metavar="UNIT", help="of times that state none, and of 1:30: h, min, ...")
+    add("--format", choices=FORMATS, help="for a text file of bare numbers")
     add("--rate-column", metavar="HEADER", help="the column of rates in --machines")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the jobs")
     add("--machines-sheet", metavar="NAME", help="the sheet of --machines")
@@ -35,19 +45,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--skip-rows", metavar="2,15", help="rows of the jobs file to leave out")
 
 
-def instance(options: Namespace) -> Instance:
+def instance(options: Namespace, energy: Unit | None = None) -> tuple[Instance, Legend]:
+    """The instance and its units. `energy` is the unit of any other budgets."""
     given: dict[str, Any] = {}
     if options.rates is not None:
-        given = {"rates": numbers(options.rates, "--rates"), "machine_names": None}
+        given = {"rates": measures(options.rates, "--rates"), "machine_names": None}
     elif options.machines is not None:
         table = other_table(options, options.machines_sheet)
         given = read_machines(options.machines, table, options.rate_column)
     if options.budget is not None:
-        given["energy_budget"] = number(options.budget, "--budget", infinite=True)
+        given["energy_budget"] = measure(options.budget, "--budget", infinite=True)
     chosen = {field.name: getattr(options, field.name) for field in fields(TableOptions)}
     if options.skip_rows is not None:
-        chosen["skip_rows"] = numbers(options.skip_rows, "--skip-rows")
-    return read_with(options.file, TableOptions.of(chosen), given)
+        chosen["skip_rows"] = measures(options.skip_rows, "--skip-rows")
+    return read_with(options.file, TableOptions.of(chosen), given, energy)
 
 
 def other_table(options: Namespace, sheet: str | None) -> TableOptions:
@@ -57,22 +68,22 @@ def other_table(options: Namespace, sheet: str | None) -> TableOptions:
 
 
 def number(text: str, flag: str, *, infinite: bool = False) -> Number:
-    """A typed number, with a decimal point, or a comma if it can mean nothing else."""
-    values = spelling("inf" if infinite and text.lower() == "none" else text).values
-    if not values:
+    """A typed number that has no unit."""
+    if isinstance(value := measure(text, flag, infinite=infinite), Measured):
         raise RejschedError(f"{flag}: {shown(text)} is not a number")
-    if "," in text and len(set(values.values())) > 1:
-        raise RejschedError(
-            f"{flag}: {shown(text)} is ambiguous. Write {values['.']} or {values[',']}"
-        )
-    return checked(next(iter(values.values())), flag, infinite=infinite)
+    return value
 
 
-def numbers(text: str, flag: str, *, infinite: bool = False) -> list[Number]:
+def measure(text: str, flag: str, *, infinite: bool = False) -> Number | Measured:
+    value, unit = typed_number(text, flag, infinite=infinite)
+    return Measured(value, unit) if unit else value
+
+
+def measures(text: str, flag: str, *, infinite: bool = False) -> list[Number | Measured]:
     """A list split at semicolons if it has any, and else at commas or spaces."""
     if ";" not in text and re.search(r"\d,\d", text) and re.search(r"\d,?\s+\d", text):
         raise RejschedError(f"{flag}: {shown(text)} is ambiguous. Write it as 1.5,2 or '1,5;2'")
-    parts = text.split(";") if ";" in text else re.split(r"\s*,\s*|\s+", text.strip())
+    parts = text.split(";") if ";" in text else _BETWEEN.split(text.strip())
     if padded := next((part for part in parts if re.match(r"0\d", part)), None):
         raise RejschedError(f"{flag}: {shown(padded)} starts with 0. Use no thousands separators")
-    return [number(part, flag, infinite=infinite) for part in parts]
+    return [measure(part, flag, infinite=infinite) for part in parts]

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rejsched.cli.cold_start import UncompiledSolver
 from rejsched.cli.inputs import number
 from rejsched.files.timetable import amount, gap_text
 from rejsched.model.epsilon import checked_epsilon
@@ -51,6 +52,7 @@ class ConsoleSolver:
         self.stop = threading.Event()
         self._silent = options.json and not sys.stderr.isatty()
         self._state, self._loaded = _LOADING, False
+        self._uncompiled = UncompiledSolver(self.algorithm)
 
     def solve(self, instance: Instance, title: str = "solving") -> Result:
         def progress(cost: float, bound: float) -> None:
@@ -58,9 +60,13 @@ class ConsoleSolver:
             self._state = f"{title}: cost {amount(cost)}, bound {amount(bound)}{gap}"
 
         self.algorithm.check_applies(instance)
+        arguments = instance, self.algorithm.name, self.epsilon, self.seconds
+        if result := self._uncompiled.solve(*arguments, **self.options):
+            self._state = title
+            return result
+        self._state = self._state if self._loaded else _LOADING
         self.algorithm.load()
         self._state, self._loaded = title, True
-        arguments = instance, self.algorithm.name, self.epsilon, self.seconds
         return solve(*arguments, progress=progress, stop=self.stop, **self.options)
 
     @contextmanager
@@ -73,6 +79,7 @@ class ConsoleSolver:
         try:
             yield
         finally:
+            self._uncompiled.close()
             done.set()
             ticker.join()
             signal.signal(signal.SIGINT, before)

@@ -28,22 +28,22 @@ def run(options: Namespace) -> int:
     check_target(options.output, formats.DATA, options)
     check_target(options.plot, PICTURES, options)
     solver = session.ConsoleSolver(options)
-    instance = inputs.instance(options)
+    instance, legend = inputs.instance(options)
     with solver.running():
         result = solver.solve(instance)
     try:  # write the files even if the pipe is closed, and print even if the disk is full
         if options.json:
-            print(json.dumps(schedules.summary(result)), flush=True)
+            print(json.dumps(schedules.summary(result, legend)), flush=True)
         else:
             verdict = f"{_quality(result)} ({_effort(result, solver)})"
-            print(schedule_text(result.schedule, verdict), flush=True)
+            print(schedule_text(result.schedule, verdict, legend), flush=True)
     finally:
         if options.output:
-            schedules.write_schedule(result, options.output)
+            schedules.write_schedule(result, options.output, legend)
         if options.plot:
             from rejsched.plots import canvas, gantt  # matplotlib is slow to import
 
-            canvas.save(gantt.gantt(result.schedule, _quality(result)), options.plot)
+            canvas.save(gantt.gantt(result.schedule, _quality(result), legend), options.plot)
     return 0
 
 

@@ -3,9 +3,8 @@
 import shutil
 import sys
 
+from rejsched.files.legend import Legend, with_unit
 from rejsched.files.timetable import (
-    amount,
-    energy_text,
     job_labels,
     lanes,
     machine_energies,
@@ -19,12 +18,12 @@ from rejsched.model.schedule import Schedule
 MOST_NAMES = 60
 
 
-def schedule_text(schedule: Schedule, verdict: str) -> str:
+def schedule_text(schedule: Schedule, verdict: str, legend: Legend) -> str:
     instance, jobs = schedule.instance, job_labels(schedule.instance)
-    parts = f"makespan {amount(schedule.makespan)} + penalties {amount(schedule.penalty)}"
     lines = [
-        f"Cost      {amount(schedule.cost)} = {parts}",
-        f"Energy    {energy_text(schedule)}",
+        f"Cost      {legend.cost_text(schedule)}",
+        *([f"          {legend.cost_text(schedule, in_money=True)}"] if legend.price else []),
+        f"Energy    {legend.energy_text(schedule)}",
         f"Status    {verdict}",
         "",
         f"Rejected: {len(schedule.rejected)} of {instance.n} jobs",
@@ -33,8 +32,9 @@ def schedule_text(schedule: Schedule, verdict: str) -> str:
     energies = machine_energies(schedule)
     for i, (name, lane) in enumerate(zip(machine_labels(instance), lanes(schedule), strict=True)):
         lines.append(
-            f"{one_line(name)}: rate {amount(instance.rates[i])}, "
-            f"load {amount(schedule.loads[i])}, energy {amount(rounded(energies[i]))}"
+            f"{one_line(name)}: rate {legend.rate_text(instance.rates[i])}, "
+            f"load {with_unit(schedule.loads[i], legend.time)}, "
+            f"energy {with_unit(rounded(energies[i]), legend.energy)}"
         )
         lines += _listed([jobs[slot.job] for slot in lane])
     return "\n".join(lines)

@@ -8,12 +8,16 @@ from typing import Any
 from rejsched.cli import inputs, session
 from rejsched.cli.outputs import PICTURES, check_target
 from rejsched.files import disk, formats, schedules
-from rejsched.files.options import note
+from rejsched.files.legend import Legend, titled
+from rejsched.files.options import TableOptions, note
+from rejsched.files.quantities import BUDGET, quantities
+from rejsched.files.table import Table
 from rejsched.files.text_table import table_text
 from rejsched.files.timetable import amount, price_text
+from rejsched.files.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import Instance
-from rejsched.model.numbers import Number
+from rejsched.model.numbers import Number, checked
 from rejsched.model.result import Result
 from rejsched.sweep import Point, sweep
 
@@ -37,8 +41,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     check_target(options.output, formats.DATA, options)
     check_target(options.plot, PICTURES, options)
-    solver, budgets = session.ConsoleSolver(options), _budgets(options)
-    instance = inputs.instance(options)
+    solver, (budgets, unit) = session.ConsoleSolver(options), _budgets(options)
+    instance, legend = inputs.instance(options, unit)
 
     def solve(limited: Instance) -> Result:
         budget = limited.energy_budget
@@ -48,28 +52,31 @@ def run(options: Namespace) -> int:
         points = sweep(instance, solve, budgets, solver.stop)
     if solver.stop.is_set():
         note("stopped by Ctrl-C; these are the budgets reached so far")
-    records = [_record(point) for point in points]
+    records = [_record(point) | legend.fields("cost", point.schedule.cost) for point in points]
     try:
-        print(_json(records) if options.json else _text(records), flush=True)
+        print(_json(records) if options.json else _text(records, legend), flush=True)
     finally:
         if options.output:
             _write(records, options.output)
         if options.plot:
             from rejsched.plots import canvas, curve  # matplotlib is slow to import
 
-            canvas.save(curve.curve(points, instance.energy_budget), options.plot)
+            canvas.save(curve.curve(points, instance.energy_budget, legend), options.plot)
     return 0
 
 
-def _budgets(options: Namespace) -> list[Number] | int:
+def _budgets(options: Namespace) -> tuple[list[Number] | int, Unit | None]:
+    """The budgets or how many, and the unit that they state."""
     if options.budgets is None:
         if not 2 <= options.points <= MOST_POINTS:
             raise RejschedError(f"--points: {options.points} is outside 2 to {MOST_POINTS}")
-        return int(options.points)
-    budgets = inputs.numbers(options.budgets, "--budgets", infinite=True)
+        return int(options.points), None
+    budgets = inputs.measures(options.budgets, "--budgets", infinite=True)
     if len(budgets) > MOST_POINTS:
         raise RejschedError(f"--budgets: more than the limit of {MOST_POINTS}")
-    return budgets
+    key = "--budgets"
+    stated = quantities(Table.of_lists({key: budgets}), {key: BUDGET}, TableOptions())[key]
+    return [checked(budget, key, infinite=True) for budget in stated.numbers], stated.unit
 
 
 def _record(point: Point) -> dict[str, Any]:
@@ -87,9 +94,12 @@ def _json(records: list[dict[str, Any]]) -> str:
     return json.dumps({"points": records})
 
 
-def _text(records: list[dict[str, Any]]) -> str:
+def _text(records: list[dict[str, Any]], legend: Legend) -> str:
     figures = ("energy", "cost", "makespan", "penalty", "rejected", "lower_bound")
     rows = [["budget", *figures[:-1], "lower bound", "status", "cost per unit saved"]]
+    if legend.energy or legend.cost:
+        units = [legend.energy] * 2 + [legend.cost] * 3 + [None, legend.cost, None]
+        rows.append([titled("", unit).strip() for unit in (*units, legend.saving_unit())])
     for record in records:
         budget, price = record["budget"], record["cost_per_unit_saved"]
         rows.append(
@@ -100,7 +110,14 @@ def _text(records: list[dict[str, Any]]) -> str:
                 "" if price is None else price_text(price),
             ]
         )
-    return table_text(rows, ">>>>>>><>")
+    if legend.price:
+        money = [
+            "cost in money",
+            *[titled("", legend.currency).strip()] * (len(rows) - len(records) - 1),
+        ]
+        money += [amount(record["cost_in_money"]) for record in records]
+        rows = [[*row[:3], cell, *row[3:]] for row, cell in zip(rows, money, strict=True)]
+    return table_text(rows, ">" * (len(rows[0]) - 2) + "<>")
 
 
 def _write(records: list[dict[str, Any]], path: str) -> None:

@@ -1,6 +1,7 @@
 """CSV and TSV."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,7 +14,6 @@ from rejsched.model.errors import RejschedError, shown
 # The semicolon is first so that a table of one column keeps its decimal commas.
 _SEPARATORS = ";,\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[^\r\n\w]*(?:\r\n?|\n)', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _FORMULA = re.compile(r"'*[=+@\t\r-].", re.DOTALL)
 _LEADING_ZERO = re.compile(r"0\d+")
 
@@ -23,20 +23,24 @@ def defused(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def grids(text: str) -> list[Grid]:
+def grids(text: str, spaces: bool = False) -> list[Grid]:
     """The text split at each separator that it may have. The header decides between them."""
-    if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
+    text = text.rstrip("\r\n")
+    lines = 1 + max(text.count("\n"), text.count("\r"))
+    if lines > MOST_ROWS:
         raise RejschedError(f"more than the limit of {MOST_ROWS:,} rows")
+    separators, first = _SEPARATORS + " " * spaces, 1
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
-        return [Grid(_rows(text, declared[1], declared.end()), declared[1], first_row=2)]
-    return [Grid(_rows(text, separator, 0), separator) for separator in _SEPARATORS]
+        text, separators, first = text[declared.end() :], declared[1], 2
+    data = text.encode(errors="surrogatepass")
+    return [Grid(_rows(data, s, first), s, first_row=first, last_row=lines) for s in separators]
 
 
-def _rows(text: str, separator: str, start: int) -> Iterator[Row]:
+def _rows(data: bytes, separator: str, first: int) -> Iterator[Row]:
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogatepass", newline="")
     # Strict, since a stray quote would otherwise swallow the rows after it.
-    lines = map(re.Match.group, _LINE.finditer(text, start))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line, quoted = 0, "'" in text
+    line, quoted = 0, b"'" in data
     try:
         for row in reader:
             line = reader.line_num
@@ -45,7 +49,7 @@ def _rows(text: str, separator: str, start: int) -> Iterator[Row]:
             )
     except csv.Error as error:
         raise RejschedError(
-            f"line {line + 1 + bool(start)}: a quote is not closed at the end of its cell ({error})"
+            f"line {line + first}: a quote is not closed at the end of its cell ({error})"
         ) from None
 
 

@@ -10,6 +10,9 @@ from rejsched.model.instance import MOST_JOBS
 #: Text, a number, whatever else a spreadsheet holds, or "" if empty.
 Row = Sequence[Any]
 
+#: The cell of a formula for which the file holds no value.
+UNCALCULATED = object()
+
 HEADER_WITHIN = 1000
 MOST_ROWS = MOST_JOBS + HEADER_WITHIN
 
@@ -22,6 +25,8 @@ class Grid:
     separator: str | None = None
     sheet: str | None = None
     first_row: int = 1
+    last_row: int = 0  # if that is known before the rows are read
+    headed: bool = False  # whether the first row is sure to be the header
 
 
 def text_of(cell: object) -> str:

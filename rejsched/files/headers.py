@@ -1,20 +1,28 @@
-"""Recognising columns by their headers."""
+"""Recognising columns by their headers, or by their positions."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from rejsched.files.grid import Row, text_of
+from rejsched.files.units import COUNT, TIME, Heading, folded, heading, unit_named
 
-_UNITS = (
-    "h|hr|hrs|hour|hours|min|mins|minutes|s|sec|secs|seconds|ms|d|days|"
-    "eur|euro|euros|usd|dollars|gbp|chf|kw|kwh|w"
+_UNIT_CELL = re.compile(r"[(\[][^\d]*[)\]]|(?:in )?(.+)", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1(?:\d\d){1,2}$")
+# What the problem has no place for. The first pattern matches whole words, the second any part.
+_UNMODELLED = re.compile(
+    r"\b(?:qty|qté|counts?|pcs|pieces|units|amount|copies|repeats|batch(?:es)?|lot size|stk|aantal"
+    r"|antal|(?:number|no|num) of|due|dates?|eta|ready|start|end|finish|after|needed by|fecha"
+    r"|must|mandatory|set up|machines?|available|availability|factor|oee)\b"
+    r"|quantit|quantid|cantidad|menge|anzahl|stück|ilość|количество|кол во|数量"
+    r"|release|deadline|duedate|earliest|latest|arrival|deliver|termin\b|datum|fällig|frist"
+    r"|freigabe|échéance|délai|livraison|entrega|plazo|scadenza|consegna|срок|дата|交期|納期"
+    r"|speed|velocid|velocit|vitesse|geschwindigkeit|efficien|throughput|capacit"
+    r"|kapazit|setup|changeover|rüst|predecessor|depends|vorgänger|priorit|budget"
 )
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_UNIT_SUFFIX = re.compile(rf"(?<=\w) (?:in )?(?:{_UNITS})$")
-_UNIT_CELL = re.compile(rf"[(\[][^\d]*[)\]]|(?:in )?(?:{_UNITS}|units?|[$€£¥])", re.IGNORECASE)
+_NO_DURATION = re.compile(r"\d|penal|pénal|reject|cost|straf|kosten|штраф|lead|wait|slack|total")
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,15 @@ class Column:
     synonyms: tuple[str, ...]  # each rank's headers, separated by commas
     option: str | None = None  # that names another header
     required: bool = False
-    chosen: str | None = None  # the header that the user named
+    chosen: str | None = None  # the header or the position that the user named
+    advice: str = ""  # another way on, if the column is missing
+    is_duration: bool = False  # then its unit, if stated, must be a time, and can identify it
+
+    @property
+    def position(self) -> int | None:
+        """From 0, if the user gave a number from 1."""
+        chosen = self.chosen or ""
+        return int(chosen) - 1 if re.fullmatch("[1-9][0-9]?", chosen) else None
 
 
 class Header(NamedTuple):
@@ -37,33 +53,73 @@ class Header(NamedTuple):
 
     cells: list[str]
     matches: dict[str, list[int]]
+    guessed: bool = False  # whether only its unit identifies the duration
 
 
 def read_header(row: Row, columns: Sequence[Column]) -> Header:
     cells = [text_of(cell) for cell in row]
-    keys = [_key(cell) if len(cell) < 100 else "" for cell in cells]
+    headings = [heading(cell if len(cell) < 100 else "") for cell in cells]
     matches = {}
     for column in columns:
         if column.chosen is not None:
             wanted = text_of(column.chosen).casefold()
-            matches[column.key] = [k for k, cell in enumerate(cells) if cell.casefold() == wanted]
-            if not matches[column.key] and (bare := _key(wanted)):
-                matches[column.key] = [k for k, key in enumerate(keys) if key == bare]
+            found = [k for k, cell in enumerate(cells) if cell.casefold() == wanted]
+            if not found and column.position is not None:
+                found = [column.position] * (column.position < len(cells))
+            elif not found:
+                own = heading(wanted)
+                names = {own.stem, "".join(own.words)} - {""}
+                found = [k for k, head in enumerate(headings) if _is_called(head, names)]
+            matches[column.key] = found
     taken = {k for found in matches.values() for k in found}
-    for column in columns:
-        for rank in column.synonyms if column.chosen is None else ():
-            names = rank.replace(" ", "").replace("_", "").split(",")
-            if found := [k for k, key in enumerate(keys) if key in names and k not in taken]:
-                matches[column.key] = found
-                break
-    return Header(cells, {key: found for key, found in matches.items() if found})
+    free = [(k, head) for k, head in enumerate(headings) if k not in taken]
+    guessed = False
+    for column in (column for column in columns if column.chosen is None):
+        usable = [(k, head) for k, head in free if not (column.is_duration and is_no_time(head))]
+        found = []
+        for rank in column.synonyms:
+            names = set(rank.replace(" ", "").replace("_", "").split(","))
+            found = found or [k for k, head in usable if _is_called(head, names)]
+        # A length with no unit may be one in millimetres.
+        if column.is_duration and all(headings[k] == heading("length") for k in found):
+            timed = [k for k, head in usable if _may_be_duration(head)]
+            found, guessed = found + timed, bool(timed) and not found
+        matches[column.key] = found
+    return Header(cells, {key: found for key, found in matches.items() if found}, guessed)
+
+
+def _is_called(head: Heading, names: set[str]) -> bool:
+    return head.stem in names or "".join(head.words) in names
+
+
+def is_no_time(head: Heading) -> bool:
+    """Whether a header has a unit, and one that no duration can have."""
+    if head.unit is None:
+        return head.stem == "length" and bool(head.remark)
+    if head.unit.kind == COUNT and not head.unit.per:  # "Time units"
+        return not re.search("time|duration", head.stem)
+    return bool(head.unit.period) or (head.unit.kind != TIME and bool(head.unit.symbol))
+
+
+def _may_be_duration(head: Heading) -> bool:
+    if head.unit is None or head.unit.kind != TIME:
+        return False
+    words = " ".join(head.words).replace("machine", "")
+    return not (_UNMODELLED.search(words) or _NO_DURATION.search(words))
+
+
+def changes_the_problem(header: str, cell: object) -> bool:
+    """Whether an unused column, with this first cell, seems to hold what the model lacks."""
+    head = heading(header[:100])
+    return bool(
+        _UNMODELLED.search(" ".join(head.words))
+        or _UNMODELLED.search(folded(head.remark))
+        or (head.unit and head.unit.kind in (TIME, COUNT))
+        or isinstance(cell, date)
+        or _DATE.match(str(cell))
+    )
 
 
 def is_unit(cell: object) -> bool:
-    return bool(_UNIT_CELL.fullmatch(text_of(cell)))
-
-
-def _key(header: str) -> str:
-    """A header without its case, spacing, punctuation and unit."""
-    header = _BRACKETS.sub(" ", unicodedata.normalize("NFKC", header).casefold())
-    return _UNIT_SUFFIX.sub("", " ".join(re.findall(r"[^\W_]+", header))).replace(" ", "")
+    match = _UNIT_CELL.fullmatch(text_of(cell))
+    return match is not None and (not match[1] or unit_named(match[1]) is not None)

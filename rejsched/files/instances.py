@@ -1,12 +1,17 @@
 """Reading and writing instances, whatever the format."""
 
+import math
 from collections.abc import Iterable
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from rejsched.files import disk, formats, job_table, json_format, pcmax
+from rejsched.files.conversion import convert
 from rejsched.files.grid import Grid
-from rejsched.files.options import TableOptions
+from rejsched.files.legend import Legend
+from rejsched.files.options import TableOptions, flag, say
+from rejsched.files.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import MOST_JOBS, Instance
 from rejsched.model.numbers import listed
@@ -20,7 +25,7 @@ def read(
     energy_budget: Any = None,
     **table_options: Any,
 ) -> Instance:
-    """Read an instance from a JSON, CSV, TSV, xlsx or P||Cmax file.
+    """Read an instance from a JSON, CSV, TSV, workbook or P||Cmax file.
 
     Parameters
     ----------
@@ -28,11 +33,13 @@ def read(
         The file.
     rates, energy_budget
         Supply what the file lacks, or replace what it has. A budget of ``inf`` is none.
+        Texts may state a unit, as in ``"4 kW"`` and ``"500 kWh"``.
     **table_options
         For what a table leaves open: ``time_column``, ``penalty_column``, ``name_column``,
-        ``sheet``, ``encoding``, ``decimal``, ``totals`` and ``skip_rows``. See docs/files.md.
+        ``quantity_column``, ``time_unit``, ``time_cost``, ``format``, ``sheet``, ``encoding``,
+        ``decimal``, ``totals`` and ``skip_rows``. See docs/files.md.
     """
-    return read_with(path, TableOptions.of(table_options), _given(rates, energy_budget))
+    return read_with(path, TableOptions.of(table_options), _given(rates, energy_budget))[0]
 
 
 def from_dataframe(
@@ -66,9 +73,10 @@ def from_dataframe(
         ]
         for s in series
     ]
-    grid = Grid(chain([header], zip(*columns, strict=True)), first_row=-1)
-    fields = job_table.instance_fields([grid], TableOptions.of(table_options))
-    return _instance(fields | _given(rates, energy_budget))
+    grid = Grid(chain([header], zip(*columns, strict=True)), first_row=-1, headed=True)
+    options = TableOptions.of(table_options)
+    fields = job_table.instance_fields([grid], options)
+    return _instance(fields | _given(rates, energy_budget), options)[0]
 
 
 def write(instance: Instance, path: disk.PathLike) -> None:
@@ -89,18 +97,37 @@ def write(instance: Instance, path: disk.PathLike) -> None:
                 formats.write_table(job_table.instance_rows(instance), scratch, "jobs")
 
 
-def read_with(path: disk.PathLike, options: TableOptions, given: dict[str, Any]) -> Instance:
-    """`read`, with `given` replacing any of the instance's fields."""
+def read_with(
+    path: disk.PathLike, options: TableOptions, given: dict[str, Any], energy: Unit | None = None
+) -> tuple[Instance, Legend]:
+    """`read` with its units. `given` replaces any field, and `energy` is the unit for energy."""
     with disk.about(path) as file:
-        content = formats.content(file, options)
-        tabular = file.suffix.lower() in formats.TABLES
-        if isinstance(content, str) and formats.is_json(file, content):
-            fields = json_format.instance_fields(content)
-        elif isinstance(content, str) and not tabular and pcmax.looks_like(content):
-            fields = pcmax.instance_fields(content)
-        else:
-            fields = job_table.instance_fields(formats.grids(content), options)
-        return _instance(fields | given)
+        return _instance(_fields(file, options) | given, options, energy)
+
+
+def _fields(file: Path, options: TableOptions) -> dict[str, Any]:
+    content, suffix = formats.content(file, options), file.suffix.lower()
+    by_position = (options.time_column or "").isdecimal()
+    if not isinstance(content, str):
+        if options.format:
+            raise RejschedError(f"format: {options.format} is for text, and this is a workbook")
+    elif options.format == "lengths":
+        lengths = pcmax.lengths(content)
+        say(f"a list of {len(lengths)} lengths, and every job must be accepted")
+        return {"processing_times": lengths, "penalties": [math.inf] * len(lengths)}
+    elif options.format == "pcmax":
+        return pcmax.instance_fields(content, guessed=False)
+    elif formats.is_json(file, content):
+        with formats.guessing("JSON", suffix != ".json"):
+            return json_format.instance_fields(content)
+    elif suffix not in formats.TABLES and not by_position and pcmax.looks_like(content):
+        return pcmax.instance_fields(content, guessed=True)
+    elif not options.time_column and pcmax.is_one_column(content):
+        raise RejschedError(
+            f"no header. If this is a list of job lengths, use {flag('format', 'lengths')}"
+        )
+    with formats.guessing("a table", isinstance(content, str) and suffix not in formats.TABLES):
+        return job_table.instance_fields(formats.grids(content, by_position), options)
 
 
 def _given(rates: Iterable[Any] | None, energy_budget: Any) -> dict[str, Any]:
@@ -108,10 +135,13 @@ def _given(rates: Iterable[Any] | None, energy_budget: Any) -> dict[str, Any]:
     return given if energy_budget is None else given | {"energy_budget": energy_budget}
 
 
-def _instance(fields: dict[str, Any]) -> Instance:
+def _instance(
+    fields: dict[str, Any], options: TableOptions, energy: Unit | None = None
+) -> tuple[Instance, Legend]:
     if "rates" not in fields:
         raise RejschedError(
             "rates: missing. Give each machine's energy rate, with --rates 1,3,4 or "
             "--machines FILE (rates= in Python, rates: in a config)"
         )
-    return Instance(**fields)
+    fields, legend = convert(fields, options, energy)
+    return Instance(**fields), legend

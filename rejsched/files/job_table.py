@@ -1,16 +1,21 @@
 """A table with a row per job, and perhaps the machines and budget in columns beside it."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
+from rejsched.files.cells import times
+from rejsched.files.extracting import find_table, note_unused, say_columns
 from rejsched.files.grid import Grid, Row
-from rejsched.files.headers import Column
-from rejsched.files.options import TableOptions
-from rejsched.files.quantities import quantities
-from rejsched.files.table import NAME, Table, find_table
-from rejsched.model.errors import RejschedError
+from rejsched.files.headers import Column, is_no_time
+from rejsched.files.options import TableOptions, flag, note, say
+from rejsched.files.quantities import BUDGET, DURATION, PENALTY, PIECES, RATE, Stated, quantities
+from rejsched.files.table import NAME, Table, rows_text
+from rejsched.files.totals import without_totals
+from rejsched.files.units import heading
+from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import Instance
 
 JOB_HEADERS = (
@@ -20,7 +25,7 @@ JOB_HEADERS = (
     "item, product, part, description",
 )
 
-_TIME, _PENALTY = "processing time", "penalty"
+_TIME, _PENALTY, _QUANTITY = "processing time", "penalty", "quantity"
 _TIME_HEADERS = (
     "processing_time, duration, p, processing_times, proc time, process time, job duration, pj",
     "time, run time, machine time, hours, machine hours, minutes, length",
@@ -34,35 +39,79 @@ _MACHINE, _RATE, _BUDGET = _BESIDE = ("machine_name", "machine_rate", "energy_bu
 
 def instance_fields(grids: Sequence[Grid], options: TableOptions) -> dict[str, Any]:
     """The arguments of `Instance` that the table gives."""
-    columns = (
-        Column(_TIME, _TIME_HEADERS, "time_column", True, options.time_column),
-        Column(_PENALTY, _PENALTY_HEADERS, "penalty_column", True, options.penalty_column),
-        Column(NAME, JOB_HEADERS, "name_column", False, options.name_column),
-        *(Column(key, (key,)) for key in _BESIDE),
-    )
-    table = find_table(grids, columns, options, "sheet")
+    table = find_table(grids, _columns(options), options, "sheet")
+    if is_no_time(heading(table.headers[_TIME])):
+        raise RejschedError(
+            f"column {shown(table.headers[_TIME])}: its unit is no time. "
+            f"Name the column of durations with {flag('time_column', 'HEADER')}"
+        )
     # All three are needed, so that a job's own "machine rate" is never taken for a machine.
     beside = _machines_beside(table, options) if set(_BESIDE) <= set(table.cells) else {}
-    if beside or NAME in table.cells:
-        table = table.only(table.filled(NAME, _TIME, _PENALTY))
-    table, numbers = quantities(table, [_TIME, _PENALTY], options, infinite=[_PENALTY])
-    if not table.rows and not beside:
+    jobs = table.columns(NAME, _TIME, _PENALTY, _QUANTITY)
+    if beside or NAME in jobs.cells:
+        jobs = jobs.only(jobs.filled())
+    if not beside:
+        table = table.leaving_unused(*_BESIDE)
+        if len(jobs.rows) < len(table.rows):
+            rows = sorted(set(table.rows) - set(jobs.rows))
+            say(f"left out for having no name, time or penalty: {rows_text(rows)}")
+    wanted = {_TIME: DURATION, _PENALTY: PENALTY, _QUANTITY: PIECES}
+    wanted = {key: quantity for key, quantity in wanted.items() if key in jobs.cells}
+    jobs, stated = without_totals(jobs, wanted, options, groups=not beside)
+    if not jobs.rows and not beside:
         raise RejschedError("no jobs below the header")
-    jobs = {"processing_times": numbers[_TIME], "penalties": numbers[_PENALTY]}
-    return {**jobs, "job_names": table.names(), **beside}
+    say_columns(table, {key: column for key, column in stated.items() if key != _QUANTITY})
+    p, e = stated[_TIME], stated.get(_PENALTY)
+    if e is None:
+        say("no penalties, so every job must be accepted")
+        e = Stated([math.inf] * len(jobs.rows), None, _PENALTY)
+    if _QUANTITY in stated:
+        note_unused(table)
+        p = _for_all_pieces(p, stated[_QUANTITY])
+        e = _for_all_pieces(e, stated[_QUANTITY]) if _is_per_piece(e) else e
+    else:
+        advice = f"To multiply the times by a column, use {flag('quantity_column', 'HEADER')}"
+        note_unused(table, f". {advice}")
+        for column in filter(_is_per_piece, (p, e)):
+            note(f"{column.source} is per piece, and each job is taken to be one piece")
+    return {"processing_times": p, "penalties": e, "job_names": jobs.names(), **beside}
+
+
+def _columns(options: TableOptions) -> list[Column]:
+    columns = [
+        Column(_TIME, _TIME_HEADERS, "time_column", True, options.time_column, is_duration=True)
+    ]
+    if (options.penalty_column or "").lower() != "none":
+        advice = "If no job may be rejected, use --penalty-column none"
+        chosen = options.penalty_column
+        columns.append(Column(_PENALTY, _PENALTY_HEADERS, "penalty_column", True, chosen, advice))
+    if options.quantity_column is not None:
+        columns.append(Column(_QUANTITY, (), "quantity_column", True, options.quantity_column))
+    columns.append(Column(NAME, JOB_HEADERS, "name_column", False, options.name_column))
+    return columns + [Column(key, (key,)) for key in _BESIDE]
+
+
+def _is_per_piece(column: Stated) -> bool:
+    return bool(column.unit and column.unit.per and not column.unit.period)
+
+
+def _for_all_pieces(column: Stated, pieces: Stated) -> Stated:
+    say(f"{column.source} is multiplied by {pieces.source}")
+    pairs = zip(column.numbers, pieces.numbers, strict=True)
+    return column._replace(numbers=[times(n, Fraction(str(count))) for n, count in pairs])
 
 
 def _machines_beside(table: Table, options: TableOptions) -> dict[str, Any]:
-    options = replace(options, totals="keep")
-    machines, rates = quantities(table.only(table.filled(_MACHINE, _RATE)), [_RATE], options)
-    budgets = table.only(table.filled(_BUDGET))
-    budget = quantities(budgets, [_BUDGET], options, infinite=[_BUDGET])[1][_BUDGET]
-    if len(budget) > 1:
+    machines, budgets = table.columns(_MACHINE, _RATE), table.columns(_BUDGET)
+    machines, budgets = machines.only(machines.filled()), budgets.only(budgets.filled())
+    rates = quantities(machines, {_RATE: RATE}, options)[_RATE]
+    budget = quantities(budgets, {_BUDGET: BUDGET}, options)[_BUDGET]
+    if len(budget.numbers) > 1:
         raise RejschedError(f"{budgets.where(_BUDGET, 1)}: there can be only one budget")
     return {
-        "rates": rates[_RATE],
+        "rates": rates,
         "machine_names": machines.names(_MACHINE),
-        "energy_budget": budget[0] if budget else None,
+        "energy_budget": budget if budget.numbers else None,
     }
 
 

@@ -4,10 +4,13 @@ from collections import Counter
 from typing import Any
 
 from rejsched.files import disk, formats
+from rejsched.files.extracting import find_table, note_unused, say_columns
 from rejsched.files.headers import Column
-from rejsched.files.options import TableOptions
-from rejsched.files.quantities import quantities
-from rejsched.files.table import NAME, find_table
+from rejsched.files.options import TableOptions, flag
+from rejsched.files.quantities import RATE
+from rejsched.files.table import NAME
+from rejsched.files.totals import without_totals
+from rejsched.files.units import COUNT, TIME
 from rejsched.model.errors import RejschedError, shown
 
 MACHINE_HEADERS = "machine, machine name, machines, machine id, resource"
@@ -30,9 +33,16 @@ def read_machines(
     with disk.about(path) as file:
         grids = formats.grids(formats.content(file, options))
         table = find_table(grids, columns, options, "machines_sheet")
-        table, numbers = quantities(table, [_RATE], options)
+        table, numbers = without_totals(table, {_RATE: RATE}, options)
         if not table.rows:
             raise RejschedError("no machines below the header")
+        if (unit := numbers[_RATE].unit) and unit.kind in (COUNT, TIME):
+            raise RejschedError(
+                f"{numbers[_RATE].source} is in {unit}, so it is no energy rate. "
+                f"Name the column of those with {flag('rate_column', 'HEADER')}"
+            )
+        say_columns(table, numbers)
+        note_unused(table, ". Each row is one machine, and all are equally fast")
         names = table.names()
         for name, count in Counter(names or ()).items():
             if count > 1:

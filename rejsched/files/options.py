@@ -1,14 +1,23 @@
 """What a user can say about a table, and how messages point to it."""
 
+import logging
+import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from typing import Any
 
+from rejsched.files.cells import typed_number
+from rejsched.files.units import MONEY, TIME, Unit, unit_named
 from rejsched.model.errors import RejschedError, did_you_mean, shown
+from rejsched.model.numbers import Number
 
 DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+FORMATS = ("lengths", "pcmax")
+_CHOICES = {"decimal": DECIMAL_MARKS, "totals": ("skip", "keep"), "format": FORMATS}
+_LOG = logging.getLogger("rejsched")
 
 #: The file in hand, as notes begin.
 SOURCE: ContextVar[str] = ContextVar("source", default="")
@@ -30,6 +39,10 @@ class TableOptions:
     decimal: str | None = None
     totals: str | None = None
     skip_rows: Collection[int] | None = ()  # None for a file that the option does not reach
+    quantity_column: str | None = None
+    time_unit: str | None = None
+    time_cost: str | None = None
+    format: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "TableOptions":
@@ -38,7 +51,7 @@ class TableOptions:
             if key not in known:
                 raise RejschedError(f"unknown option {shown(key)}. {did_you_mean(key, known)}")
         chosen: dict[str, Any] = {k: str(value) for k, value in given.items() if value is not None}
-        for key, choices in (("decimal", DECIMAL_MARKS), ("totals", ("skip", "keep"))):
+        for key, choices in _CHOICES.items():
             if key in chosen and chosen[key] not in choices:
                 hint = did_you_mean(chosen[key], choices)
                 raise RejschedError(f"{key}: cannot be {shown(given[key])}. {hint}")
@@ -47,7 +60,31 @@ class TableOptions:
             if not all(type(row) is int for row in rows):
                 raise RejschedError(f"skip_rows: {shown(given['skip_rows'])} are not row numbers")
             chosen["skip_rows"] = frozenset(rows)
-        return cls(**chosen)
+        options = cls(**chosen)
+        _ = options.unit_of_time, options.price  # which check their texts
+        return options
+
+    @property
+    def unit_of_time(self) -> Unit | None:
+        if self.time_unit is None:
+            return None
+        if (unit := unit_named(self.time_unit)) is None or unit.kind != TIME or unit.per:
+            raise RejschedError(f"time_unit: {shown(self.time_unit)} is none. Try h, min or s")
+        return unit
+
+    @property
+    def price(self) -> tuple[Number, Unit | None] | None:
+        """`time_cost` as a number and the unit that it states."""
+        if self.time_cost is None:
+            return None
+        number, unit = typed_number(self.time_cost, "time_cost")
+        if not number or (
+            unit and (unit.per != unit.period or (unit.symbol and unit.kind != MONEY))
+        ):
+            raise RejschedError(
+                f"time_cost: {shown(self.time_cost)} is no price above 0, such as 100 or '100 €/h'"
+            )
+        return number, unit
 
 
 def flag(option: str, value: object) -> str:
@@ -58,3 +95,29 @@ def flag(option: str, value: object) -> str:
 
 def note(message: str) -> None:
     warnings.warn(SOURCE.get() + message, FileNote, stacklevel=2)
+
+
+def say(message: str) -> None:
+    """State how a file was read, where nothing had to be assumed."""
+    _LOG.info("%s%s", SOURCE.get(), message)
+
+
+@contextmanager
+def saying() -> Iterator[None]:
+    """Print those statements, each of them once, to standard error."""
+    handler, level, said = logging.StreamHandler(sys.stderr), _LOG.level, set[str]()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        before = len(said)
+        said.add(record.getMessage())
+        return len(said) > before
+
+    handler.addFilter(is_new)
+    handler.setFormatter(logging.Formatter("read: %(message)s"))
+    _LOG.addHandler(handler)
+    _LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        _LOG.removeHandler(handler)
+        _LOG.setLevel(level)

@@ -4,6 +4,7 @@ import math
 import re
 from typing import Any
 
+from rejsched.files.options import flag, note
 from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import MOST_JOBS, MOST_MACHINES
 
@@ -15,10 +16,43 @@ def looks_like(text: str) -> bool:
     return bool(_START.match(_uncommented(text[:100_000])))
 
 
-def instance_fields(text: str) -> dict[str, Any]:
+def is_one_column(text: str) -> bool:
+    """Whether a text starts like a bare list: with one number on each line."""
+    return bool(re.fullmatch(r"(?:\s*+[\d.]++[ \t]*+(?:[\r\n]|$))++\s*", text[:1000]))
+
+
+def instance_fields(text: str, guessed: bool) -> dict[str, Any]:
+    """The instance. Unless the format is named, by the user or the file, messages say so."""
+    if not guessed or _uncommented(text[:100_000]).lstrip()[0] in "pP":
+        return _fields(text)
+    advice = f"If it is a list of job lengths, use {flag('format', 'lengths')}"
+    try:
+        fields = _fields(text)
+    except RejschedError as error:
+        raise RejschedError(
+            f"taken for P||Cmax, as it starts with two whole numbers: {error}. {advice}. If it is "
+            "a table with no header, count its columns from 1, as in --time-column 1"
+        ) from None
+    m, n = len(fields["rates"]), len(fields["penalties"])
+    note(
+        f"taken for P||Cmax, with {m} machines and {n} jobs as its first two numbers say. "
+        f"{advice}, which reads {n + 2} jobs. --format pcmax confirms the guess"
+    )
+    return fields
+
+
+def lengths(text: str) -> list[str]:
+    """The items of a bare list: its lines, or the parts of its only line."""
+    items = [line.strip() for line in _uncommented(text).split("\n") if line.strip()]
+    if len(items) == 1 and (";" in items[0] or ", " in items[0] or " " not in items[0]):
+        items = [item.strip() for item in items[0].split(";" if ";" in items[0] else ",")]
+    return [part for item in items for part in re.split(r"(?<=\d)\s+(?=\d)", item)]
+
+
+def _fields(text: str) -> dict[str, Any]:
     """Read ``p p_cmax n m``, n lengths and ``0``; or the older m, n and n lengths."""
     words = _uncommented(text).split(maxsplit=MOST_JOBS + 5)
-    headed = words[0].lower() == "p"
+    headed = words[:1] in (["p"], ["P"])
     start = 4 if headed else 2
     if len(words) < start:
         raise RejschedError("the header must be 'p p_cmax n m'")
@@ -35,8 +69,7 @@ def instance_fields(text: str) -> dict[str, Any]:
         times.pop()
     if len(times) != n:
         raise RejschedError(
-            f"read as P||Cmax, the header announces {n} jobs on {m} machines, "
-            f"but {len(times)} lengths follow"
+            f"the header announces {n} jobs on {m} machines, but {len(times)} lengths follow"
         )
     return {"processing_times": times, "penalties": [math.inf] * n, "rates": [1] * m}
 

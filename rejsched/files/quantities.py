@@ -1,164 +1,249 @@
-"""The numbers of a table: one decimal mark throughout, and no row of totals among them."""
+"""The numbers of a table: one decimal mark throughout, and one unit in each column."""
 
 import math
 import re
-from bisect import bisect_left
-from collections.abc import Collection, Sequence
-from datetime import date, time, timedelta
-from itertools import accumulate
-from typing import Any
+from collections.abc import Mapping
+from datetime import date
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
 
+from rejsched.files import units
+from rejsched.files.cells import CLOCK, Meaning, meaning, times
 from rejsched.files.options import DECIMAL_MARKS, TableOptions, flag, note
-from rejsched.files.spelling import PLAIN, plain_number, spelling
-from rejsched.files.table import NAME, Table
+from rejsched.files.spelling import TO_PLAIN, plain_number, spelling
+from rejsched.files.table import Table
+from rejsched.files.units import HOUR, MINUTE, MONEY, TIME, Unit, heading
 from rejsched.model.errors import RejschedError, shown
-from rejsched.model.numbers import Number, checked
+from rejsched.model.numbers import checked
 
-Numbers = dict[str, list[Number]]
 
-_TOTAL = r"(?:grand |sub-?)?total[es]?|sum|summe|gesamt(?:summe)?|somme|suma|totaal|итого|合计|合計"
-_IS_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|average|mean)\W*(?:\(.*\))?", re.IGNORECASE)
-_MENTIONS_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
+class Quantity(NamedTuple):
+    """What a column measures."""
+
+    noun: str
+    kinds: tuple[str, ...]  # of the units that its cells may have
+    infinite: bool = False
+
+
+DURATION = Quantity("a time", (TIME,))
+PENALTY = Quantity("a time or an amount of money", (TIME, MONEY), infinite=True)
+PIECES = Quantity("a number of pieces", (units.COUNT,))
+RATE = Quantity("a power", (units.ENERGY, MONEY))
+BUDGET = Quantity("an energy", (units.ENERGY, MONEY), infinite=True)
+
+
+class Stated(NamedTuple):
+    """Checked numbers, which may be fractions, with the unit that the input states."""
+
+    numbers: list[Any]
+    unit: Unit | None
+    source: str  # as messages name it
+    remark: str = ""  # what the header has in brackets, if that is no known unit
+    from_cells: bool = False  # whether only the cells state the unit
+
+
 _MARK_NAMES = {".": "point", ",": "comma"}
+# Texts of one shape fit the same decimal marks, so a long column needs few to be parsed.
+_TO_SHAPE = str.maketrans("12345678", "9" * 8)
+_BARE_SHAPE = re.compile(r"[09][09.,]{0,28}")
 
 
 def quantities(
-    table: Table, keys: Sequence[str], options: TableOptions, infinite: Collection[str] = ()
-) -> tuple[Table, Numbers]:
-    """The table without its totals, and the checked numbers of these columns."""
-    if options.totals != "keep":
-        labelled = {k for k, label in enumerate(table.labels) if _IS_TOTAL.fullmatch(label)}
-        table = table.only(_kept(table, labelled, options))
-    numbers = _Reader(table, options, infinite).read(keys)
-    if options.totals != "keep" and (sums := _sums(table, numbers)):
-        kept = _kept(table, sums, options)
-        return table.only(kept), {key: [numbers[key][k] for k in kept] for key in keys}
-    return table, numbers
+    table: Table, wanted: Mapping[str, Quantity], options: TableOptions
+) -> dict[str, Stated]:
+    """The numbers of these columns."""
+    table.check_calculated()
+    columns = {key: _NumberColumn(table, key, wanted[key], options) for key in wanted}
+    mark = _decimal_mark(list(columns.values()), DECIMAL_MARKS.get(options.decimal or ""))
+    return {key: column.stated(mark) for key, column in columns.items()}
 
 
-def _kept(table: Table, totals: set[int], options: TableOptions) -> Sequence[int]:
-    if not totals:
-        return range(len(table.rows))
-    if options.totals != "skip":
-        label = table.labels[first := min(totals)]
-        raise RejschedError(
-            f"row {table.rows[first]}{f' ({shown(label)})' * bool(label)} looks like a total of "
-            f"other rows. Leave it out with {flag('totals', 'skip')}, or use --totals keep"
-        )
-    return [k for k in range(len(table.rows)) if k not in totals]
+class _NumberColumn:
+    def __init__(self, table: Table, key: str, quantity: Quantity, options: TableOptions) -> None:
+        self.table, self.key, self.quantity, self.options = table, key, quantity, options
+        self.cells, self.header = table.cells[key], table.headers[key]
+        self.source = key if table.is_lists else f"column {shown(self.header)}"
+        self.shows: dict[str, int] = {}  # the first cell that fits only this mark
+        self.open: dict[bool, int] = {}  # the first that fits both, with a comma and without
+        self.meanings: dict[int, Meaning] = {}  # of the cells that are more than digits and marks
+        self.text = "\n".join([c if type(c) is str and "\n" not in c else "" for c in self.cells])
+        self.shapes = self.text.translate(_TO_SHAPE).split("\n")[: len(self.cells)]
+        self.bare: set[str] = set()
+        self._scan()
 
+    def _scan(self) -> None:
+        shapes = dict.fromkeys(self.shapes)
+        for shape in shapes:
+            if _BARE_SHAPE.fullmatch(shape) and (values := spelling(shape)):
+                self.bare.add(shape)
+                if self._is_new_evidence(values, shape):
+                    self._record(values, self.shapes.index(shape))
+        if len(self.bare) == len(shapes):
+            return
+        known: dict[str, Meaning] = {}
+        for index in [k for k, shape in enumerate(self.shapes) if shape not in self.bare]:
+            cell = self.cells[index]
+            if type(cell) is str:
+                self.meanings[index] = known[cell] = known.get(cell) or self._meaning(index)
+            elif type(cell) not in (int, float) or not (cell == 0 or 1e-9 < cell < 1e15):
+                self.meanings[index] = self._meaning(index)
 
-def _sums(table: Table, numbers: Numbers) -> set[int]:
-    """Rows whose numbers show them to be totals, where the label alone does not."""
-    columns = list(numbers.values())
-    names = table.cells.get(NAME, ())
-    named = any(names)
-    suspects = [
-        k
-        for k, label in enumerate(table.labels)
-        if k and ((named and k > 1 and names[k] == "") or _MENTIONS_TOTAL.search(label))
-    ]
-    found = set()
-    if suspects:
-        before = [0.0, *accumulate(map(float, columns[0]))]
-        for k in suspects:  # is it the sum of the rows just above it?
-            value = float(columns[0][k])
-            start = bisect_left(before, before[k] - value * (1 + 1e-9), hi=k)
-            if value and math.isclose(before[k] - before[start], value):
-                found.add(k)
-    if len(columns) > 1 and len(table.rows) > 3:
-        totals = [(math.fsum(column[:-1]), column[-1]) for column in columns]
-        if all(0 < last < math.inf and math.isclose(above, last) for above, last in totals):
-            found.add(len(table.rows) - 1)
-    return found
-
-
-class _Reader:
-    def __init__(self, table: Table, options: TableOptions, infinite: Collection[str]) -> None:
-        self.table, self.infinite = table, infinite
-        self.can_skip = options.skip_rows is not None
-        self.given = DECIMAL_MARKS.get(options.decimal or "")
-        self.shows: dict[str, tuple[str, int]] = {}  # the first cell that fits only this mark
-        self.open: list[tuple[str, int]] = []  # cells whose value depends on the mark
-        self.currencies: dict[str, str] = {}
-
-    def read(self, keys: Sequence[str]) -> Numbers:
-        numbers = {key: self.column(key) for key in keys}
-        mark = self.mark()
-        for key, index in self.open:
-            value = spelling(self.table.cells[key][index]).values[mark]
-            numbers[key][index] = self.checked(value, key, index)
-        return numbers
-
-    def column(self, key: str) -> list[Number]:
-        numbers: list[Number] = []
-        for index, cell in enumerate(self.table.cells[key]):
-            if type(cell) is str and len(cell) < 30 and PLAIN.fullmatch(cell):
-                if "." in cell and "." not in self.shows:
-                    self.shows["."] = key, index
-                numbers.append(plain_number(cell))
-            else:
-                numbers.append(self.unusual(cell, key, index))
-        return numbers
-
-    def unusual(self, cell: Any, key: str, index: int) -> Number:
-        if not isinstance(cell, str):
-            if isinstance(cell, date | time | timedelta):
-                raise self.error(key, index, "is a date or a clock time. Give a plain number")
-            return self.checked(cell, key, index)
-        values, currency = spelling(cell)
+    def _meaning(self, index: int) -> Meaning:
+        cell = self.cells[index]
+        if isinstance(cell, date):
+            raise self.error(index, "is a date. Give a number, or format a duration as [h]:mm")
+        values, unit = meaning(cell)
         if not values:
-            advice = "Give a number"
-            if key in self.infinite:
-                advice += " (inf if the job must be accepted)"
-            if self.can_skip:
-                advice += f", or leave the row out with {flag('skip_rows', self.table.rows[index])}"
-            if not cell:
-                raise RejschedError(f"{self.table.where(key, index)}: the cell is empty. {advice}")
-            raise self.error(key, index, f"is not a number. {advice}")
-        if currency and self.currencies.setdefault(key, currency) != currency:
-            raise self.error(key, index, "is in another currency than the rows above")
-        if len(values) == 1:
-            self.shows.setdefault(next(iter(values)), (key, index))
-        elif values["."] != values[","]:
-            self.open.append((key, index))
-        return self.checked(next(iter(values.values())), key, index)
+            raise self._no_number(index)
+        unit = units.minutes_if_timed(unit, self.header)
+        if unit and unit.kind not in self.quantity.kinds:
+            raise self.error(index, f"is in {unit}, so it is not {self.quantity.noun}")
+        if isinstance(cell, str) and self._is_new_evidence(values, cell):
+            self._record(values, index)
+        where = self.table.where(self.key, index)
+        for mark, value in values.items():
+            number = checked(value, where, infinite=self.quantity.infinite)
+            values[mark] = value if value is not cell and isinstance(value, Fraction) else number
+        return Meaning(values, unit)
 
-    def mark(self) -> str:
-        """The decimal mark: as given, or as the cells show, or as commas between cells imply."""
-        if self.given:
-            for mark, cell in self.shows.items():
-                if mark != self.given:
-                    raise self.error(*cell, f"does not fit a decimal {_MARK_NAMES[self.given]}")
-            return self.given
-        if len(self.shows) > 1:
-            key, index = self.shows["."]
-            point = f"{shown(self.table.cells[key][index])} in row {self.table.rows[index]}"
-            problem = f"is written for a decimal comma, but {point} for a point. Use one of them"
-            raise self.error(*self.shows[","], problem)
-        if self.shows or not self.open:
-            return next(iter(self.shows), ".")
-        if self.table.separator != ",":
-            key, index = self.open[0]
-            values = spelling(self.table.cells[key][index]).values
-            raise self.error(
-                key,
+    def _is_new_evidence(self, values: dict[str, Any], text: str) -> bool:
+        if len(values) == 1:
+            return next(iter(values)) not in self.shows
+        return values["."] != values[","] and ("," in text) not in self.open
+
+    def _record(self, values: dict[str, Any], index: int) -> None:
+        if len(values) == 1:
+            self.shows[next(iter(values))] = index
+        else:
+            self.open["," in self.cells[index]] = index
+
+    def _no_number(self, index: int) -> RejschedError:
+        cell, advice = self.cells[index], "Give a number"
+        if self.quantity == DURATION:
+            advice += " or a time such as 90 min"
+        if self.quantity == PENALTY:
+            advice += " (inf if the job must be accepted)"
+        if self.options.skip_rows is not None and not self.table.has_digits(index):
+            advice += f". If the row is no job, use {flag('skip_rows', self.table.rows[index])}"
+        if cell:
+            return self.error(index, f"is not a number. {advice}")
+        return RejschedError(f"{self.table.where(self.key, index)}: the cell is empty. {advice}")
+
+    def stated(self, mark: str) -> Stated:
+        texts = self.text.translate(TO_PLAIN[mark]).split("\n")
+        bare = self.bare
+        numbers = [
+            (int(t) if t.isdigit() else float(t) if len(t) < 16 else plain_number(t))
+            if shape in bare
+            else cell
+            for t, shape, cell in zip(texts, self.shapes, self.cells, strict=False)
+        ]
+        rows: dict[Unit, list[int]] = {}
+        for index, (values, unit) in self.meanings.items():
+            numbers[index] = values[mark]
+            if unit:
+                rows.setdefault(unit, []).append(index)
+        _, _, own, remark = heading(self.header)
+        unit = self._convert(numbers, rows, own) if rows else own
+        return Stated(numbers, unit, self.source, remark, from_cells=bool(rows) and not own)
+
+    def _convert(self, numbers: list[Any], rows: dict[Unit, list[int]], own: Unit | None) -> Unit:
+        """Bring the cells with a unit to the header's, or else to a common one, and return it."""
+        per = own.per if own else None
+        if own and not own.symbol:  # "Time per piece"
+            own = None
+        if CLOCK in rows:
+            clocks = rows.pop(CLOCK)
+            rows.setdefault(self._clock_unit(clocks[0], own), []).extend(clocks)
+        target = own or self._unit_of_bare_cells(numbers, rows) or units.common_unit(rows)
+        seen = [target]
+        for unit, indices in rows.items():
+            multiplier = units.factor(unit, target)
+            if multiplier is None or not all(units.factor(unit, other) for other in seen):
+                what = "currency" if unit.kind == target.kind == MONEY else "unit"
+                others = ", ".join(str(other) for other in seen if other != unit)
+                raise self.error(indices[0], f"is in another {what} than its column ({others})")
+            seen.append(unit)
+            if multiplier != 1:
+                product = cache(lambda number, by=multiplier: times(number, by))
+                for index in indices:
+                    numbers[index] = product(numbers[index])
+                note(f"{self.source}: {conversion_text(unit, target)}")
+        return target._replace(per=target.per or per)
+
+    def _other_units(self) -> set[Unit]:
+        """The units of time in the headers of the table's other columns."""
+        found = (heading(header).unit for header in self.table.headers.values())
+        return {unit.numerator for unit in found if unit and unit.kind == TIME}
+
+    def _clock_unit(self, index: int, own: Unit | None) -> Unit:
+        said = self.options.unit_of_time or (own and own.numerator)
+        if said is None and self._other_units() == {HOUR}:
+            said = HOUR
+        if said is None or said not in (HOUR, MINUTE):
+            advice = f"Say which with --time-unit h or {flag('time_unit', 'min')}"
+            raise self.error(index, f"could be hours:minutes or minutes:seconds. {advice}")
+        if not self.options.time_unit and not (own and said == HOUR):
+            parts = "hours:minutes" if said == HOUR else "minutes:seconds"
+            advice = f"If not, use {flag('time_unit', 'min' if said == HOUR else 'h')}"
+            note(str(self.error(index, f"is read as {parts}. {advice}")))
+        return said
+
+    def _unit_of_bare_cells(self, numbers: list[Any], rows: dict[Unit, list[int]]) -> Unit | None:
+        """Where only some cells have a unit and the header has none."""
+        marked = {index for indices in rows.values() for index in indices}
+        bare = (k for k, n in enumerate(numbers) if k not in marked and 0 < n < math.inf)
+        if (index := next(bare, None)) is None:
+            return None
+        first = next(iter(rows))
+        if first.kind == TIME and self.options.unit_of_time:
+            return self.options.unit_of_time
+        if first.kind == MONEY or (
+            len(rows) == 1 and (first.kind != TIME or self._other_units() == {first})
+        ):
+            return first
+        advice = f", or use {flag('time_unit', 'UNIT')}" * (first.kind == TIME)
+        raise self.error(index, f"has no unit, but other cells are in {first}. Add one{advice}")
+
+    def error(self, index: int, problem: str) -> RejschedError:
+        cell = shown(self.cells[index])
+        return RejschedError(f"{self.table.where(self.key, index)}: {cell} {problem}")
+
+
+def conversion_text(source: Unit, target: Unit) -> str:
+    small, large = sorted((source, target), key=lambda unit: units.factor(unit, target) or 0)
+    ratio = float(units.factor(large, small) or 0)
+    return f"{source} is converted to {target}, at {ratio:.10g} {small} = 1 {large}"
+
+
+def _decimal_mark(columns: list[_NumberColumn], given: str | None) -> str:
+    """As given, or as the cells show, or as commas between cells imply."""
+    shows = {mark: (c, index) for c in reversed(columns) for mark, index in c.shows.items()}
+    if given:
+        for mark, (column, index) in shows.items():
+            if mark != given:
+                raise column.error(index, f"does not fit a decimal {_MARK_NAMES[given]}")
+        return given
+    if len(shows) > 1:
+        column, index = shows["."]
+        point = f"{shown(column.cells[index])} in {column.table.where(column.key, index)}"
+        column, index = shows[","]
+        raise column.error(
+            index, f"is written for a decimal comma, but {point} for a point. Use one of them"
+        )
+    if shows:
+        return next(iter(shows))
+    for column in columns:
+        if column.open and column.table.separator != "," and not column.table.is_lists:
+            values = meaning(column.cells[index := min(column.open.values())]).values
+            raise column.error(
                 index,
                 f"is {values['.']} with a decimal point and {values[',']} with a decimal comma. "
                 f"Say which with --decimal point or {flag('decimal', 'comma')}",
             )
-        for key, index in self.open:
-            if "," in self.table.cells[key][index]:
-                advice = f"For a decimal comma use {flag('decimal', 'comma')}"
-                note(str(self.error(key, index, f"is read with a thousands comma. {advice}")))
-                break
-        return "."
-
-    def checked(self, value: object, key: str, index: int) -> Number:
-        if isinstance(value, int | float) and type(value) is not bool and 1e-9 < value < 1e15:
-            return value  # the usual case, which needs no place spelt out
-        return checked(value, self.table.where(key, index), infinite=key in self.infinite)
-
-    def error(self, key: str, index: int, problem: str) -> RejschedError:
-        cell = shown(self.table.cells[key][index])
-        return RejschedError(f"{self.table.where(key, index)}: {cell} {problem}")
+        if True in column.open:
+            advice = f"For a decimal comma use {flag('decimal', 'comma')}"
+            note(str(column.error(column.open[True], f"is read with a thousands comma. {advice}")))
+            break
+    return "."

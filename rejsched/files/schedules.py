@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from rejsched.files import disk, formats, json_format
+from rejsched.files.extracting import find_table, say_columns
 from rejsched.files.grid import Row, text_of
 from rejsched.files.headers import Column
 from rejsched.files.job_table import JOB_HEADERS
+from rejsched.files.legend import NO_UNITS, Legend
 from rejsched.files.machine_table import MACHINE_HEADERS
 from rejsched.files.options import TableOptions
-from rejsched.files.table import NAME, Table, find_table
+from rejsched.files.table import NAME, Table
 from rejsched.files.timetable import job_labels, lanes, machine_labels
 from rejsched.model.errors import InfeasibleError, RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance
@@ -30,24 +32,29 @@ def score(schedule: Schedule) -> dict[str, Any]:
     return {key: getattr(schedule, key) for key in ("cost", "makespan", "penalty", "energy")}
 
 
-def summary(result: Result) -> dict[str, Any]:
+def summary(result: Result, legend: Legend = NO_UNITS) -> dict[str, Any]:
     """What ``--json`` prints."""
     proof = {"lower_bound": result.lower_bound, "status": str(result.status)}
-    return score(result.schedule) | proof | {"assignment": result.schedule.assignment}
+    units = legend.fields("cost", result.cost)
+    return score(result.schedule) | proof | units | {"assignment": result.schedule.assignment}
 
 
-def write_schedule(result: Result, path: disk.PathLike) -> None:
-    rows = _rows(result.schedule)
+def write_schedule(result: Result, path: disk.PathLike, legend: Legend = NO_UNITS) -> None:
+    header = (*_HEADER, *legend.fields("penalty", 0))
+    rows = [
+        (*row, *legend.fields("penalty", row[_HEADER.index("penalty")]).values())
+        for row in _rows(result.schedule)
+    ]
     with disk.about(path) as file, disk.replacing(file) as scratch:
         if disk.kind(file, formats.DATA) == ".json":
             jobs = [
-                {key: None if cell == "" else cell for key, cell in zip(_HEADER, row, strict=True)}
+                {key: None if cell == "" else cell for key, cell in zip(header, row, strict=True)}
                 for row in rows
             ]
-            document = {"format_version": json_format.VERSION, **summary(result), "jobs": jobs}
-            scratch.write_text(json.dumps(document) + "\n", encoding="utf-8")
+            document = {"format_version": json_format.VERSION, **summary(result, legend)}
+            scratch.write_text(json.dumps(document | {"jobs": jobs}) + "\n", encoding="utf-8")
         else:
-            formats.write_table([_HEADER, *rows], scratch, "schedule")
+            formats.write_table([header, *rows], scratch, "schedule")
 
 
 def _rows(schedule: Schedule) -> list[Row]:
@@ -76,7 +83,9 @@ def read_assignment(path: disk.PathLike, instance: Instance, options: TableOptio
             Column(NAME, JOB_HEADERS),
         )
         table = find_table(formats.grids(content), columns, options, "schedule_sheet")
-        table = table.only(table.filled(NAME, _MACHINE))
+        table = table.only(table.filled())
+        table.check_calculated()
+        say_columns(table, {})
         machines = _machines(table, instance)
         if NAME not in table.cells:
             return machines
@@ -89,7 +98,12 @@ def _from_json(document: Any) -> list[Any]:
         document = document.get("assignment")
     if not isinstance(document, list):
         raise RejschedError("expected a list of machines, or an object with one as 'assignment'")
-    return [REJECTED if machine is None else machine for machine in document]
+    return [REJECTED if machine is None else _index(machine) for machine in document]
+
+
+def _index(machine: object) -> object:
+    is_text = isinstance(machine, str) and re.fullmatch(r"\s*-?[0-9]{1,9}\s*", machine)
+    return int(str(machine)) if is_text else machine
 
 
 def _machines(table: Table, instance: Instance) -> list[int]:

@@ -1,18 +1,13 @@
-"""Numbers as people write them: decimal marks, thousands separators and currency signs."""
+"""Numbers as people write them: decimal marks and thousands separators."""
 
 import math
 import re
 import unicodedata
 from decimal import Decimal
-from typing import NamedTuple
 
 from rejsched.model.numbers import Number
 
-#: Digits that mean the same everywhere, or have a decimal point that cannot be anything else.
-PLAIN = re.compile(r"[0-9]{1,30}|(?:[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,30})|0\.[0-9]{3})")
-
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞", "must"}
-_CURRENCY = re.compile(r"[$€£¥₹₩₽₺]|(?<![a-z])(?:eur|usd|gbp|chf|kr|zł)(?![a-z])")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -24,17 +19,11 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
-class Spelling(NamedTuple):
+def spelling(text: str) -> dict[str, Number]:
     """What a text can mean: its value under each decimal mark that it fits."""
-
-    values: dict[str, Number]
-    currency: str
-
-
-def spelling(text: str) -> Spelling:
     text = text.strip().lower()
     if not text.isascii():
         # Only spaces and full-width forms: folding all would turn 4² into 42.
@@ -43,16 +32,12 @@ def spelling(text: str) -> Spelling:
             for char in text
         ).replace("\u2212", "-")
     if text in _INFINITE:
-        return Spelling(dict.fromkeys(_PATTERNS, math.inf), "")
-    if currency := _CURRENCY.search(text):
-        before, after = text[: currency.start()].strip(), text[currency.end() :].strip()
-        text = before + after if before in ("", "-") or not after else ""
-    values = {
-        mark: plain_number(text.translate(_TO_PLAIN[mark]))
+        return dict.fromkeys(_PATTERNS, math.inf)
+    return {
+        mark: plain_number(text.translate(TO_PLAIN[mark]))
         for mark, pattern in _PATTERNS.items()
         if len(text) <= 200 and pattern.fullmatch(text)
     }
-    return Spelling(values, currency[0] if currency else "")
 
 
 def plain_number(text: str) -> Number:
@@ -62,7 +47,7 @@ def plain_number(text: str) -> Number:
     number = float(text)
     return (
         number
-        if repr(number) == text or (len(text) < 16 and "e" not in text.lower())
+        if (len(text) < 16 and "e" not in text.lower()) or repr(number) == text
         else Decimal(text)
     )
 

@@ -1,16 +1,15 @@
-"""Finding a table among titles, notes and sheets, and taking the wanted columns from it."""
+"""The wanted columns of a table, and how messages point into them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from rejsched.files.grid import HEADER_WITHIN, Grid, Row, text_of
-from rejsched.files.headers import Column, Header, is_unit, read_header
-from rejsched.files.options import TableOptions, flag, note
+from rejsched.files.grid import UNCALCULATED, text_of
 from rejsched.model.errors import RejschedError, shown
 
 NAME = "name"
+
+_MOST_ROWS_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -22,8 +21,16 @@ class Table:
     rows: list[int]  # as the user's program numbers them
     labels: list[str]  # a row's name, or else its first text in a column that is not read
     separator: str | None
+    unused: dict[str, Any] = field(default_factory=dict)  # the other columns' first cells
+    is_lists: bool = False  # from JSON or from arguments, which have no rows
+
+    @classmethod
+    def of_lists(cls, lists: Mapping[str, list[Any]]) -> "Table":
+        return cls({key: key for key in lists}, dict(lists), [], [], None, is_lists=True)
 
     def where(self, key: str, index: int) -> str:
+        if self.is_lists:
+            return f"{key}[{index}]" if len(self.cells[key]) > 1 else key
         return f"row {self.rows[index]}, column {shown(self.headers[key])}"
 
     def only(self, indices: Sequence[int]) -> "Table":
@@ -33,10 +40,42 @@ class Table:
         rows, labels = [self.rows[k] for k in indices], [self.labels[k] for k in indices]
         return replace(self, cells=cells, rows=rows, labels=labels)
 
-    def filled(self, *keys: str) -> list[int]:
-        """The indices of the rows with something in one of these columns."""
-        columns = [self.cells[key] for key in keys if key in self.cells]
-        return [k for k, row in enumerate(zip(*columns, strict=True)) if row.count("") < len(row)]
+    def without(self, indices: Collection[int]) -> "Table":
+        if not indices:
+            return self
+        return self.only([k for k in range(len(self.rows)) if k not in indices])
+
+    def columns(self, *keys: str) -> "Table":
+        """With only these columns."""
+        return replace(self, cells={key: self.cells[key] for key in keys if key in self.cells})
+
+    def leaving_unused(self, *keys: str) -> "Table":
+        """With these columns among the unused ones."""
+        unused = {self.headers[key]: "" for key in keys if key in self.headers}
+        headers = {key: header for key, header in self.headers.items() if key not in keys}
+        return replace(self.columns(*headers), headers=headers, unused=self.unused | unused)
+
+    def filled(self) -> Sequence[int]:
+        """The indices of the rows with something in a column."""
+        if any("" not in column for column in self.cells.values()):
+            return range(len(self.rows))
+        rows = zip(*self.cells.values(), strict=True)
+        return [k for k, row in enumerate(rows) if row.count("") < len(row)]
+
+    def has_digits(self, index: int) -> bool:
+        """Whether a row has something like a number beside its name, as a job does."""
+        if self.is_lists:
+            return True
+        texts = (str(column[index]) for key, column in self.cells.items() if key != NAME)
+        return any(map(str.isdigit, "".join(texts)))
+
+    def check_calculated(self) -> None:
+        for key, column in self.cells.items() if self.separator is None else ():
+            for index in (k for k, cell in enumerate(column) if cell is UNCALCULATED):
+                raise RejschedError(
+                    f"{self.where(key, index)}: a formula that was never calculated. Open the "
+                    "file in a spreadsheet program, and save it there"
+                )
 
     def names(self, key: str = NAME) -> list[str] | None:
         """A column as names, in which an empty cell is called after its row.
@@ -46,137 +85,26 @@ class Table:
         if key not in self.cells:
             words = all(self.labels) and any(map(str.isalpha, "".join(self.labels)))
             distinct = words and len(set(self.labels)) == len(self.labels)
-            return list(map(text_of, self.labels)) if distinct else None
-        names = [text_of(cell) for cell in self.cells[key]]
+            return self._texts(self.labels) if distinct else None
+        names = self._texts(self.cells[key])
         if not any(names):
             return None
+        if all(names):
+            return names
         return [name or f"row {row}" for name, row in zip(names, self.rows, strict=True)]
 
-
-class _Candidate(NamedTuple):
-    grid: Grid
-    header: Header
-    row: int
-    body: Iterator[tuple[int, Row]]
-    missing: list[Column]
-    rank: tuple[int, ...]
-    fault: RejschedError | None
+    def _texts(self, cells: list[Any]) -> list[str]:
+        plain = self.separator and (text := "".join(cells)).isascii() and "\x00" not in text
+        return cells if plain else list(map(text_of, cells))
 
 
-def find_table(
-    grids: Sequence[Grid], columns: Sequence[Column], options: TableOptions, sheet_option: str
-) -> Table:
-    """The one table with these columns."""
-    candidates = [_candidate(grid, columns, options) for grid in grids]
-    best = max(candidates, key=lambda candidate: candidate.rank)
-    sheets = [repr(c.grid.sheet) for c in candidates if c.grid.sheet and not c.missing]
-    if len(sheets) > 1:
-        raise RejschedError(
-            f"the sheets {', '.join(sheets)} each have such a table. "
-            f"Choose one with {flag(sheet_option, 'NAME')}"
-        )
-    if best.missing:
-        raise best.fault or RejschedError(_missing(best))
-    return _extract(best, _positions(best, columns))
+def rows_text(rows: Sequence[object]) -> str:
+    """``row 4``, ``rows 4 and 7``, and the first few of many."""
+    texts = list(map(str, rows[:_MOST_ROWS_NAMED]))
+    if len(rows) > len(texts):
+        texts.append(f"{len(rows) - len(texts):,} more")
+    return f"row{'s' * (len(rows) > 1)} {listing(texts)}"
 
 
-def _candidate(grid: Grid, columns: Sequence[Column], options: TableOptions) -> _Candidate:
-    """The grid's most likely header, and the rows below it."""
-    rows: Iterator[tuple[int, Row]] = enumerate(grid.rows, grid.first_row)
-    if skipped := options.skip_rows:
-        rows = (pair for pair in rows if pair[0] not in skipped)
-    needed = [column for column in columns if column.required or column.chosen is not None]
-    best = _Candidate(grid, Header([], {}), 0, rows, needed, (-len(needed), 0, 0), None)
-    below: list[tuple[int, Row]] = []
-    try:
-        for number, row in islice(rows, HEADER_WITHIN):
-            below.append((number, row))
-            header = read_header(row, columns)
-            missing = [column for column in needed if column.key not in header.matches]
-            rank = (-len(missing), len(header.matches), sum(map(bool, header.cells)))
-            # A title of one word can pass for a header, so such a match waits for a better one.
-            if rank[:2] > best.rank[:2] or (
-                missing and min(rank[2], 2) > best.rank[2] and rank > best.rank
-            ):
-                best, below = _Candidate(grid, header, number, rows, missing, rank, None), []
-            if not best.missing and best.rank[2] > 1:
-                break
-    except RejschedError as fault:  # perhaps only because this is the wrong separator
-        return best._replace(fault=fault)
-    return best._replace(body=chain(below, rows))
-
-
-def _missing(candidate: _Candidate) -> str:
-    column, cells = candidate.missing[0], [cell for cell in candidate.header.cells if cell]
-    if not cells:
-        return "no table: the file is empty"
-    seen = f"Row {candidate.row} has {', '.join(map(shown, cells[:12]))}"
-    if candidate.grid.sheet:
-        seen += f" on sheet {shown(candidate.grid.sheet)}"
-    if column.chosen is not None:
-        return f"no column {shown(column.chosen)}. {seen}"
-    usual = ", ".join(map(repr, column.synonyms[0].split(", ")[:3]))
-    advice = f". Name the column with {flag(column.option, 'HEADER')}" if column.option else ""
-    return f"no header for the {column.key}, such as {usual}. {seen}{advice}"
-
-
-def _positions(candidate: _Candidate, columns: Sequence[Column]) -> dict[str, int]:
-    cells, matches = candidate.header
-    for column in columns:
-        if column.required and len(found := matches[column.key]) > 1:
-            headers = [shown(cells[k]) for k in found]
-            advice = "Rename one"
-            if column.option and len(set(headers)) > 1:
-                advice = f"Choose one with {flag(column.option, 'HEADER')}"
-            raise RejschedError(
-                f"row {candidate.row}: {' and '.join(headers)} could each be the {column.key}. "
-                + advice
-            )
-    return {key: found[0] for key, found in matches.items()}
-
-
-def _extract(candidate: _Candidate, positions: dict[str, int]) -> Table:
-    if candidate.fault:
-        raise candidate.fault
-    header, separator = candidate.header.cells, candidate.grid.separator
-    cells: dict[str, list[Any]] = {key: [] for key in positions}
-    table = Table({key: header[k] for key, k in positions.items()}, cells, [], [], separator)
-    width, name, read = len(header), positions.get(NAME), set(positions.values())
-    appends = [(cells[key].append, k) for key, k in positions.items()]
-    lengths: dict[int, int] = {}  # the first row of each length
-    for number, raw in candidate.body:
-        row = [cell.strip() if type(cell) is str else cell for cell in raw]
-        if row.count("") == len(row):
-            continue
-        if separator and any(row[width:]):
-            raise RejschedError(_too_long(number, len(row), width, separator))
-        lengths.setdefault(len(row), number)
-        row += [""] * (width - len(row))
-        label = "" if name is None else str(row[name])
-        if not label and len(row) > len(read):
-            others = (cell for k, cell in enumerate(row) if k not in read and type(cell) is str)
-            label = next(filter(None, others), "")
-        for append, k in appends:
-            append(row[k])
-        table.rows.append(number)
-        table.labels.append(label)
-    # A split cell can also push an empty last cell over the edge.
-    if separator and width - 1 not in read and len(lengths) > 1 and max(lengths) > width:
-        raise RejschedError(_too_long(lengths[max(lengths)], max(lengths), width, separator))
-    return _without_units(table)
-
-
-def _too_long(number: int, length: int, width: int, separator: str) -> str:
-    return (
-        f"row {number} has {length} cells under a header of {width}. "
-        f"Put quotes around a name or number that contains {separator!r}"
-    )
-
-
-def _without_units(table: Table) -> Table:
-    first = [column[0] for key, column in table.cells.items() if column and key != NAME]
-    name = table.cells[NAME][0] if first and NAME in table.cells else ""
-    if any(first) and all(cell in ("", "-") or is_unit(cell) for cell in (name, *first)):
-        note(f"row {table.rows[0]} holds units, and is left out")
-        return table.only(range(1, len(table.rows)))
-    return table
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

@@ -61,12 +61,6 @@ def amount(number: object) -> str:
     return str(number) if isinstance(number, int) else f"{float(str(number)):.10g}"
 
 
-def energy_text(schedule: Schedule) -> str:
-    budget = schedule.instance.energy_budget
-    limit = "(no budget)" if budget is None else f"of a budget of {amount(budget)}"
-    return f"{amount(schedule.energy)} {limit}"
-
-
 def gap_text(ratio: float) -> str:
     """How far a ratio is above 1, in percent, rounded up so that it is never understated."""
     with localcontext(prec=3, rounding=ROUND_CEILING):

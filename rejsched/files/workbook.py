@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Workbooks: .xlsx through openpyxl, which shows cell formats, and the others through calamine."""
 
 import io
 import math
@@ -7,16 +7,22 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from rejsched.files import sheet_xml
+from rejsched.files.cells import Measured
 from rejsched.files.disk import MOST_BYTES
 from rejsched.files.grid import Grid, Row
+from rejsched.files.options import note
 from rejsched.files.spelling import unambiguous
+from rejsched.files.units import Unit, unit_named
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 
 MOST_ROWS = 1_048_576
@@ -25,22 +31,46 @@ MOST_CHARACTERS = 32_767
 # The format spells a control character as _x001B_.
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+# The text that a number format shows beside the number: [$€-407], "min", \h or a bare sign.
+_LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([$€£¥])')
+# An .xls record of a formula whose stored value is an error or empty.
+_XLS_NO_VALUE = re.compile(rb"\x06\x00.\x00.{6}[\x02\x03]\x00.\x00\x00\x00\xff\xff", re.DOTALL)
 
 
 def grids(data: bytes, sheet: str | None) -> list[Grid]:
     """The sheet of this name, or else all visible ones."""
     with _reading():
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise RejschedError(f"unpacks to more than the limit of {MOST_BYTES // 10**6} MB")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    if sheet is None:
-        chosen = [page for page in book.worksheets if page.sheet_state == "visible"]
-    else:
-        chosen = [page for page in book.worksheets if page.title.lower() == sheet.lower()]
-    if not chosen:
-        raise RejschedError(f"no sheet {shown(sheet)}. {did_you_mean(sheet, book.sheetnames)}")
-    return [Grid(_rows(page), sheet=page.title) for page in chosen]
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+        if archive and sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            raise RejschedError(f"unpacks to more than the limit of {MOST_BYTES // 10**6} MB")
+        members = archive.namelist() if archive else []
+        is_xlsx = "xl/workbook.xml" in members
+        if archive and is_xlsx and not sheet_xml.is_strict(archive):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            pages = {p.title: (_rows(p), p.sheet_state == "visible") for p in book.worksheets}
+        else:
+            other = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            pages = {
+                page.name: (_other_rows(other, page.name), page.visible == SheetVisibleEnum.Visible)
+                for page in other.sheets_metadata
+                if page.typ == SheetTypeEnum.WorkSheet
+            }
+        if sheet is None:
+            chosen = [title for title, (_, visible) in pages.items() if visible]
+        else:
+            chosen = [title for title in pages if title.lower() == sheet.lower()]
+        if not chosen:
+            raise RejschedError(f"no sheet {shown(sheet)}. {did_you_mean(sheet, pages)}")
+        corrections: dict[str, sheet_xml.Corrections] = {title: {} for title in chosen}
+        if archive and (is_xlsx or "content.xml" in members):
+            find = sheet_xml.xlsx_corrections if is_xlsx else sheet_xml.ods_corrections
+            corrections = {title: find(archive, title) for title in chosen}
+    if not archive and _XLS_NO_VALUE.search(data):
+        note(
+            "some formulas have no value, and are read as empty cells. To have them checked, "
+            "save the file as .xlsx in a spreadsheet program"
+        )
+    return [Grid(_corrected(pages[t][0], corrections[t]), sheet=t) for t in chosen]
 
 
 @contextmanager
@@ -50,28 +80,55 @@ def _reading() -> Iterator[None]:
         yield
     except (RejschedError, MemoryError):
         raise
-    except Exception as error:  # a damaged workbook can fail anywhere in openpyxl
+    except Exception as error:  # a damaged workbook can fail anywhere in a library
         raise RejschedError(
-            f"not a readable .xlsx workbook ({shown(error)}). Save it again as .xlsx or CSV"
+            f"not a readable workbook ({shown(error)}). Save it as .xlsx or CSV, with no password"
         ) from None
 
 
 def _rows(page: Any) -> Iterator[Row]:
+    page.reset_dimensions()  # some programs state a size that leaves rows out
+    for row in page.iter_rows():
+        yield [_formatted(cell) if cell.value is not None else "" for cell in row]
+
+
+def _other_rows(book: CalamineWorkbook, title: str) -> Iterator[Row]:
+    for row in book.get_sheet_by_name(title).to_python(skip_empty_area=False):
+        yield list(map(_value, row))
+
+
+def _corrected(rows: Iterator[Row], corrections: sheet_xml.Corrections) -> Iterator[Row]:
+    """With the corrections, also those beyond the last cell that the library knows."""
+    number, last = 0, max(corrections, default=0)
     with _reading():
-        page.reset_dimensions()  # some programs state a size that leaves rows out
-        for row in page.iter_rows():
-            yield [_value(cell) for cell in row]
+        while (row := next(rows, None)) is not None or number < last:
+            number += 1
+            if cells := corrections.get(number):
+                cells = dict(enumerate(row or (), 1)) | cells
+                row = [cells.get(column, "") for column in range(1, max(cells) + 1)]
+            yield row or ()
 
 
-def _value(cell: Any) -> Any:
-    value = cell.value
+def _formatted(cell: Any) -> Any:
+    value = _value(cell.value)
+    if type(value) in (int, float) and cell.has_style:
+        if type(value) is int and re.fullmatch("00+", cell.number_format):
+            return str(value).zfill(len(cell.number_format))
+        if unit := _format_unit(cell.number_format):
+            return Measured(value, unit)
+    return value
+
+
+@lru_cache
+def _format_unit(number_format: str) -> Unit | None:
+    literals = _LITERAL.findall(number_format.partition(";")[0])
+    return unit_named("".join(map("".join, literals)))
+
+
+def _value(value: Any) -> Any:
     if isinstance(value, str):
         return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value)
-    if isinstance(value, float):
-        return _as_displayed(value)
-    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))
-    return "" if value is None else value
+    return _as_displayed(value) if isinstance(value, float) else value
 
 
 def _as_displayed(number: float) -> float:

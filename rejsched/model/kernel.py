@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
 
 def uncompiled(function: Function) -> Function:
     """A kernel, and the kernels that it calls itself, as plain Python for integers of any size."""
-    plain = cast(Any, function).py_func
+    plain: Any = getattr(function, "py_func", function)  # already plain if Numba is turned off
     scope = {name: getattr(value, "py_func", value) for name, value in plain.__globals__.items()}
     return cast(Function, FunctionType(plain.__code__, scope))
 

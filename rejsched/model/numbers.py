@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rejsched.model.errors import RejschedError, shown
 
@@ -17,6 +18,8 @@ Number = int | float | Decimal
 LARGEST = 10**30
 SMALLEST = 1e-30
 MOST_DIGITS = 60
+#: No two decimals with fewer digits than this number share a float.
+_EXACT = 1e15
 
 #: A float operation errs by at most 2^-53 of its result, and this allows for 32 of them. A bound
 #: multiplies what it adds by `DOWN` and what it subtracts by `UP`, before anything can cancel.
@@ -56,12 +59,23 @@ def checked_column(
         and 0 <= min(items, default=0) <= max(items, default=0) < 1e30
     ):
         return tuple(items)
-    return tuple(
-        value
-        if type(value) is float and SMALLEST <= value <= 1e30 and not value.is_integer()
-        else checked(value, f"{field}[{index}]", infinite=infinite)
-        for index, value in enumerate(items)
-    )
+    if (array := _as_floats(items)) is not None:
+        usual = (array == 0) | ((array >= SMALLEST) & (array < _EXACT))
+        if (usual | (infinite & (array == math.inf))).all():
+            return tuple([int(x) if type(x) is float and x.is_integer() else x for x in items])
+    known: dict[int, Number] = {}  # by identity: a converted column repeats its few numbers
+    for index, value in enumerate(items):
+        if id(value) not in known:
+            known[id(value)] = checked(value, f"{field}[{index}]", infinite=infinite)
+    return tuple([known[id(value)] for value in items])
+
+
+def _as_floats(numbers: Sequence[Any]) -> NDArray[np.float64] | None:
+    """An array, if all are plain ints and floats that fit one."""
+    try:
+        return np.array(numbers, dtype=float) if set(map(type, numbers)) <= {int, float} else None
+    except OverflowError:
+        return None
 
 
 def listed(values: Any, field: str, most: int) -> list[Any]:
@@ -109,6 +123,12 @@ def exact(number: Number) -> Fraction:
 
 def whole_numbers(numbers: Sequence[Number]) -> tuple[list[int], Fraction]:
     """The smallest whole numbers k, and the unit u, with k[j]·u equal to numbers[j]."""
+    if len(numbers) > 100 and (array := _as_floats(numbers)) is not None:
+        for scale in (10**places for places in range(16) if array.max() * 10**places < _EXACT):
+            if ((scaled := np.rint(array * scale)) / scale == array).all():
+                integers = scaled.astype(np.int64)
+                divisor = int(np.gcd.reduce(integers)) or 1
+                return (integers // divisor).tolist(), Fraction(divisor, scale)
     wholes, denominator = [k for k in numbers if isinstance(k, int)], 1
     if len(wholes) < len(numbers):
         ratios = [Decimal(str(number)).as_integer_ratio() for number in numbers]

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rejsched.files.timetable import amount, price_text
+from rejsched.files.legend import NO_UNITS, Legend, titled, with_unit
+from rejsched.files.timetable import price_text
 from rejsched.model.numbers import Number
 from rejsched.model.result import Status
 from rejsched.plots.canvas import BLUE, GREEN, GREY, RED, styled
@@ -16,13 +18,22 @@ _MOST_LABELS = 16
 
 
 @styled()
-def curve(points: Sequence[Point], budget: Number | None) -> Figure:
+def curve(points: Sequence[Point], budget: Number | None, legend: Legend = NO_UNITS) -> Figure:
     figure = Figure(figsize=(7.5, 6), layout="constrained")
     costs, prices = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     _draw_costs(costs, points)
     _draw_prices(prices, points)
+    costs.set_ylabel(titled("Cost: makespan + penalties", legend.cost))
+    prices.set_xlabel(titled("Energy used", legend.energy))
+    prices.set_ylabel(titled("Cost per unit saved", legend.saving_unit()))
+    if price := float(legend.price or 0):
+        money = legend.currency or "money"
+        for axes, unit in ((costs, money), (prices, f"{money}/{legend.energy or 'unit'}")):
+            scale: Any = (lambda time: time * price, lambda worth: worth / price)
+            axes.secondary_yaxis("right", functions=scale).set_ylabel(unit)
     if budget is not None and float(budget) <= 2 * points[0].schedule.energy:
-        costs.axvline(float(budget), color=GREY, linestyle="--", label=f"budget {amount(budget)}")
+        label = f"budget {with_unit(budget, legend.energy)}"
+        costs.axvline(float(budget), color=GREY, linestyle="--", label=label)
     costs.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1)
     return figure
 
@@ -41,7 +52,7 @@ def _draw_costs(axes: Axes, points: Sequence[Point]) -> None:
         bounds = [float(point.lower_bound) for point in unproven]
         axes.plot(line(unproven, "cost")[0], bounds, "_", color="black", label="lower bound")
     axes.plot(*line(points, "penalty"), ":", color=RED, label="of which penalties")
-    axes.set(title="Cost against energy", ylabel="Cost (makespan + penalties)", ylim=(0, None))
+    axes.set(title="Cost against energy", ylim=(0, None))
     axes.grid(alpha=0.25)
 
 
@@ -51,8 +62,7 @@ def _draw_prices(axes: Axes, points: Sequence[Point]) -> None:
         for above, below in pairwise(points)
         if below.price is not None
     ]
-    axes.set(title="What each saved unit of energy costs", xlabel="Energy used")
-    axes.set_ylabel("Cost per unit saved")
+    axes.set(title="What each saved unit of energy costs")
     if not steps:
         axes.text(
             0.5, 0.5, "These budgets give one schedule", ha="center", transform=axes.transAxes

@@ -6,10 +6,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from rejsched.files.legend import NO_UNITS, Legend, titled
 from rejsched.files.timetable import (
     Slot,
     amount,
-    energy_text,
     job_labels,
     lanes,
     machine_energies,
@@ -25,22 +25,23 @@ _THICKNESS = 0.8
 
 
 @styled()
-def gantt(schedule: Schedule, quality: str) -> Figure:
+def gantt(schedule: Schedule, quality: str, legend: Legend = NO_UNITS) -> Figure:
     m, listed = schedule.instance.m, min(len(schedule.rejected), _MOST_REJECTED)
     heights = [min(max(0.75 * m, 1.2), 6), max(0.22 * listed, 0.3)]
     figure = Figure(figsize=(11, sum(heights) + 2), layout="constrained")
     (chart, energies), (rejected, budget) = figure.subplots(
         2, 2, width_ratios=[3.6, 1], height_ratios=heights
     )
-    figure.suptitle(
-        f"Cost {amount(schedule.cost)} = makespan {amount(schedule.makespan)} + penalties "
-        f"{amount(schedule.penalty)}\n{quality[:1].upper()}{quality[1:]}"
-    )
+    money = f" ({legend.money_text(schedule.cost)} in all)" if legend.price else ""
+    figure.suptitle(f"Cost {legend.cost_text(schedule)}{money}\n{quality[:1].upper()}{quality[1:]}")
     slots = lanes(schedule)
-    _draw_lanes(chart, schedule, slots)
+    _draw_lanes(chart, schedule, slots, legend)
     _draw_energies(energies, schedule)
-    _draw_rejected(rejected, schedule)
+    _draw_rejected(rejected, schedule, legend)
     _draw_budget(budget, schedule, heights[1])
+    chart.set_xlabel(titled("Time", legend.time))
+    energies.set_xlabel(titled("Energy", legend.energy))
+    budget.set_xlabel(legend.energy_text(schedule), size=8)
     figure.draw_without_rendering()  # the layout decides which names fit
     _name_jobs(chart, schedule, slots)
     return figure
@@ -56,7 +57,7 @@ def _bars(spans: list[tuple[int, float, float]], **style: object) -> PolyCollect
     return bars
 
 
-def _draw_lanes(axes: Axes, schedule: Schedule, slots: list[list[Slot]]) -> None:
+def _draw_lanes(axes: Axes, schedule: Schedule, slots: list[list[Slot]], legend: Legend) -> None:
     instance = schedule.instance
     for parity, colour in enumerate((SKY, "#A6D5F3")):
         spans = [(i, s.start, s.end) for i, lane in enumerate(slots) for s in lane[parity::2]]
@@ -67,9 +68,10 @@ def _draw_lanes(axes: Axes, schedule: Schedule, slots: list[list[Slot]]) -> None
     axes.axvline(schedule.makespan, color="black", linestyle="--", linewidth=1)
     names, ticks = machine_labels(instance), range(0, instance.m, -(-instance.m // _MOST_TICKS))
     axes.set_yticks(
-        ticks, [f"{label(names[i], 24)} (rate {amount(instance.rates[i])})" for i in ticks]
+        ticks,
+        [f"{label(names[i], 24)} (rate {legend.rate_text(instance.rates[i])})" for i in ticks],
     )
-    axes.set(xlim=(0, 1.01 * schedule.makespan or 1), ylim=(instance.m - 0.5, -0.5), xlabel="Time")
+    axes.set(xlim=(0, 1.01 * schedule.makespan or 1), ylim=(instance.m - 0.5, -0.5))
     axes.set_title(f"Accepted: {len(schedule.accepted):,} of {instance.n:,} jobs")
 
 
@@ -109,7 +111,7 @@ def _draw_energies(axes: Axes, schedule: Schedule) -> None:
     energies = [float(energy) for energy in machine_energies(schedule)]
     axes.add_collection(_bars([(i, 0, used) for i, used in enumerate(energies)], facecolor=GREEN))
     axes.set(xlim=(0, 1.05 * max(energies) or 1), ylim=(len(energies) - 0.5, -0.5), yticks=[])
-    axes.set(title="Energy by machine", xlabel="Energy")
+    axes.set(title="Energy by machine")
     axes.locator_params(axis="x", nbins=3)
 
 
@@ -120,11 +122,10 @@ def _draw_budget(axes: Axes, schedule: Schedule, inches: float) -> None:
     axes.barh(0, float(schedule.energy), thickness, color=GREEN, zorder=0)
     axes.set(xlim=(0, 1.05 * max(budget, schedule.energy) or 1), ylim=(-0.5, 0.5), yticks=[])
     axes.set_title("Energy used")
-    axes.set_xlabel(energy_text(schedule), size=8)
     axes.locator_params(axis="x", nbins=3)
 
 
-def _draw_rejected(axes: Axes, schedule: Schedule) -> None:
+def _draw_rejected(axes: Axes, schedule: Schedule, legend: Legend) -> None:
     instance, rejected = schedule.instance, schedule.rejected
     if not rejected:
         axes.set_axis_off()
@@ -132,9 +133,12 @@ def _draw_rejected(axes: Axes, schedule: Schedule) -> None:
         return
     dearest = sorted(rejected, key=lambda job: -float(instance.penalties[job]))[:_MOST_REJECTED]
     names, penalties = job_labels(instance), [instance.penalties[job] for job in dearest]
+    unit: object = legend.cost
+    if legend.price:
+        penalties, unit = list(map(legend.money, penalties)), legend.currency or "money"
     bars = axes.barh(range(len(dearest)), list(map(float, penalties)), color=RED)
     axes.bar_label(bars, list(map(amount, penalties)), padding=3, size=8)
     axes.set_yticks(range(len(dearest)), [label(names[job], 32) for job in dearest])
     axes.set(xlim=(0, 1.15 * float(penalties[0]) or 1), ylim=(len(dearest) - 0.5, -0.5))
     cut = f", of which these {len(dearest)} cost most" * (len(dearest) < len(rejected))
-    axes.set(title=f"Rejected: {len(rejected):,}{cut}", xlabel="Penalty")
+    axes.set(title=f"Rejected: {len(rejected):,}{cut}", xlabel=titled("Penalty", unit))
