@@ -74,16 +74,8 @@ class UncompiledSolver:
 
 def _start(name: str) -> "subprocess.Popen[bytes]":
     # NumPy warns where its scalars overflow, which is where compiled code could differ.
-    command = [
-        sys.executable,
-        "-P",
-        "-W",
-        "error::RuntimeWarning",
-        "-m",
-        __name__,
-        name,
-        str(SECONDS),
-    ]
+    code = f"from {__name__} import _serve; _serve({name!r}, {SECONDS})"
+    command = [sys.executable, "-P", "-W", "error::RuntimeWarning", "-c", code]
     settings = {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
     pipe, silent = subprocess.PIPE, subprocess.DEVNULL
     return subprocess.Popen(
@@ -91,15 +83,11 @@ def _start(name: str) -> "subprocess.Popen[bytes]":
     )
 
 
-def _serve(name: str, seconds: str) -> None:
+def _serve(name: str, seconds: float) -> None:
     """Answer until the time is up, or with an `EOFError` until the caller is gone."""
     find(name).load()
-    faulthandler.dump_traceback_later(float(seconds), exit=True)  # even in the middle of a kernel
+    faulthandler.dump_traceback_later(seconds, exit=True)  # even in the middle of a kernel
     while True:
         arguments, options = pickle.load(sys.stdin.buffer)
         pickle.dump(solve(*arguments, **options), sys.stdout.buffer)
         sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    _serve(*sys.argv[1:])

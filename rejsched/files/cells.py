@@ -85,7 +85,7 @@ def _text_meaning(text: str) -> Meaning:
     text = " ".join(text.split())
     if match := _WITH_UNIT.fullmatch(text):
         sign, before, number, after = (part.strip() for part in match.groups())
-        unit = unit_named(before + after)
+        unit = unit_named(f"{before} {after}")
         leads = unit and unit.kind == MONEY and re.match("$|/|per ", after)  # €100/h
         if unit and (leads or not before) and (values := spelling(sign + number)):
             return Meaning(values, unit)

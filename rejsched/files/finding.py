@@ -1,5 +1,6 @@
 """Finding a table's header among titles, notes, sheets and separators."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
@@ -104,7 +105,8 @@ def _by_position(
 
 
 def _missing(found: Found) -> str:
-    column, cells = found.missing[0], [cell for cell in found.header.cells if cell]
+    column = max(found.missing, key=lambda column: column.position or 0)
+    cells = [cell for cell in found.header.cells if cell]
     if not cells:
         return "no table: the file is empty"
     seen = f"Row {found.row} has {', '.join(map(shown, cells[:12]))}"
@@ -118,7 +120,7 @@ def _missing(found: Found) -> str:
         return f"no column {shown(column.chosen)}. {seen}"
     usual = ", ".join(map(repr, column.synonyms[0].split(", ")[:3]))
     sentences = [f"no header for the {column.key}, such as {usual}", seen]
-    if column.option == "time_column":
+    if column.is_duration:
         lengths = [c for c in cells if is_no_time(head := heading(c)) and head.stem == "length"]
         sentences += [f"The unit of {shown(cell)} is no time" for cell in lengths]
     if column.option and any(map(is_value, cells)):
@@ -126,11 +128,13 @@ def _missing(found: Found) -> str:
         sentences.append(f"If the table has no header, count its columns from 1: {position}")
     elif column.option:
         sentences.append(f"Name the column with {flag(column.option, 'HEADER')}")
+    if column.is_duration and found.grid.separator and re.fullmatch(r"[\d.,; ]+", "".join(cells)):
+        sentences.append(f"If it is a list of job lengths, use {flag('format', 'lengths')}")
     return ". ".join(sentences + [c.advice for c in found.missing if c.advice])
 
 
 def _check_unique(found: Found, columns: Sequence[Column]) -> None:
-    cells, matches = found.header
+    cells, matches, _ = found.header
     for column in columns:
         if column.required and len(positions := matches[column.key]) > 1:
             headers = [shown(cells[k]) for k in positions]

@@ -10,7 +10,7 @@ from rejsched.files import disk, formats, job_table, json_format, pcmax
 from rejsched.files.conversion import convert
 from rejsched.files.grid import Grid
 from rejsched.files.legend import Legend
-from rejsched.files.options import TableOptions, flag, say
+from rejsched.files.options import TableOptions, say
 from rejsched.files.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import MOST_JOBS, Instance
@@ -122,10 +122,6 @@ def _fields(file: Path, options: TableOptions) -> dict[str, Any]:
             return json_format.instance_fields(content)
     elif suffix not in formats.TABLES and not by_position and pcmax.looks_like(content):
         return pcmax.instance_fields(content, guessed=True)
-    elif not options.time_column and pcmax.is_one_column(content):
-        raise RejschedError(
-            f"no header. If this is a list of job lengths, use {flag('format', 'lengths')}"
-        )
     with formats.guessing("a table", isinstance(content, str) and suffix not in formats.TABLES):
         return job_table.instance_fields(formats.grids(content, by_position), options)
 

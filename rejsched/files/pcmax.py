@@ -16,11 +16,6 @@ def looks_like(text: str) -> bool:
     return bool(_START.match(_uncommented(text[:100_000])))
 
 
-def is_one_column(text: str) -> bool:
-    """Whether a text starts like a bare list: with one number on each line."""
-    return bool(re.fullmatch(r"(?:\s*+[\d.]++[ \t]*+(?:[\r\n]|$))++\s*", text[:1000]))
-
-
 def instance_fields(text: str, guessed: bool) -> dict[str, Any]:
     """The instance. Unless the format is named, by the user or the file, messages say so."""
     if not guessed or _uncommented(text[:100_000]).lstrip()[0] in "pP":

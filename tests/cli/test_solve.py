@@ -11,6 +11,10 @@ import pytest
 from rejsched.files.timetable import gap_text
 from rejsched.registry import ALGORITHMS
 
+READ = (
+    "read: jobs.csv: processing time from 'p' in no stated unit, "
+    "penalty from 'e' in no stated unit, name from 'job'\n"
+)
 SOLVE = "solve jobs.csv --machines machines.csv --budget 10 -a milp"
 
 
@@ -28,7 +32,7 @@ def test_json_is_one_object_and_nothing_else(run):
     code, out, err = run("solve jobs.csv --rates 2,1 --budget 10 --json -a milp")
     score = {"cost": 6, "makespan": 4, "penalty": 2, "energy": 10, "lower_bound": 6}
     assert json.loads(out) == score | {"status": "optimal", "assignment": [1, -1, 0]}
-    assert (code, err) == (0, "")
+    assert (code, err) == (0, READ)
 
 
 def test_a_run_cut_short_claims_nothing(run):
@@ -127,7 +131,11 @@ def test_algorithms_lists_the_table(run):
 @pytest.mark.parametrize("name", ["model.lp", "model.MPS"])
 def test_an_exported_model_has_the_optimum(run, name):
     Path("jobs.csv").write_text("p,e\n0.4,0.9\n0.7,0.2\n0.3,inf\n")
-    assert run(f"export jobs.csv --rates 2,1 --budget 1 -o {name}") == (0, "", "")
+    assert run(f"export jobs.csv --rates 2,1 --budget 1 -o {name}") == (
+        0,
+        "",
+        READ.replace(", name from 'job'", ""),
+    )
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(str(Path(name).rename(name.lower())))

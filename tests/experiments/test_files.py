@@ -115,3 +115,13 @@ def test_the_small_published_instances_get_their_published_optima(lab, published
     runs = lab.runs
     assert len(runs) == 17
     assert list(runs.optimum) == [optima[name.removeprefix("pcmax/")] for name in runs.instance]
+
+
+def test_units_and_table_options_are_those_of_the_command_line(lab):
+    (lab.folder / "orders.csv").write_text("Job,Time (min),Penalty (EUR),Qty\na,50,400,2\n")
+    entry = (
+        "files: orders.csv, rates: [6 kW], budget: 10 kWh, time_cost: 120/h, quantity_column: Qty"
+    )
+    with pytest.warns(UserWarning, match="energy and budget are in kWh"):
+        lab.run(f"instances: {{{entry}}}\nalgorithms: greedy\n")
+    assert (list(lab.runs.cost), list(lab.runs.energy)) == ([100], [10])
