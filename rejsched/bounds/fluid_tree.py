@@ -101,7 +101,7 @@ def promising(
     None comes every few milliseconds in between, so that the caller can stop.
     """
     n, weight = len(fluid.order), float(makespan_weight)
-    node = SetFamily(*(column[fluid.order] for column in family))
+    node = SetFamily._make(column[fluid.order] for column in family)
     path = _Path(np.zeros(n, np.int64), np.zeros(n + 2, np.int64), np.zeros(2, np.int64))
     nodes = 1 + 200_000 // (n + len(fluid.data.pieces.slopes) + 20)
     while True:

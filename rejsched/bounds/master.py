@@ -1,7 +1,8 @@
 """The linear program over the machine loads generated so far, kept warm in HiGHS."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -33,7 +34,8 @@ class Prices(NamedTuple):
     machine: Floats
 
     def towards(self, other: "Prices", weight: float) -> "Prices":
-        return Prices(*((1 - weight) * a + weight * b for a, b in zip(self, other, strict=True)))
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return Prices._make((1 - weight) * own + weight * theirs for own, theirs in pairs)
 
 
 class MasterProblem:
