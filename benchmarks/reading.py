@@ -1,7 +1,9 @@
-"""Reading large files, against pandas, and the time that ``rejsched --help`` takes."""
+"""Reading large files, against pandas, and how soon the command answers or refuses."""
 
 import argparse
+import os
 import random
+import resource
 import subprocess
 import sys
 import tempfile
@@ -11,16 +13,18 @@ from pathlib import Path
 import rejsched
 from benchmarks.tables import print_table
 from rejsched.files.formats import write_table
+from rejsched.model.instance import MOST_JOBS
 
 # A process per reading, so that the peak of memory is that reading's own.
 _MEASURE = """
 import sys, time
 import openpyxl, pandas, rejsched
 from experiments.execute.meters import peak_memory
-path, before, start = sys.argv[1], peak_memory(), time.perf_counter()
+path, before, start = sys.argv[1], peak_memory(), time.process_time()
 rows = {}
-print(rows, time.perf_counter() - start, peak_memory() - before)
+print(rows, time.process_time() - start, peak_memory() - before)
 """
+_WORKSHOP = Path(__file__).parents[1] / "docs" / "workshop" / "orders.csv"
 _OURS = "rejsched.read(path, rates=[1]).n"
 _PANDAS = {
     "plain.csv": "len(pandas.read_csv(path))",
@@ -44,10 +48,25 @@ def main() -> None:
                 ratio = seconds / _measure(peer, path, n)[0]
             per_row = f"{seconds / n * 1e6:.1f}", f"{memory / n:.0f}"
             rows.append((name, f"{n:,}", f"{seconds:.2f}", *per_row, f"{ratio:.1f}"))
-    columns = "seconds", "µs per row", "bytes of memory per row", "time / pandas"
+    columns = "CPU seconds", "µs per row", "bytes of memory per row", "time / pandas"
     print_table(["file", "rows", *columns], rows)
     ours, floor = _start("-m", "rejsched", "--help"), _start("-c", "import numpy")
     print(f"\n`rejsched --help`: {ours:.2f} s; importing NumPy alone: {floor:.2f} s.")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "long.csv")).write_text("job,p,e\n" + "a,1,2\n" * (MOST_JOBS + 1))
+        print(f"Refusing one row too many: {_solve(folder, 2, str(path)):.2f} CPU seconds.")
+        seconds = _solve(folder, 0, str(_WORKSHOP), "--budget=500", "--time-cost=100")
+        print(f"The workshop with nothing compiled: {seconds:.2f} CPU seconds.")
+
+
+def _solve(cache: str, code: int, *arguments: str) -> float:
+    """The CPU time of a command and the processes that it starts."""
+    command = [sys.executable, "-m", "rejsched", "solve", "--rates=4,7,11", *arguments]
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    done = subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True)
+    if done.returncode != code:
+        raise RuntimeError(done.stderr.decode())
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def _write(path: Path, n: int) -> None:

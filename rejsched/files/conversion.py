@@ -120,7 +120,11 @@ def _priced(price: tuple[Number, Unit | None], unit: Unit | None, money: Unit | 
         unit = unit or stated.period
         amount *= _factor(unit, stated.period, "time_cost")
     legend = Legend(unit, price=amount, currency=money.symbol if money else "")
-    say(f"1 {unit or 'unit of time'} costs {legend.money_text(1)}")
+    worth = f"1 {unit or 'unit of time'} costs {legend.money_text(1)}"
+    if unit in (None, HOUR) or (stated and stated.period):
+        say(worth)
+    else:
+        note(f"{worth}. For a price per hour, use {flag('time_cost', f'{price[0]}/h')}")
     return legend
 
 

@@ -1,6 +1,6 @@
 """Taking the wanted columns from the rows below a header, and saying what is left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress, islice, zip_longest
 from typing import Any
@@ -100,7 +100,7 @@ def _extract(found: Found) -> Table:
             if filled := [cell for cell in others[k] if cell != ""]:
                 samples[k] = filled[0]
         names = columns[positions[NAME]] if NAME in positions else [""] * len(rows)
-        table.labels.extend(_labels(names, list(others.values())))
+        table.labels.extend(_labels(names if separator else list(map(str, names)), others.values()))
         table.rows.extend(numbers)
     # A split cell can also push an empty last cell over the edge.
     if separator and width - 1 not in read and len(lengths) > 1 and max(lengths) > width:
@@ -115,8 +115,7 @@ def _stripped(column: Row, separator: str | None) -> list[Any]:
     return [cell.strip() if type(cell) is str else cell for cell in column]
 
 
-def _labels(names: list[Any], others: list[list[Any]]) -> list[str]:
-    labels = list(map(str, names))
+def _labels(labels: list[str], others: Iterable[list[Any]]) -> list[str]:
     for column in others:
         if all(labels):
             break
@@ -139,6 +138,9 @@ def _without_units(table: Table) -> Table:
     numeric = {key: cell for key, cell in first.items() if key != NAME and cell != ""}
     if not numeric or not all(cell in ("", "-") or is_unit(cell) for cell in first.values()):
         return table
+    below = [cell for key in numeric for cell in table.cells[key][1:2]]
+    if set(numeric.values()) != {"-"} and not any(map(is_value, below)):
+        return table  # a column of names, such as machine M
     note(f"row {table.rows[0]} holds units, and is no job or machine")
     units = {key: f" ({text_of(c).strip('()[]')})" for key, c in numeric.items() if c != "-"}
     headers = {key: header + units.get(key, "") for key, header in table.headers.items()}

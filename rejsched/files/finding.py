@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rejsched.files.cells import is_value
 from rejsched.files.grid import HEADER_WITHIN, Grid, Row, text_of
-from rejsched.files.headers import Column, Header, is_no_time, read_header
+from rejsched.files.headers import Column, Header, is_no_time, is_unit, read_header
 from rejsched.files.options import TableOptions, flag
 from rejsched.files.units import heading
 from rejsched.model.errors import RejschedError, shown
@@ -86,19 +86,22 @@ def _by_position(
     number, row = seen[-1]
     wanted = [c.position for c in columns if c.required and c.position is not None]
     values = sum(k < len(row) and is_value(row[k]) for k in wanted)
-    texts = [text_of(cell) for cell in row]
-    counting = [text for text in texts if text]
+    counting = list(filter(None, map(text_of, row)))
     above = [pair for pair in seen[:-1] if any(map(text_of, pair[1]))]
-    if not above and len(counting) > 2 and counting == list(map(str, range(len(counting)))):
-        header, at, start = read_header(row, columns), number, []  # as pandas numbers columns
-    elif not values or max(wanted) >= len(row):
+    is_numbering = len(counting) > 2 and counting == list(map(str, range(len(counting))))
+    if not values or max(wanted) >= len(row):
         return None
-    elif above and all(k < len(above[-1][1]) and text_of(above[-1][1][k]) for k in wanted):
-        header, at, start = read_header(above[-1][1], columns), above.pop()[0], [seen[-1]]
+    start = [seen[-1]]
+    if is_numbering and not above:  # the header that pandas gives to columns with no names
+        above.append(start.pop())
+    elif above and all(k < len(above[-1][1]) and is_unit(above[-1][1][k]) for k in wanted):
+        start.insert(0, above.pop())
+    if above and all(k < len(above[-1][1]) and text_of(above[-1][1][k]) for k in wanted):
+        at, cells = above.pop()
+        header = read_header(cells, columns)
     else:
         matches = {c.key: [k] for c in columns if (k := c.position) is not None and k < len(row)}
-        header = Header([str(k + 1) for k in range(len(row))], matches)
-        at, start = None, [seen[-1]]
+        at, header = None, Header([str(k + 1) for k in range(len(row))], matches)
     missing = [column for column in blank.missing if column.key not in header.matches]
     rank = (-len(missing), len(columns) + values, -number)
     return Found(blank.grid, header, at, above, chain(start, blank.body), missing, rank, None, True)

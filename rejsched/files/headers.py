@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from rejsched.files.grid import Row, text_of
@@ -41,7 +42,11 @@ class Column:
     advice: str = ""  # another way on, if the column is missing
     is_duration: bool = False  # then its unit, if stated, must be a time, and can identify it
 
-    @property
+    @cached_property
+    def ranks(self) -> list[set[str]]:
+        return [set(rank.replace(" ", "").replace("_", "").split(",")) for rank in self.synonyms]
+
+    @cached_property
     def position(self) -> int | None:
         """From 0, if the user gave a number from 1."""
         chosen = self.chosen or ""
@@ -77,8 +82,7 @@ def read_header(row: Row, columns: Sequence[Column]) -> Header:
     for column in (column for column in columns if column.chosen is None):
         usable = [(k, head) for k, head in free if not (column.is_duration and is_no_time(head))]
         found = []
-        for rank in column.synonyms:
-            names = set(rank.replace(" ", "").replace("_", "").split(","))
+        for names in column.ranks:
             found = found or [k for k, head in usable if _is_called(head, names)]
         # A length with no unit may be one in millimetres.
         if column.is_duration and all(headings[k] == heading("length") for k in found):

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
 from functools import cache
@@ -47,6 +48,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 # Texts of one shape fit the same decimal marks, so a long column needs few to be parsed.
 _TO_SHAPE = str.maketrans("12345678", "9" * 8)
 _BARE_SHAPE = re.compile(r"[09][09.,]{0,28}")
+_BATCH = 2000
 
 
 def quantities(
@@ -66,25 +68,35 @@ class _NumberColumn:
         self.source = key if table.is_lists else f"column {shown(self.header)}"
         self.shows: dict[str, int] = {}  # the first cell that fits only this mark
         self.open: dict[bool, int] = {}  # the first that fits both, with a comma and without
-        self.meanings: dict[int, Meaning] = {}  # of the cells that are more than digits and marks
-        self.text = "\n".join([c if type(c) is str and "\n" not in c else "" for c in self.cells])
-        self.shapes = self.text.translate(_TO_SHAPE).split("\n")[: len(self.cells)]
-        self.bare: set[str] = set()
-        self._scan()
+        self.others: list[int] = []  # the cells that are not a text of digits and marks alone
+        self.meanings: dict[int, Meaning] = {}  # of those that are no ordinary number either
+        self.is_bare: dict[str, bool] = {}  # of each shape
+        self.texts = [self._scan(start) for start in range(0, len(self.cells), _BATCH)]
+        self._interpret_others()
 
-    def _scan(self) -> None:
-        shapes = dict.fromkeys(self.shapes)
-        for shape in shapes:
-            if _BARE_SHAPE.fullmatch(shape) and (values := spelling(shape)):
-                self.bare.add(shape)
-                if self._is_new_evidence(values, shape):
-                    self._record(values, self.shapes.index(shape))
-        if len(self.bare) == len(shapes):
-            return
+    def _scan(self, start: int) -> str:
+        """Sort a batch of cells by shape. Return a line for each, with 0 for the `others`."""
+        cells = self.cells[start : start + _BATCH]
+        text = _lines(cells)
+        shapes = text.translate(_TO_SHAPE).split("\n")
+        distinct = set(shapes)
+        for shape in sorted(distinct.difference(self.is_bare), key=shapes.index):
+            values = spelling(shape) if _BARE_SHAPE.fullmatch(shape) else {}
+            self.is_bare[shape] = bool(values)
+            if values and self._is_new_evidence(values, shape):
+                self._record(values, start + shapes.index(shape))
+        if all(map(self.is_bare.get, distinct)):
+            return text
+        for k in (k for k, shape in enumerate(shapes) if not self.is_bare[shape]):
+            self.others.append(start + k)
+            cells[k] = "0"
+        return "\n".join(cells)
+
+    def _interpret_others(self) -> None:
         known: dict[str, Meaning] = {}
-        for index in [k for k, shape in enumerate(self.shapes) if shape not in self.bare]:
+        for index in self.others:
             cell = self.cells[index]
-            if type(cell) is str:
+            if isinstance(cell, str):
                 self.meanings[index] = known[cell] = known.get(cell) or self._meaning(index)
             elif type(cell) not in (int, float) or not (cell == 0 or 1e-9 < cell < 1e15):
                 self.meanings[index] = self._meaning(index)
@@ -131,14 +143,15 @@ class _NumberColumn:
         return RejschedError(f"{self.table.where(self.key, index)}: the cell is empty. {advice}")
 
     def stated(self, mark: str) -> Stated:
-        texts = self.text.translate(TO_PLAIN[mark]).split("\n")
-        bare = self.bare
-        numbers = [
-            (int(t) if t.isdigit() else float(t) if len(t) < 16 else plain_number(t))
-            if shape in bare
-            else cell
-            for t, shape, cell in zip(texts, self.shapes, self.cells, strict=False)
-        ]
+        shapes = [shape for shape, bare in self.is_bare.items() if bare]
+        parse: Callable[[str], Any] = float if all(len(s) < 16 for s in shapes) else plain_number
+        if not any(mark in shape for shape in shapes):
+            parse = int
+        numbers: list[Any] = []
+        for text in self.texts:
+            numbers += map(parse, text.translate(TO_PLAIN[mark]).split())
+        for index in self.others:
+            numbers[index] = self.cells[index]
         rows: dict[Unit, list[int]] = {}
         for index, (values, unit) in self.meanings.items():
             numbers[index] = values[mark]
@@ -209,6 +222,14 @@ class _NumberColumn:
     def error(self, index: int, problem: str) -> RejschedError:
         cell = shown(self.cells[index])
         return RejschedError(f"{self.table.where(self.key, index)}: {cell} {problem}")
+
+
+def _lines(cells: list[Any]) -> str:
+    """A line per cell, which is empty if the cell is no text of one line."""
+    with suppress(TypeError):
+        if (text := "\n".join(cells)).count("\n") == len(cells) - 1:
+            return text
+    return "\n".join([cell if type(cell) is str and "\n" not in cell else "" for cell in cells])
 
 
 def conversion_text(source: Unit, target: Unit) -> str:

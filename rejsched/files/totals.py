@@ -4,12 +4,14 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+
+import numpy as np
 
 from rejsched.files.options import TableOptions, flag, note, say
 from rejsched.files.quantities import Quantity, Stated, quantities
 from rejsched.files.table import NAME, Table, rows_text
 from rejsched.model.errors import RejschedError, shown
+from rejsched.model.integer_instance import Floats
 
 _TOTAL = (
     r"(?:grand |sub-? ?|sous-)?total[esi]?|sum|(?:zwischen|gesamt)?summe|(?:ins)?gesamt|somme"
@@ -19,14 +21,17 @@ _TOTAL = (
 _ROOTS = ("tota", "sum", "gesamt", "somme", "итого", "всего", "计", "計", "average", "mean")
 _IS_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|average|mean)\W*(?:\(.*\))?", re.IGNORECASE)
 _MENTIONS_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
-_GROUP = re.compile(
-    r"\b(?:week|wk|cw|kw|woche|semaine|semana|settimana|month|monat|mois|quarter|day|tag|shift"
-    r"|group|gruppe|section|(?:mon|tues|wednes|thurs|fri|satur|sun)day|january|february|march"
-    r"|april|may|june|july|august|september|october|november|december|result|ergebnis)(?![a-z])",
-    re.IGNORECASE,
+_PERIOD = (
+    "week|wk|cw|kw|woche|semaine|semana|settimana|month|monat|mois|quarter|day|tag|shift|group"
+    "|gruppe|section|(?:mon|tues|wednes|thurs|fri|satur|sun)day|january|february|march|april|may"
+    "|june|july|august|september|october|november|december|result|ergebnis"
 )
+_MENTIONS_GROUP = re.compile(rf"\b(?:{_PERIOD})(?![a-z])", re.IGNORECASE)
+_IS_GROUP = re.compile(rf"(?:(?:{_TOTAL}) )?(?:{_PERIOD})[\W\d]*(?:{_TOTAL})?", re.IGNORECASE)
+#: Only so many rows are searched for labels such as "Week 1", which is slow.
+_MOST_TYPED = 10_000
 
-Columns = list[list[float]]
+Columns = list[Floats]
 
 
 def without_totals(
@@ -38,20 +43,28 @@ def without_totals(
     """
     if options.totals == "keep":
         return table, quantities(table, wanted, options)
-    labelled = {k for k in _with_a_root(table) if _IS_TOTAL.fullmatch(table.labels[k])}
+    suspects = _with_a_root(table)
+    labelled = {k for k in suspects if _IS_TOTAL.fullmatch(table.labels[k])}
+    headings = [
+        k for k, label in enumerate(table.labels[:_MOST_TYPED]) if _IS_GROUP.fullmatch(label)
+    ]
+    labelled |= {k for k in headings if any(table.cells[key][k] == "" for key in wanted)}
     rest = table.without(labelled)
     stated = quantities(rest, wanted, options)
-    columns = [
-        [0.0 if number == math.inf else float(number) for number in column.numbers]
-        for column in stated.values()
-    ]
-    sums = _by_label(rest, columns)
+    columns = [np.nan_to_num(np.fromiter(c.numbers, float), posinf=0) for c in stated.values()]
+    sums = _by_label(rest, columns, _with_a_root(rest) if labelled else suspects)
     if groups:
         sums |= _subtotals(rest, columns, known=sums)
     if _ends_in_a_total(columns, sums) and all(c.numbers[-1] < math.inf for c in stated.values()):
         sums.add(len(rest.rows) - 1)
     found = {table.rows[k]: table.labels[k] for k in labelled}
     found |= {rest.rows[k]: rest.labels[k] for k in sums}
+    left = [table.rows[k] for k in headings if table.rows[k] not in found]
+    if groups and 0 < len(left) <= len(rest.rows) / 2:
+        note(
+            f"read as a job, though named like a subtotal: {rows_text(left)}. "
+            f"To leave a row out, use {flag('skip_rows', left[0])}"
+        )
     if not found:
         return table, stated
     names = rows_text([f"{r} ({shown(found[r])})" if found[r] else r for r in sorted(found)])
@@ -74,14 +87,14 @@ def _with_a_root(table: Table) -> list[int]:
     return [k for root in roots for k, label in enumerate(table.labels) if root in label.lower()]
 
 
-def _by_label(table: Table, columns: Columns) -> set[int]:
+def _by_label(table: Table, columns: Columns, suspects: list[int]) -> set[int]:
     """Rows that mention a total or lack a name, and are the sum of the rows just above."""
     names = table.cells.get(NAME, ())
-    suspects = [k for k in _with_a_root(table) if k and _MENTIONS_TOTAL.search(table.labels[k])]
+    suspects = [k for k in suspects if k and _MENTIONS_TOTAL.search(table.labels[k])]
     if "" in names and any(names):
         suspects += [k for k, name in enumerate(names) if k > 1 and name == ""]
     found = set()
-    before = [0.0, *accumulate(columns[0])] if suspects else []
+    before = [0.0, *columns[0].cumsum().tolist()] if suspects else []
     for k in suspects:
         value = columns[0][k]
         start = bisect_left(before, before[k] - value * (1 + 1e-9), hi=k)
@@ -100,7 +113,7 @@ def _subtotals(table: Table, columns: Columns, known: set[int]) -> set[int]:
     for order in (range(count), range(count - 1, -1, -1)):
         sums = _group_sums(table.labels, columns, order)
         whole = len(sums) > 1 and sums[-1] in order[-2:]
-        if found := {k for k in sums if whole or _GROUP.search(table.labels[k])}:
+        if found := {k for k in sums if whole or _MENTIONS_GROUP.search(table.labels[k])}:
             return found
         doubtful += [k for k in sums if k not in known and k != count - 1]
     if doubtful and len(columns) > 1:
@@ -116,17 +129,19 @@ def _group_sums(labels: Sequence[str], columns: Columns, order: range) -> list[i
     """The rows that are, in every column, the sum of all rows since the last such row."""
     found: list[int] = []
     first, start, running = columns[0], 0, 0.0
-    most = max(first, default=0) * (1 + 1e-9)
+    most = first.max(initial=0) * (1 + 1e-9)
     for position, k in enumerate(order):
         if running > most:
             break
         if running and math.isclose(running, first[k]) and labels[k]:
             group, stem = order[start:position], _stem(labels[k])
-            named = _GROUP.search(labels[k]) or (found and stem == _stem(labels[found[-1]]))
+            named = _MENTIONS_GROUP.search(labels[k]) or (
+                found and stem == _stem(labels[found[-1]])
+            )
             if (
                 (len(group) > 1 or named)
                 and stem != _stem(labels[group[-1]])  # J3 after J2 is a job
-                and all(math.isclose(math.fsum(c[j] for j in group), c[k]) for c in columns)
+                and all(math.isclose(c[group].sum(), c[k]) for c in columns)
             ):
                 found.append(k)
                 start, running = position + 1, 0.0
@@ -143,6 +158,5 @@ def _ends_in_a_total(columns: Columns, subtotals: set[int]) -> bool:
     if len(columns) < 2 or len(columns[0]) < 4:
         return False
     return all(
-        c[-1] > 0 and math.isclose(math.fsum(c[:-1]) - math.fsum(c[k] for k in subtotals), c[-1])
-        for c in columns
+        c[-1] > 0 and math.isclose(c[:-1].sum() - c[list(subtotals)].sum(), c[-1]) for c in columns
     )

@@ -20,7 +20,6 @@ from rejsched.files import sheet_xml
 from rejsched.files.cells import Measured
 from rejsched.files.disk import MOST_BYTES
 from rejsched.files.grid import Grid, Row
-from rejsched.files.options import note
 from rejsched.files.spelling import unambiguous
 from rejsched.files.units import Unit, unit_named
 from rejsched.model.errors import RejschedError, did_you_mean, shown
@@ -34,7 +33,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 # The text that a number format shows beside the number: [$€-407], "min", \h or a bare sign.
 _LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([$€£¥])')
 # An .xls record of a formula whose stored value is an error or empty.
-_XLS_NO_VALUE = re.compile(rb"\x06\x00.\x00.{6}[\x02\x03]\x00.\x00\x00\x00\xff\xff", re.DOTALL)
+_XLS_NO_VALUE = re.compile(rb"\x06\x00.\x00(..).{4}[\x02\x03]\x00.\x00\x00\x00\xff\xff", re.DOTALL)
 
 
 def grids(data: bytes, sheet: str | None) -> list[Grid]:
@@ -65,10 +64,11 @@ def grids(data: bytes, sheet: str | None) -> list[Grid]:
         if archive and (is_xlsx or "content.xml" in members):
             find = sheet_xml.xlsx_corrections if is_xlsx else sheet_xml.ods_corrections
             corrections = {title: find(archive, title) for title in chosen}
-    if not archive and _XLS_NO_VALUE.search(data):
-        note(
-            "some formulas have no value, and are read as empty cells. To have them checked, "
-            "save the file as .xlsx in a spreadsheet program"
+    if not archive and (formula := _XLS_NO_VALUE.search(data)):  # calamine gives an empty cell
+        raise RejschedError(
+            f"row {int.from_bytes(formula[1], 'little') + 1} of a sheet has a formula that was "
+            "never calculated, or has no value. Open the file in a spreadsheet program, and save "
+            "it there as .xlsx"
         )
     return [Grid(_corrected(pages[t][0], corrections[t]), sheet=t) for t in chosen]
 

@@ -54,15 +54,15 @@ def checked_column(
 ) -> tuple[Number, ...]:
     """A list, array or pandas column as a tuple of at most `most` checked numbers."""
     items = listed(values, field, most)
-    if (
-        set(map(type, items)) <= {int}
-        and 0 <= min(items, default=0) <= max(items, default=0) < 1e30
-    ):
+    if {int}.issuperset(map(type, items)) and (not items or 0 <= min(items) <= max(items) < 1e30):
         return tuple(items)
     if (array := _as_floats(items)) is not None:
         usual = (array == 0) | ((array >= SMALLEST) & (array < _EXACT))
         if (usual | (infinite & (array == math.inf))).all():
-            return tuple([int(x) if type(x) is float and x.is_integer() else x for x in items])
+            whole = usual & (array == np.floor(array))
+            numbers = np.empty(len(array), dtype=object)
+            numbers[whole], numbers[~whole] = array[whole].astype(np.int64), array[~whole]
+            return tuple(numbers.tolist())
     known: dict[int, Number] = {}  # by identity: a converted column repeats its few numbers
     for index, value in enumerate(items):
         if id(value) not in known:
@@ -72,8 +72,9 @@ def checked_column(
 
 def _as_floats(numbers: Sequence[Any]) -> NDArray[np.float64] | None:
     """An array, if all are plain ints and floats that fit one."""
+    plain = {int, float}.issuperset(map(type, numbers))
     try:
-        return np.array(numbers, dtype=float) if set(map(type, numbers)) <= {int, float} else None
+        return np.fromiter(numbers, float, len(numbers)) if plain else None
     except OverflowError:
         return None
 
@@ -124,7 +125,8 @@ def exact(number: Number) -> Fraction:
 def whole_numbers(numbers: Sequence[Number]) -> tuple[list[int], Fraction]:
     """The smallest whole numbers k, and the unit u, with k[j]·u equal to numbers[j]."""
     if len(numbers) > 100 and (array := _as_floats(numbers)) is not None:
-        for scale in (10**places for places in range(16) if array.max() * 10**places < _EXACT):
+        largest = array.max()
+        for scale in (10**places for places in range(16) if largest * 10**places < _EXACT):
             if ((scaled := np.rint(array * scale)) / scale == array).all():
                 integers = scaled.astype(np.int64)
                 divisor = int(np.gcd.reduce(integers)) or 1

@@ -122,6 +122,7 @@ def test_units_and_table_options_are_those_of_the_command_line(lab):
     entry = (
         "files: orders.csv, rates: [6 kW], budget: 10 kWh, time_cost: 120/h, quantity_column: Qty"
     )
-    with pytest.warns(UserWarning, match="energy and budget are in kWh"):
-        lab.run(f"instances: {{{entry}}}\nalgorithms: greedy\n")
+    printed = lab.run(f"instances: {{{entry}}}\nalgorithms: greedy\n")
+    assert "processing time from 'Time (min)' in min" in printed
+    assert "energy and budget are in kWh" in printed
     assert (list(lab.runs.cost), list(lab.runs.energy)) == ([100], [10])

@@ -79,6 +79,7 @@ def test_an_error_names_a_guessed_format(read_text, text, guess):
         "a,1,4\nb,3,5\nKW 1,4,9\nc,2,6\nd,5,1",
         "a,1,4\nb,3,5\nc,2,6\nViikko 1,6,15\nd,5,1\nViikko 2,5,1\nYhteensä,11,16",
         "a,1,4\nb,3,5\nMay,4,9\nc,2,6\nd,5,1\nJune,7,7\nTotal,11,16",
+        "a,1,4\nb,3,5\nWeek 1,4,\nWeek 2,,\nc,2,6\nd,5,1",
         "a,1,4\nb,3,5\nZwischensumme,4,\nc,2,6\nd,5,1",
     ],
 )
@@ -93,6 +94,11 @@ def test_a_job_may_be_a_sum_by_chance(read_text):
     assert read_text("job,p\na,1\nb,3\nc,4\nd,2\n", penalty_column="none").n == 4
     with pytest.warns(FileNote, match=r"row 4 \('c'\) is read as a job"):
         assert read_text("job,p,e\na,1,4\nb,3,5\nc,4,9\nd,2,2\n", totals="skip").n == 4
+
+
+def test_a_subtotal_that_does_not_add_up_gets_a_note(read_text):
+    with pytest.warns(FileNote, match="named like a subtotal: row 4"):
+        assert read_text("job,p,e\na,1.4,4\nb,3.4,5\nWeek 1,5,9\nc,2,2\n").n == 4
 
 
 def test_one_row_too_many_is_refused_before_the_rows_are_read(read_text, monkeypatch):

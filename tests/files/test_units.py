@@ -21,9 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rejsched.files.options.FileNote
 
 @pytest.mark.parametrize(
     "cell",
-    "1.5|1,5 h|1:30|01:30:00|1:30 h|1:30 Std.|90 min|90min|90 Minuten|90 mins.|90m|5400 s|1h 30min"
-    "|1h30|1h30m|1 hour and 30 minutes|1 Std. 30 Min.|1½|1 1/2 h|PT1H30M|0 days 01:30:00|1.5 HRS"
-    "|0.0625 d|90 мин|1小时30分钟|９０ min|90\xa0min|1,5 heures|5.400,0 sec".split("|"),
+    ["1.5", "1,5 h", "1:30", "01:30:00", "1:30 h", "1:30 Std.", "90 min", "90min", "90 Minuten", "90 mins.", "90m", "5400 s", "1h 30min", "1h30", "1h30m", "1 hour and 30 minutes", "1 Std. 30 Min.", "1½", "1 1/2 h", "PT1H30M", "0 days 01:30:00", "1.5 HRS", "0.0625 d", "90 мин", "1小时30分钟", "９０ min", "90\xa0min", "1,5 heures", "5.400,0 sec"],
 )
 def test_an_hour_and_a_half(read_text, cell):
     assert read_text(f"Job;Duration (h);Penalty\na;{cell};2").processing_times == (1.5,)
@@ -31,9 +29,7 @@ def test_an_hour_and_a_half(read_text, cell):
 
 @pytest.mark.parametrize(
     "header",
-    "Duration (min)|Duration [Min.]|duration_min|Duration in minutes|Duration, min|Duration/min"
-    "|DurationMinutes|Minutes|Duration (m)|Time (est., min)|Bearbeitung (Minuten)|Durée (en mn)"
-    "|Time (min/pc)|Time per piece (min)|Machine minutes|Время (мин)|加工时间（分钟）".split("|"),
+    ["Duration (min)", "Duration [Min.]", "duration_min", "Duration in minutes", "Duration, min", "Duration/min", "DurationMinutes", "Minutes", "Duration (m)", "Time (est., min)", "Bearbeitung (Minuten)", "Durée (en mn)", "Time (min/pc)", "Time per piece (min)", "Machine minutes", "Время (мин)", "加工时间（分钟）"],
 )
 def test_a_header_in_minutes(read_text, header):
     with pytest.warns(FileNote, match="min is converted to h"):
@@ -48,6 +44,7 @@ def test_a_header_in_minutes(read_text, header):
         ("p (h);e (days)\n2;1", {}, 2, 24),
         ("p (shifts);e (shifts)\n2;1", {}, 2, 1),
         ("p;e\nmin;h\n90;2", {}, 1.5, 2),
+        ("Dauer;Strafe\nmin;h\n90;2", {"time_column": 1, "penalty_column": 2}, 1.5, 2),
         ("p (min);e\n1:30;2", {}, 1.5, 2),
         ("p (min);e\n1:30;2 min", {"time_unit": "h"}, 90, 2),
         ("p (mm:ss);e (s)\n1:30;30", {}, 1.5, 0.5),

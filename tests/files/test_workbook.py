@@ -107,7 +107,7 @@ def test_units_in_cell_formats(workbook):
 def test_xls():
     expected = Instance([1.5, 26], [9, math.inf], [1], job_names=["007", "Gear"])
     assert rejsched.read(DATA / "jobs.xls", rates=[1]) == expected
-    with pytest.warns(FileNote, match="some formulas have no value"):
+    with pytest.raises(RejschedError, match=r"row 5 .*never calculated"):
         rejsched.read(DATA / "formulas.xls", rates=[1])
 
 
