@@ -20,7 +20,17 @@ from rejsched.files.quantities import (
     quantities,
 )
 from rejsched.files.table import Table
-from rejsched.files.units import ENERGY, HOUR, KWH, MONEY, TIME, Unit, common_unit, factor
+from rejsched.files.units import (
+    ENERGY,
+    HOUR,
+    KWH,
+    MONEY,
+    TIME,
+    Unit,
+    common_unit,
+    factor,
+    is_multiple,
+)
 from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import MOST_JOBS
 from rejsched.model.numbers import Number, checked, decimal_text, exact, listed
@@ -79,9 +89,12 @@ def _jobs(p: Stated, e: Stated, options: TableOptions) -> tuple[list[Any], list[
     """Times and penalties in one unit of time."""
     default, price = options.unit_of_time, options.price
     own, other = (s.unit.numerator if s.unit and s.unit.symbol else None for s in (p, e))
-    for column in (p, e) if p.remark != e.remark else ():
-        if column.remark and not column.unit:
-            note(f"{column.source}: {shown(column.remark)} is no known unit, so it is ignored")
+    for column in (c for c in (p, e) if c.remark and not c.unit and p.remark != e.remark):
+        problem = f"{column.source}: {shown(column.remark)} is no known unit"
+        if is_multiple(column.remark) and (own or other or price or options.quantity_column):
+            raise RejschedError(f"{problem}. Give the column in a plain unit, such as h or €")
+        advice = f". If it is money, use {flag('time_cost', 'PRICE')}" * (column is e and not price)
+        note(f"{problem}, so it is ignored{advice}")
     if e.unit and e.unit.period:
         note(f"{e.source} is per {e.unit.period}, but a rejected job pays its penalty once")
     own = own if own and own.kind == TIME else default

@@ -42,8 +42,9 @@ def say_columns(table: Table, stated: Mapping[str, Stated]) -> None:
     for key, header in table.headers.items():
         unit = f" in {stated[key].unit or 'no stated unit'}" if key in stated else ""
         used.append(f"{key.replace('_', ' ')} from {shown(header)}{unit}")
-    unused = f"; not used: {', '.join(map(shown, islice(table.unused, 20)))}" * bool(table.unused)
-    say(", ".join(used) + unused)
+    unused = ", ".join(map(shown, islice(table.unused, 20)))
+    but = " but for names" * bool(stated and NAME not in table.cells and table.names())
+    say(", ".join(used) + f"; not used{but}: {unused}" * bool(unused))
 
 
 def note_unused(table: Table, advice: str = "") -> None:

@@ -136,7 +136,7 @@ class _NumberColumn:
             advice += " or a time such as 90 min"
         if self.quantity == PENALTY:
             advice += " (inf if the job must be accepted)"
-        if self.options.skip_rows is not None and not self.table.has_digits(index):
+        if self.options.skip_rows is not None and not self.table.has_a_value(index):
             advice += f". If the row is no job, use {flag('skip_rows', self.table.rows[index])}"
         if cell:
             return self.error(index, f"is not a number. {advice}")
@@ -158,6 +158,8 @@ class _NumberColumn:
             if unit:
                 rows.setdefault(unit, []).append(index)
         _, _, own, remark = heading(self.header)
+        if own in (HOUR, MINUTE) and re.search(r"\w:\w", self.header) and parse is not int:
+            note(f"{self.source}: a number such as 1{mark}30 is read as a decimal, not as 1:30")
         unit = self._convert(numbers, rows, own) if rows else own
         return Stated(numbers, unit, self.source, remark, from_cells=bool(rows) and not own)
 

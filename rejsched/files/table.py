@@ -1,5 +1,6 @@
 """The wanted columns of a table, and how messages point into them."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -62,12 +63,12 @@ class Table:
         rows = zip(*self.cells.values(), strict=True)
         return [k for k, row in enumerate(rows) if row.count("") < len(row)]
 
-    def has_digits(self, index: int) -> bool:
+    def has_a_value(self, index: int) -> bool:
         """Whether a row has something like a number beside its name, as a job does."""
         if self.is_lists:
             return True
         texts = (str(column[index]) for key, column in self.cells.items() if key != NAME)
-        return any(map(str.isdigit, "".join(texts)))
+        return bool(re.search(r"\d|\b(?:must|inf)\b", " ".join(texts), re.IGNORECASE))
 
     def check_calculated(self) -> None:
         for key, column in self.cells.items() if self.separator is None else ():

@@ -85,7 +85,10 @@ _CURRENCIES = {
     "cent": "cent ct",
 }
 #: A sign that several currencies share.
-_SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "kr": "SEK NOK DKK", "¥": "JPY CNY", "": "HUF ZAR"}
+_SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "kr": "SEK NOK DKK", "¥": "JPY CNY"}
+_OTHER_CURRENCIES = (
+    "HUF ZAR THB ILS TRY RON BGN UAH IDR MYR PHP TWD AED SAR VND ARS CLP COP Rs ₪ ฿ ₴ ₫ ₱"
+)
 _PIECES = "pc pce piece unit item part each ea stk st stück pièce pieza pz szt шт 个 件 個"
 _OTHERS = (
     'mm cm dm m km μm meter metre millimeter millimetre inch inches in ft feet foot yd " m2 m3 '
@@ -96,7 +99,8 @@ _OTHERS = (
 def _vocabulary() -> dict[str, Unit]:
     spellings = {Unit(OTHER, word): word for word in _OTHERS.split()}
     spellings[Unit(COUNT, "piece")] = _PIECES
-    spellings |= {Unit(MONEY, code): code.lower() for code in " ".join(_SIGNS.values()).split()}
+    codes = " ".join([*_SIGNS.values(), _OTHER_CURRENCIES]).split()
+    spellings |= {Unit(MONEY, code): code.lower() for code in codes}
     spellings |= {Unit(MONEY, sign): f"{sign.lower()} {w}" for sign, w in _CURRENCIES.items()}
     for kind, rows in ((TIME, _TIMES), (ENERGY, _ENERGIES)):
         for symbol, size, words in rows:
@@ -117,7 +121,7 @@ _CLOCK_FORMATS = {
     MINUTE: re.compile(r"\[?(?:mm?|min)\]?:(?:ss?|se[ck])"),
 }
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_WORD = re.compile(r"[^\W_]+|[$€£¥₹₩₽₺%]")
+_WORD = re.compile(r"[^\W_]+|[$€£¥₹₩₽₺₪฿₴₫₱%]")
 _LINKS = ("in", "en", "em", "w", "i", "в")
 _TIMED = re.compile("dur[aé]|time|dauer|zeit|temp[so]|tiempo")
 
@@ -161,6 +165,7 @@ class Heading(NamedTuple):
 def heading(header: str) -> Heading:
     """Find the unit in ``Time (h)``, ``time_min``, ``Penalty in €``, ``Time/s`` or ``Hours``."""
     text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header))
+    text = re.sub(r"(?<![/(])(?<!per )\beach\b", "per piece", text)
     remarks = [(a or b).strip() for a, b in _BRACKETS.findall(text)]
     text = _BRACKETS.sub(" ", text).replace("_", " ").strip()
     words = list(_WORD.finditer(text))
@@ -197,13 +202,19 @@ def _unit_among(remark: str) -> Unit | None:
     """The unit of ``h``, ``in h`` or ``planned, h``. With a number it could be a multiple."""
     if unit := unit_named(remark):
         return unit
-    words = [word for word in re.split(r"[\s,;]+", remark) if word not in _LINKS]
+    words = [word for word in re.split(r"[\s,;-]+", remark) if word not in _LINKS]
     if unit := unit_named(" ".join(words)):
         return unit
     if re.search(r"\d|thousand|million|tsd|mio|\bk\b|\bper\b", remark):
         return None
     units = set(filter(None, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None
+
+
+def is_multiple(remark: str) -> bool:
+    """Whether a header's brackets hold a unit and a number, as in ``1000 €`` or ``h/100 pcs``."""
+    words = _WORD.findall(remark)
+    return any(map(str.isdigit, words)) and any(map(unit_named, words))
 
 
 def minutes_if_timed(unit: Unit | None, header: str) -> Unit | None:
@@ -226,5 +237,5 @@ def factor(source: Unit, target: Unit) -> Fraction | None:
     if source.size and target.size:
         return source.size / target.size * periods
     a, b = source.symbol, target.symbol
-    same = a == b or (a and b and (a in _SIGNS.get(b, "") or b in _SIGNS.get(a, "")))
+    same = a == b or a in _SIGNS.get(b, "").split() or b in _SIGNS.get(a, "").split()
     return Fraction(periods) if same else None

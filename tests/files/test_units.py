@@ -21,7 +21,37 @@ pytestmark = pytest.mark.filterwarnings("ignore::rejsched.files.options.FileNote
 
 @pytest.mark.parametrize(
     "cell",
-    ["1.5", "1,5 h", "1:30", "01:30:00", "1:30 h", "1:30 Std.", "90 min", "90min", "90 Minuten", "90 mins.", "90m", "5400 s", "1h 30min", "1h30", "1h30m", "1 hour and 30 minutes", "1 Std. 30 Min.", "1½", "1 1/2 h", "PT1H30M", "0 days 01:30:00", "1.5 HRS", "0.0625 d", "90 мин", "1小时30分钟", "９０ min", "90\xa0min", "1,5 heures", "5.400,0 sec"],
+    [
+        "1.5",
+        "1,5 h",
+        "1:30",
+        "01:30:00",
+        "1:30 h",
+        "1:30 Std.",
+        "90 min",
+        "90min",
+        "90 Minuten",
+        "90 mins.",
+        "90m",
+        "5400 s",
+        "1h 30min",
+        "1h30",
+        "1h30m",
+        "1 hour and 30 minutes",
+        "1 Std. 30 Min.",
+        "1½",
+        "1 1/2 h",
+        "PT1H30M",
+        "0 days 01:30:00",
+        "1.5 HRS",
+        "0.0625 d",
+        "90 мин",
+        "1小时30分钟",
+        "９０ min",
+        "90\xa0min",
+        "1,5 heures",
+        "5.400,0 sec",
+    ],
 )
 def test_an_hour_and_a_half(read_text, cell):
     assert read_text(f"Job;Duration (h);Penalty\na;{cell};2").processing_times == (1.5,)
@@ -29,7 +59,25 @@ def test_an_hour_and_a_half(read_text, cell):
 
 @pytest.mark.parametrize(
     "header",
-    ["Duration (min)", "Duration [Min.]", "duration_min", "Duration in minutes", "Duration, min", "Duration/min", "DurationMinutes", "Minutes", "Duration (m)", "Time (est., min)", "Bearbeitung (Minuten)", "Durée (en mn)", "Time (min/pc)", "Time per piece (min)", "Machine minutes", "Время (мин)", "加工时间（分钟）"],
+    [
+        "Duration (min)",
+        "Duration [Min.]",
+        "duration_min",
+        "Duration in minutes",
+        "Duration, min",
+        "Duration/min",
+        "DurationMinutes",
+        "Minutes",
+        "Duration (m)",
+        "Time (est., min)",
+        "Bearbeitung (Minuten)",
+        "Durée (en mn)",
+        "Time (min/pc)",
+        "Time per piece (min)",
+        "Machine minutes",
+        "Время (мин)",
+        "加工时间（分钟）",
+    ],
 )
 def test_a_header_in_minutes(read_text, header):
     with pytest.warns(FileNote, match="min is converted to h"):
@@ -57,6 +105,8 @@ def test_a_header_in_minutes(read_text, header):
         ("p (h);e (h)\n2;3", {"time_cost": 100}, 2, 3),
         ("p;e\n2;50", {"time_cost": 100}, 2, 0.5),
         ("p (h/pc);e (€/pc);n\n2;5;10 pcs", {"time_cost": 10, "quantity_column": "n"}, 20, 5),
+        ("p (h);Penalty each (man-hours);n\n2;5;3", {"quantity_column": "n"}, 6, 15),
+        ("p (h);e\n2;₪50", {"time_cost": 100}, 2, 0.5),
         ("Length (m);Cutting (min);e\n400;3;2", {}, 3, 2),
         ("Length (h);Wait (h);e\n4;3;2", {}, 4, 2),
     ],
@@ -79,6 +129,7 @@ def test_times_and_penalties_come_in_one_unit(read_text, table, options, time, p
         ("Length;Machining (h);e\n410;4;2", "could each be"),
         ("Time (pcs/h);e\n4;2", "no header for the processing time"),
         ("p;e\n1;2 h\n1;5 €", "another unit"),
+        ("p (h);e (1000 €)\n1;2", "'1000 €' is no known unit"),
         ("p;e\n1;5 m", "not a time or an amount of money"),
         *((f"p (h);e\n{c};2", "not a number") for c in ("1:75", "1/2", "2-3 h", "1h5", "1 min 2h")),
         ("p (h);e\n1:30 PM;2", "not a number"),
@@ -94,7 +145,8 @@ def test_what_is_open_is_asked(read_text, table, message):
     [
         ("p (h);e (€/day)\n1;2", "pays its penalty once"),
         ("p (tunnit);e (min)\n1;2", "'tunnit' is no known unit"),
-        ("p (h);e (1000 €)\n1;2", "'1000 €' is no known unit"),
+        ("p (h);e (doubloons)\n1;2", "no known unit.*--time-cost"),
+        ("p (h:mm);e\n1.30;2", "as a decimal, not as 1:30"),
         ("p;e\n90 min;2", "column 'e' states no unit, and is taken to be in min"),
         ("p (h/pc);e\n1;2", "taken to be one piece"),
         ("p;e;Menge;Liefertermin;Farbe\n1;2;3;KW 4;rot", "'Menge' and 'Liefertermin' are not"),
