@@ -29,7 +29,7 @@ _OURS = "rejsched.read(path, rates=[1]).n"
 _PANDAS = {
     "plain.csv": "len(pandas.read_csv(path))",
     "german.csv": "len(pandas.read_csv(path, sep=';', decimal=',', thousands='.'))",
-    "book.xlsx": "len(pandas.read_excel(path))",
+    "book.xlsx": "len(pandas.read_excel(path, engine='openpyxl'))",
     "instance.json": "len(pandas.read_json(path, typ='series')['penalties'])",
 }
 
