@@ -30,10 +30,10 @@ instances:
 epsilon: *epsilon
 
 algorithms:
-  - {name: approx1, time_limit: 2}
-  - {name: approx2, time_limit: 2}
-  - {name: approx3, time_limit: 2}
-  - {name: ptas, time_limit: 2}
+  - {name: approx1, search: first, time_limit: 2}
+  - {name: approx2, search: first, time_limit: 2}
+  - {name: approx3, search: first, time_limit: 2}
+  - {name: ptas, search: first, time_limit: 2}
   - {name: approx1, label: approx1 line by line, exhaustive: true, max_n: 10, max_m: 3, epsilon: &few [1, 0.25]}
   - {name: approx2, label: approx2 line by line, exhaustive: true, max_n: 10, max_m: 3, epsilon: *few}
   - {name: approx3, label: approx3 line by line, exhaustive: true, max_n: 10, max_m: 3, epsilon: *few}

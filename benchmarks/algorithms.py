@@ -22,6 +22,11 @@ def instance(n: int, m: int, equal: bool, floats: bool) -> rejsched.Instance:
     return generators.generate("independent", n, m, rates=rates, floats=floats)
 
 
+def until_guaranteed(name: str) -> dict[str, str]:
+    """The option that stops a scheme once its factor is proved, which is what is timed."""
+    return {"search": "first"} if name in SCHEMES else {}
+
+
 def timed(loops: int, name: str, shape: tuple[int, int, bool, bool], options: Any) -> float:
     total = 0.0
     for _ in range(loops):
@@ -30,7 +35,7 @@ def timed(loops: int, name: str, shape: tuple[int, int, bool, bool], options: An
             jobs = rejsched.Instance(fresh.processing_times, fresh.penalties, fresh.rates)
             result = rejsched.minimize_makespan(jobs, **options)
         else:
-            result = rejsched.solve(fresh, name, **options)
+            result = rejsched.solve(fresh, name, **options, **until_guaranteed(name))
         if not result.finished:
             raise RuntimeError(f"{name} did not finish, so it has no time to report")
         total += result.runtime
@@ -64,7 +69,8 @@ def main() -> None:
     growth = []
     for name in (*SCHEMES, "phi", "greedy"):
         for floats in (False, True):
-            times = [median(name, n, 100, name == "approx3", floats, epsilon=0.1) for n in SIZES]
+            shape = 100, name == "approx3", floats
+            times = [median(name, n, *shape, epsilon=0.1) for n in SIZES]
             kind = "floats" if floats else "integers"
             growth.append([name, kind, *map(seconds, times), f"{times[-1] / times[-2]:.1f}"])
 

@@ -87,16 +87,17 @@ class Algorithm:
 
 
 _PLAIN = {"exhaustive": (False, True)}
+_SCHEME = {**_PLAIN, "search": ("best", "first")}
 _SOLVERS = {"solver": ("cbc", "highs")}
 
 # fmt: off
 ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorithm for algorithm in (
-    Algorithm("approx1", "schemes", "the paper's Algorithm 1", 2, True, _PLAIN,
+    Algorithm("approx1", "schemes", "the paper's Algorithm 1", 2, True, _SCHEME,
               proof="paper_schemes"),
-    Algorithm("approx2", "schemes", "the paper's QPTAS", 1, True, _PLAIN, proof="paper_schemes"),
-    Algorithm("approx3", "schemes", "the paper's PTAS", 1, True, _PLAIN,
+    Algorithm("approx2", "schemes", "the paper's QPTAS", 1, True, _SCHEME, proof="paper_schemes"),
+    Algorithm("approx3", "schemes", "the paper's PTAS", 1, True, _SCHEME,
               handles=PAPER_PROBLEM - {Feature.UNEQUAL_RATES}, proof="paper_schemes"),
-    Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _PLAIN,
+    Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _SCHEME,
               proof="own_ptas"),
     Algorithm("dp1", "dp.solver", "the paper's exact dynamic program", 1, False, _PLAIN,
               few_machines=True),

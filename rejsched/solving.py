@@ -53,6 +53,7 @@ def solve(
         Setting this event, from a thread or a signal handler, acts like the time limit.
     **options
         ``exhaustive=True`` for the paper's algorithms and ``ptas``; ``solver=`` for ``milp``.
+        ``search="first"`` stops a scheme once its factor is proved, short of its best guess.
 
     Examples
     --------
@@ -146,15 +147,22 @@ def verified(
     except RejschedError as error:
         raise RuntimeError(f"internal error, an infeasible schedule: {error}") from error
     cost, bound = exact_cost(schedule), int(outcome.lower_bound) * problem.unit
-    if bound > cost:
-        raise RuntimeError(f"internal error, a lower bound of {bound} above a cost of {cost}")
-    status = Status.of(cost, bound, guarantee, outcome.finished)
-    shown_bound = rounded(bound)
-    if bound < cost and shown_bound >= schedule.cost:  # keep equality for proven optima alone
-        shown_bound = math.nextafter(schedule.cost, 0)
+    status = Status.of(cost, bound, guarantee, outcome.finished or outcome.factor_holds)
     factor = None if guarantee is None else float(guarantee)
-    finished = bool(outcome.finished)
-    return Result(schedule, shown_bound, factor, finished, status, runtime, outcome.stats)
+    shown_bound, of_guesses = _shown(bound, schedule), None
+    if outcome.best_guess_bound is not None:
+        of_guesses = _shown(outcome.best_guess_bound * problem.unit, schedule)
+    finished, stats = bool(outcome.finished), outcome.stats
+    return Result(schedule, shown_bound, factor, finished, status, runtime, stats, of_guesses)
+
+
+def _shown(bound: Fraction, schedule: Schedule) -> int | float:
+    """A lower bound as a plain number, which equals the cost only if it does so exactly."""
+    if bound > (cost := exact_cost(schedule)):
+        raise RuntimeError(f"internal error, a lower bound of {bound} above a cost of {cost}")
+    if bound < cost and rounded(bound) >= schedule.cost:
+        return math.nextafter(schedule.cost, 0)
+    return rounded(bound)
 
 
 def check_is_instance(instance: object) -> None:

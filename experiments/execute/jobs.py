@@ -33,6 +33,7 @@ def run(
         "finished": result.finished,
         "assignment": schedule.assignment,
         "lower_bound": float(result.lower_bound),
+        "best_guess_bound": result.best_guess_bound and float(result.best_guess_bound),
         "exact_cost": str(exact_cost(schedule)),
         "exact_bound": str(bound),
         "runtime": result.runtime,

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from experiments.report import formats, style
 from experiments.report.axes import BOUND, EPSILON, Along, Excess, Floats
@@ -114,6 +115,12 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
     panel.plot(
         means.index, scale.place(means), **look, lw=1.7, ms=5, mec="white", mew=0.5, zorder=5
     )
+    # The best guess is no cheaper than its own bound, nor than what the ratio divides by.
+    least = (runs.value * runs.best_guess_bound / runs.cost).clip(lower=1).fillna(runs.value)
+    if ((least := least.groupby(runs.x).mean()) < means * (1 - 1e-12)).any():
+        band = scale.place(least), scale.place(means)
+        panel.fill_between(means.index, *band, color=colour, alpha=0.25, lw=0, zorder=2)
+        entries["mean of the best guess"] = Patch(color=style.MUTED, alpha=0.25, lw=0)
     entries["worst finished run"] = style.key(color=style.MUTED, **_WORST)
     entries["mean"] = style.key(color=style.MUTED, marker="o", lw=1.7)
     entries["single runs"] = style.key(color=style.MUTED, marker="o", ls="", ms=2, mew=0)

@@ -19,7 +19,7 @@ _CELL = ("family", "variant", "n", "m", "rates", "tightness")
 
 # fmt: off
 _NUMBERS = ("n", "m", "epsilon", "tightness", "cost", "guarantee", "optimum", "ratio",
-            "ratio_upper", "runtime", "time_limit")
+            "ratio_upper", "runtime", "time_limit", "best_guess_bound")
 # fmt: on
 _TEXTS = ("instance", "family", "algorithm", "method", "options", "status", "rates", "message")
 _FLAGS = ("finished", "violation")
@@ -61,6 +61,7 @@ class Study:
             method=("method", "first"),
             options=("options", "first"),
             exhaustive=("exhaustive", "first"),
+            stops_early=("stops_early", "any"),
             epsilon=("epsilon", "max"),
             guarantee=("guarantee", "max"),
         )
@@ -112,6 +113,11 @@ def _prepared(stored: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
         runs[name] = stored[name].astype("boolean").fillna(False).astype(bool)
     modes = {text: json.loads(text or "{}").get("exhaustive") for text in set(runs.options)}
     runs["exhaustive"] = runs.options.isin([text for text, mode in modes.items() if mode is True])
+    # Runs that were stored without `best_guess_bound` are those of ``search="first"`` too.
+    first = [text for text in modes if json.loads(text or "{}").get("search") == "first"]
+    searches = runs.method.isin([name for name, a in ALGORITHMS.items() if a.is_scheme])
+    unbounded = runs.cost.notna() & runs.best_guess_bound.isna()
+    runs["stops_early"] = searches & ~runs.exhaustive & (runs.options.isin(first) | unbounded)
     runs = runs.join(instances.set_index("instance")[["variant", "bad"]], on="instance")
     runs["failed"] = runs.status.isin(FAILURES)
     runs["finished"] &= ~runs.failed

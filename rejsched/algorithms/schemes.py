@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from rejsched.bounds.fluid import lower_bound
+from rejsched.bounds.fluid import FluidRelaxation, lower_bound
 from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import noting_limit
 from rejsched.model.result import Outcome
@@ -14,15 +14,19 @@ from rejsched.paper.output import outputs
 from rejsched.paper.stored_guess import stored
 from rejsched.plain_schemes import PLAIN_SCHEMES
 from rejsched.search.guesses import schemes
+from rejsched.search.guesses.best import BestGuessSearch
 from rejsched.search.guesses.search import GuessSearch
 
-#: The winning set is polished to this share of the scheme's precision. Otherwise a ratio would show
-#: where Φ was allowed to stop, and not how good the guess is.
+#: The winning set is polished to this share of the scheme's precision, so that a measured ratio
+#: reflects the guess and not Φ's slack.
 _POLISH = Fraction(1, 100)
 
 
-def _run(name: str, kind: type[schemes.Scheme], exhaustive: bool, **arguments: Any) -> Outcome:
-    return _line_by_line(name, kind(**arguments)) if exhaustive else _by_search(kind(**arguments))
+def _run(
+    name: str, kind: type[schemes.Scheme], exhaustive: bool, search: str, **arguments: Any
+) -> Outcome:
+    scheme = kind(**arguments)
+    return _line_by_line(name, scheme) if exhaustive else _by_search(scheme, search == "best")
 
 
 approx1 = partial(_run, "approx1", schemes.Approx1Scheme)
@@ -31,20 +35,30 @@ approx3 = partial(_run, "approx3", schemes.Approx3Scheme)
 ptas = partial(_run, "ptas", schemes.PtasScheme)
 
 
-def _by_search(scheme: schemes.Scheme) -> Outcome:
-    search, stats = GuessSearch(scheme), dict[str, Any]()
-    incumbent = search.incumbent
+def _by_search(scheme: schemes.Scheme, go_on: bool) -> Outcome:
+    """Find a guess that proves the factor, and then, if asked to go on, the best guess."""
+    fluid, placer = FluidRelaxation(scheme.problem), Placer(scheme.problem, scheme.deadline)
+    search, factor_holds = GuessSearch(scheme, fluid, placer, scheme.precision), False
+    stats: dict[str, Any] = {}
     with noting_limit(stats):
-        incumbent.lower_bound = search.fluid.lower_bound(scheme.deadline)
+        search.incumbent.lower_bound = fluid.lower_bound(scheme.deadline)
         search.run()
-        if best := incumbent.best:
-            try:
-                best.phi.polish(scheme.precision * _POLISH)
-            finally:
-                incumbent.offer(best)
+        factor_holds, best = True, search.incumbent.best
+        assert best is not None
+        try:
+            best.phi.polish(scheme.precision * _POLISH)
+        finally:
+            search.incumbent.offer(best)
+        if go_on and search.incumbent.eligible_bound < search.incumbent.cost:
+            search = BestGuessSearch(search)
+            search.run()
+    found = search.incumbent
     stats |= {"guesses_tried": search.guesses_tried, "phi_calls": search.phi_calls}
-    stats |= _about(scheme, incumbent.best.guess if incumbent.best else None)
-    return Outcome(incumbent.assignment, incumbent.lower_bound, "stopped" not in stats, stats)
+    stats |= _guess_stats(scheme, found.best.guess if found.best else None)
+    finished = "stopped" not in stats
+    return Outcome(
+        found.assignment, found.lower_bound, finished, stats, found.eligible_bound, factor_holds
+    )
 
 
 def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
@@ -52,6 +66,7 @@ def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
     problem, deadline = scheme.problem, scheme.deadline
     placer, best, bound = Placer(problem, deadline), None, lower_bound(problem, deadline)
     stats: dict[str, Any] = {"guesses_tried": 0, "phi_calls": 0}
+    least = int(problem.p.sum()) + int(problem.e.sum())  # of the bounds on the sets
 
     def every_value_in_time(key: str, values: Iterable[Any]) -> Iterator[Any]:
         for value in values:
@@ -63,6 +78,7 @@ def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
         candidates = PLAIN_SCHEMES[name](problem, scheme.epsilon, every_value_in_time)
         for output in outputs(placer, candidates):
             stats["phi_calls"] += 1
+            least = min(least, output.phi.lower + output.penalty)
             if best is None or output.cost < best.cost:
                 best = output
                 deadline.report(best.cost, bound)
@@ -71,11 +87,12 @@ def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
     if best:
         deadline.report(best.cost, bound)
     assignment = placer.assignment(best.accepted, best.phi) if best else problem.fallback()
-    stats |= _about(scheme, best.candidate.guess if best else None)
-    return Outcome(assignment, bound, "stopped" not in stats, stats)
+    stats |= _guess_stats(scheme, best.candidate.guess if best else None)
+    finished = "stopped" not in stats
+    return Outcome(assignment, bound, finished, stats, max(bound, least) if finished else bound)
 
 
-def _about(scheme: schemes.Scheme, guess: Guess | None) -> dict[str, Any]:
+def _guess_stats(scheme: schemes.Scheme, guess: Guess | None) -> dict[str, Any]:
     if guess is None:
         return {"guess": None}
     size = scheme.space(guess).log10_size()

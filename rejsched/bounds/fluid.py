@@ -126,7 +126,7 @@ def relax(
             charged, excess = _add(charged, excess, min(e[j], price * p[j]) if free else e[j])
     bound = charged * DOWN + least_net_cost(pieces, weight, price, low, longest)
     makespan = max(low, makespan_on(pieces, piece_of(pieces, work), work))
-    return FluidSolution(max(bound, 0.0), asked, high, makespan, work, split, price)
+    return FluidSolution(bound, asked, high, makespan, work, split, price)
 
 
 class FluidRelaxation:
@@ -166,6 +166,16 @@ class FluidRelaxation:
         middle = float(longer[len(longer) // 2])
         below = middle - 1 if middle < 2**52 else math.nextafter(middle, 0)
         return [self.solve(weight, solution.low, below), self.solve(weight, middle, solution.high)]
+
+    def open_ranges(self, to_beat: int) -> list[FluidSolution]:
+        """Ranges that hold the makespan of every schedule that costs less than `to_beat`."""
+        heap, above, found = [self.solve(1.0)], cutoff(to_beat, Fraction(1)), list[FluidSolution]()
+        while heap and (solution := heapq.heappop(heap)).bound <= above:
+            halves = self.halves(solution, 1.0) if len(heap) + len(found) < _MOST_SPLITS else []
+            found += [] if halves else [solution]
+            for half in halves:
+                heapq.heappush(heap, half)
+        return found
 
     def best_range(self, weight: float, deadline: Deadline) -> FluidSolution:
         """Of ranges that cover all makespans, the one with the least bound."""

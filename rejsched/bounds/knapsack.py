@@ -16,7 +16,7 @@ from rejsched.bounds.fluid import ACCEPT, FREE, FluidRelaxation, FluidSolution, 
 from rejsched.model.deadline import Deadline
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.kernel import kernel
-from rejsched.model.numbers import DOWN, UP
+from rejsched.model.numbers import DOWN, ROUNDING, UP
 
 _BATCH = 62  # decisions that one int64 records
 _MOST_STATES = 1_000_000
@@ -210,4 +210,4 @@ def _cost_if_changed(fluid: FluidRelaxation, solution: FluidSolution, accepted: 
     """
     e, priced = fluid.e, solution.price * fluid.p
     extra = np.where(accepted, e * DOWN - priced * UP, priced * DOWN - e * UP)
-    return np.asarray(solution.bound * DOWN + np.maximum(extra, 0))
+    return np.asarray(solution.bound - ROUNDING * abs(solution.bound) + np.maximum(extra, 0))

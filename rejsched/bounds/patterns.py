@@ -88,6 +88,7 @@ class PatternRelaxation:
             bound = self._price(centre, cell, limits)[0]
         while True:
             deadline.check()
+            deadline.before_lp(len(self.size))
             value, prices, rejected = self.master.solve(deadline)
             if value <= below and centre is not None:
                 break

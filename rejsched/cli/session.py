@@ -32,6 +32,7 @@ def add_arguments(parser: ArgumentParser, seconds: float) -> None:
     limit = f"for each solve, or 'none'; default: {seconds:g}"
     add("--time-limit", default=str(seconds), metavar="SECONDS", help=limit)
     add("--solver", metavar="NAME", help="for milp: cbc (the default) or highs")
+    add("--search", metavar="WHICH", help="for a scheme's guess: best (the default) or first")
     add("--exhaustive", action="store_true", default=None, help="run a scheme line by line")
 
 
@@ -40,7 +41,7 @@ class ConsoleSolver:
 
     def __init__(self, options: Namespace) -> None:
         self.algorithm = find(options.algorithm)
-        given = {key: getattr(options, key) for key in ("solver", "exhaustive")}
+        given = {key: getattr(options, key) for key in ("solver", "search", "exhaustive")}
         self.options = self.algorithm.checked_options(
             {key: value for key, value in given.items() if value is not None}
         )

@@ -23,6 +23,8 @@ class Deadline:
     end: float = math.inf
     stop: Event = field(default_factory=Event)
     report: Callable[[int, int], None] = lambda cost, lower_bound: None
+    #: Told the size of each linear program before it is solved, so that a search can count effort.
+    before_lp: Callable[[int], None] = lambda rows: None
 
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, 0 once stopped."""

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -49,11 +49,17 @@ def _numba_type(hint: Any) -> Any:
 
 def _digest(function: Any, hints: list[Any]) -> str:
     """A digest of all that is compiled into a kernel: its source, callees, constants and types."""
-    names, scope = function.__code__.co_names, function.__globals__
+    names, scope = _names(function.__code__), function.__globals__
     modules = [vars(scope[name]) for name in names if isinstance(scope.get(name), ModuleType)]
     used = [space[name] for space in (scope, *modules) for name in names if name in space]
     parts = [inspect.getsource(function), *map(_description, [*hints, *used])]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def _names(code: CodeType) -> list[str]:
+    """The global names and attributes in some code, including its comprehensions."""
+    inner = (name for part in code.co_consts if isinstance(part, CodeType) for name in _names(part))
+    return [*code.co_names, *inner]
 
 
 def _description(value: Any) -> object:
@@ -62,6 +68,6 @@ def _description(value: Any) -> object:
     if isinstance(value, type) and hasattr(value, "_fields"):
         fields = get_type_hints(value).items()
         return repr(value), [(name, _description(hint)) for name, hint in fields]
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return value if isinstance(value, int | float | str | tuple) else None

@@ -44,6 +44,8 @@ class Result:
         Seconds in the algorithm, without imports, compilation and verification.
     stats
         Counters of the algorithm, as plain data that JSON can hold.
+    best_guess_bound
+        Proven: no guess of this scheme costs less, with any Φ. None for other algorithms.
     """
 
     schedule: Schedule
@@ -53,6 +55,7 @@ class Result:
     status: Status
     runtime: float
     stats: dict[str, Any] = field(repr=False)
+    best_guess_bound: int | float | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> int | float:
@@ -68,3 +71,5 @@ class Outcome:
     lower_bound: int
     finished: bool
     stats: dict[str, Any] = field(default_factory=dict)
+    best_guess_bound: int | None = None
+    factor_holds: bool = False  # whether that was proved before a limit cut the run short

@@ -22,7 +22,10 @@ def q_guesses(jobs: IntegerInstance, deadline: Deadline = NEVER) -> Iterator[int
 
 
 def places(jobs: IntegerInstance, j: int, q: int) -> range:
-    """Lines 3 to 5: job j is rejected if p_j > Q, accepted if e_j > Q, and else goes anywhere."""
+    """Lines 3 to 5: job j is rejected if p_j > Q, accepted if e_j > Q, and else goes anywhere.
+
+    Both cannot hold for Q*, and `q_guesses` leaves out a Q for which they do.
+    """
     first = REJECTED if jobs.penalties[j] <= q else 0
     return range(first, jobs.m if jobs.lengths[j] <= q else 0)
 

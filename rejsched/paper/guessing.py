@@ -35,7 +35,10 @@ def only(guess: Guess) -> Guesser:
 
 
 def q_candidates(jobs: IntegerInstance) -> list[int]:
-    """Eq. (1): Q* is a length or a penalty. If it is 0, the least positive value serves as well."""
+    """Eq. (1): guessing p_max and e_max comes to guessing Q* among the lengths and penalties.
+
+    If Q* is 0, the least positive value serves as well.
+    """
     values = np.concatenate([jobs.p, jobs.e])
     nearly_sorted = values[np.argsort(values.astype(float))].tolist()  # quicker on huge integers
     return [value for value, _ in itertools.groupby(sorted(nearly_sorted)) if value] or [1]

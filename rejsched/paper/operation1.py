@@ -26,7 +26,7 @@ def penalty_classes(
     """C_0, with e_j > Q, and each occupied C_i of Eq. (2). Each lists its longest job first."""
     classes = {0: [j for j in critical if jobs.penalties[j] > q]}
     others = [j for j in critical if jobs.penalties[j] <= q]
-    # (1 + ε/4)^(−i)·Q < e_j ≤ (1 + ε/4)^(1−i)·Q
+    # (1 + ε/4)^(−i)·Q < e_j ≤ (1 + ε/4)^(1−i)·Q, for i up to the ceiling of the logarithm
     indices = floor_log(jobs.e[others], Fraction(q), 1 + epsilon / 4) + 1
     for j, i in zip(others, indices.tolist(), strict=True):
         classes.setdefault(i, []).append(j)

@@ -18,12 +18,13 @@ def solve_lp3(jobs: IntegerInstance, tiny: Jobs, p_max: int, allowance: Fraction
 
     The program is a fractional knapsack: the allowance for penalties removes the most work if it
     is spent on the jobs by rising e/p. Ties go to the longer job, then to the lower index.
+    Rejecting a job of length 0 would remove no work.
     """
     p, e = jobs.lengths, jobs.penalties
     allowance -= sum(e[j] for j in tiny if p[j] > p_max)  # first constraint: x_j = 1
     if allowance < 0:
         return None
-    accepted = {j for j in tiny if p[j] <= p_max and e[j] > 0}
+    accepted = {j for j in tiny if p[j] <= p_max and e[j] > 0}  # a penalty of 0 costs nothing
     for j in sorted((j for j in accepted if p[j]), key=lambda j: (Fraction(e[j], p[j]), -p[j], j)):
         if allowance <= 0:  # third constraint
             break

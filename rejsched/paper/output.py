@@ -1,4 +1,7 @@
-"""The last line of Algorithms 1 to 3: Φ schedules each candidate. The cheapest output wins."""
+"""The last line of Algorithms 1 to 3: Φ schedules each candidate.
+
+Φ is this project's scheme (docs/proofs.md), not Li and Ou's. It has the factor of Definition 1.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple

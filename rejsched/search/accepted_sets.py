@@ -1,4 +1,6 @@
-"""The search over accepted sets: relaxations propose sets and bound the rest, and Φ decides each.
+"""The search over accepted sets: relaxations propose sets, and bound those not yet proposed.
+
+Φ schedules each proposed set, or proves that it cannot beat the incumbent.
 
 A search is a generator that yields after each short step. Its caller stops it as soon as the
 incumbent is proved, and may do other work between steps.
@@ -15,14 +17,15 @@ from typing import NamedTuple
 from rejsched.bounds import fluid_tree, pattern_tree
 from rejsched.bounds.fluid import FluidRelaxation, exact_bound
 from rejsched.makespan.phi import Placer
-from rejsched.model.deadline import Deadline, LimitReached
-from rejsched.model.integer_instance import IntegerInstance, Mask
+from rejsched.model.deadline import LimitReached
+from rejsched.model.integer_instance import Mask
 from rejsched.search.incumbent import Incumbent
 from rejsched.search.set_cache import AcceptedSet, SetCache
 from rejsched.search.set_queue import SetQueue
 
 #: Steps of branching with the fluid bound, before the dearer pattern relaxation takes over.
 _HEAD_START = 60
+#: A tree gives up at more blocking sets than this, or at one if nothing else is left to do.
 _MOST_BLOCKING = 5
 
 
@@ -37,11 +40,11 @@ _EXHAUSTED = Step(None, math.inf)
 
 
 class AcceptedSetSearch(ABC):
-    """A subclass says which sets are eligible, and in which order the methods are tried."""
+    """A subclass says which sets are eligible (may be returned), and which methods are tried."""
 
-    def __init__(self, problem: IntegerInstance, precision: Fraction, deadline: Deadline) -> None:
-        self.problem, self.deadline = problem, deadline
-        self.fluid, self.placer = FluidRelaxation(problem), Placer(problem, deadline)
+    def __init__(self, fluid: FluidRelaxation, placer: Placer, precision: Fraction) -> None:
+        self.fluid, self.placer = fluid, placer
+        self.problem, self.deadline = placer.problem, placer.deadline
         self.cache, self.incumbent = SetCache(self.placer), Incumbent(self.placer, precision)
         self.phi_calls, self._is_blocked = 0, False
 
@@ -87,7 +90,7 @@ class AcceptedSetSearch(ABC):
     def all_sets(self, most_steps: float = math.inf) -> Iterator[None]:
         """Consider every set that could beat the incumbent.
 
-        It gives up if ineligible sets block the proof, or after `most_steps` without patterns.
+        It gives up if ineligible sets beat the incumbent, or after `most_steps` of its last tree.
         """
         self._is_blocked = False
         if not self.problem.must.all() and pattern_tree.applies(self.fluid):
@@ -99,7 +102,7 @@ class AcceptedSetSearch(ABC):
             yield from self.decide(self._by_fluid(), "sets", most_steps)
 
     def promising(self, family: fluid_tree.SetFamily) -> Iterator[Mask | None]:
-        """The sets of a family that the fluid bound leaves open, and None for a step without."""
+        """The sets of a family that the fluid bound leaves open, and now and then None."""
         self.deadline.check()
         weight = self.incumbent.makespan_weight
         return fluid_tree.promising(self.fluid, family, weight, lambda: self.incumbent.cost)

@@ -1,9 +1,9 @@
 """The best schedule of a search, and the lower bound that it is compared with.
 
 Φ stops within a factor of 1 + δ of the least makespan C*. So a set A with rejected jobs R is
-judged by its *weighted cost* (1 + δ)·C*(A) + E(R), the most that it can cost. A search is over when
-no set has a weighted cost below the incumbent's cost. With δ = 0 that is optimality, and with a
-scheme's δ it is all that the scheme's theorem needs.
+judged by its *weighted cost* (1 + δ)·C*(A) + E(R), the most that Φ's schedule for it can cost. A
+search is over when no set has a weighted cost below the incumbent's cost. With δ = 0 that is
+optimality, and with a scheme's δ it is all that the scheme's theorem needs.
 """
 
 import math
@@ -22,16 +22,28 @@ class Incumbent:
         self.cost = 2 * int(problem.p.sum()) + int(problem.e.sum()) + 1  # above any weighted cost
         self.bound, self.bound_from = Fraction(0), "none"  # on the weighted costs that matter
         self.lower_bound = 0  # on the optimum
+        #: The effort of all rounds of Φ so far, and a limit on that of one round.
+        self.phi_effort, self.most_phi_effort = 0, math.inf
 
     @property
     def is_proved(self) -> bool:
         return self.best is not None and self.bound >= self.cost
 
+    @property
+    def eligible_bound(self) -> int:
+        """No eligible set has a lower C*(A) + E(R)."""
+        return max(self.lower_bound, math.ceil(self.bound / self.makespan_weight))
+
+    def adopt(self, earlier: "Incumbent") -> None:
+        """Start from the schedule and the bounds of a search with another precision."""
+        self.best, self.cost, self.assignment = earlier.best, earlier.cost, earlier.assignment
+        self.lower_bound, self.bound = earlier.lower_bound, Fraction(earlier.eligible_bound)
+
     def least_cost(self, accepted: AcceptedSet) -> Fraction:
         """A lower bound on the weighted cost of a set."""
         return max(accepted.bound, self.makespan_weight * accepted.phi.lower + accepted.penalty)
 
-    def is_beaten_by_ineligible(self, accepted: AcceptedSet) -> bool:
+    def is_blocked_by(self, accepted: AcceptedSet) -> bool:
         """Whether the set may not be returned, although its weighted cost is below the best."""
         most = self.makespan_weight * accepted.phi.upper + accepted.penalty
         return not accepted.eligible and most < self.cost
@@ -52,7 +64,8 @@ class Incumbent:
             self._report()
 
     def polish(self, accepted: AcceptedSet, precision: Fraction) -> None:
-        """Improve a set's schedule by local search, unless that ends the search first."""
+        """Improve a set's schedule by local search, until it is good enough to end the search."""
+        self.phi_effort += accepted.phi.effort
         try:
             accepted.phi.polish(precision, self._sufficient_makespan(accepted))
         finally:  # also at the time limit
@@ -62,6 +75,9 @@ class Incumbent:
         """One round of Φ at the set's present effort, to beat the best cost or to rule that out."""
         phi, precision = accepted.phi, self.precision if accepted.eligible else Fraction(0)
         too_long = math.ceil((self.cost - accepted.penalty) / self.makespan_weight)
+        if phi.effort > self.most_phi_effort:
+            return
+        self.phi_effort += phi.effort
         try:
             phi.close_gap(precision, too_long, self._sufficient_makespan(accepted), phi.effort)
         finally:

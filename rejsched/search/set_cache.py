@@ -1,4 +1,4 @@
-"""The accepted sets that a search has met, so that Φ never starts on one twice."""
+"""The accepted sets that a search has met, so that Φ resumes on each where it stopped."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -21,7 +21,7 @@ class AcceptedSet:
     phi: Phi
     bound: Fraction = Fraction(0)  # on its weighted cost, from a relaxation
     eligible: bool = False  # whether the algorithm may return it
-    guess: Guess | None = None  # that gives it, in a scheme
+    guess: Guess | None = None  # in a scheme, the guess that produced it
 
 
 class SetCache:

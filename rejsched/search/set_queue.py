@@ -28,20 +28,20 @@ class SetQueue:
         heapq.heappush(self.waiting, (*rank, accepted))
 
     def work(self, alone: bool) -> None:
-        """Spend one step's share of effort. If there is no search to share with, forget debts."""
+        """Spend one step's share of effort. Overspending carries over, unless Φ works `alone`."""
         incumbent = self._incumbent
         self._credit += _EFFORT_PER_STEP
         while self.waiting and self._credit > 0 and not incumbent.is_proved:
             accepted = heapq.heappop(self.waiting)[-1]
             is_open = incumbent.least_cost(accepted) < incumbent.cost
-            if is_open and not incumbent.is_beaten_by_ineligible(accepted):
+            if is_open and not incumbent.is_blocked_by(accepted):
                 self._credit -= accepted.phi.effort
                 incumbent.work_on(accepted)
-            if incumbent.is_beaten_by_ineligible(accepted):
+            if incumbent.is_blocked_by(accepted):
                 self.blocking.append(accepted)
             elif incumbent.least_cost(accepted) < incumbent.cost:
                 self.add(accepted)
-        for accepted in [s for s in self.blocking if not incumbent.is_beaten_by_ineligible(s)]:
+        for accepted in [s for s in self.blocking if not incumbent.is_blocked_by(s)]:
             self.blocking.remove(accepted)
             self.add(accepted)
         if alone:

@@ -4,8 +4,9 @@ import subprocess
 import sys
 
 CALLEE = """
+import numpy as np
 from rejsched.model.kernel import kernel
-STEP = {step}
+STEP = np.int64({step})
 @kernel
 def inner(x: int) -> int:
     return x * {factor}
@@ -15,7 +16,7 @@ from callee import STEP, inner
 from rejsched.model.kernel import kernel
 @kernel
 def outer(x: int) -> int:
-    return inner(x) + STEP
+    return inner(x) + sum([STEP for _ in range(x)])
 """
 
 

@@ -51,7 +51,7 @@ def test_a_full_grid_gives_every_table_and_figure_in_every_form(full):
         assert names(folder, f"figures/*.{suffix}") == set(figures.split())
     for suffix in ("tex", "md", "csv"):
         assert names(folder, f"tables/*.{suffix}") == set(tables.split())
-    assert "those of the bounded search" in " ".join(summary.split())
+    assert "stopped as soon as the factor was proved" in " ".join(summary.split())
 
 
 def test_the_page_opens_with_findings_and_needs_no_other_file(full):

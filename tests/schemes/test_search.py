@@ -19,16 +19,18 @@ from tests import truth
 from tests.schemes import literal
 from tests.schemes.cases import EPSILONS, SCHEMES, all_sets, small
 
+MODES = ({}, {"search": "first"}, {"exhaustive": True})
 
-def check(instance, algorithm, epsilon, modes=(False, True)):
+
+def check(instance, algorithm, epsilon, modes=MODES):
     """Hold finished runs to all that docs/search.md promises of them."""
     sets, optimum = all_sets(instance, algorithm, epsilon), truth.optimum(instance)
     stretch = 1 + literal.precision(algorithm, epsilon)
     weighted = min(truth.accepted_set_cost(instance, jobs, stretch) for jobs in sets)
     factor = (2 if algorithm == "approx1" else 1) + epsilon
     assert weighted <= factor * optimum
-    for exhaustive in modes:
-        result = rejsched.solve(instance, algorithm, epsilon, exhaustive=exhaustive)
+    for mode in modes:
+        result = rejsched.solve(instance, algorithm, epsilon, **mode)
         assert result.finished and result.guarantee == float(factor)
         guess = json.loads(json.dumps(result.stats))["guess"]
         assert rejsched.replay(instance, algorithm, epsilon, guess) == result.schedule.accepted
@@ -42,7 +44,7 @@ def check(instance, algorithm, epsilon, modes=(False, True)):
 @pytest.mark.parametrize("algorithm", SCHEMES)
 @settings(max_examples=70)
 @given(data=st.data(), epsilon=EPSILONS)
-def test_membership_quality_and_factor_in_both_modes(algorithm, data, epsilon):
+def test_membership_quality_and_factor_in_every_mode(algorithm, data, epsilon):
     check(data.draw(small(algorithm)), algorithm, epsilon)
 
 
@@ -53,7 +55,7 @@ def test_the_search_over_guesses_needs_no_help_from_the_shortcuts(algorithm, dat
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(GuessSearch, "consider", lambda *_: None)
         patch.setattr(GuessSearch, "all_sets", lambda *_: iter(()))
-        check(data.draw(small(algorithm)), algorithm, epsilon, modes=[False])
+        check(data.draw(small(algorithm)), algorithm, epsilon, modes=[{"search": "first"}])
 
 
 @pytest.mark.parametrize(
@@ -102,6 +104,7 @@ def test_reference_intervals(algorithm, generated_data):
                 instance = Instance(**row["instance"])
                 result = rejsched.solve(instance, algorithm, epsilon, exhaustive=exhaustive)
                 assert result.finished and low <= result.cost <= high + 1e-6, row["name"]
+                assert exhaustive or result.cost == result.best_guess_bound == low, row["name"]
                 assert result.lower_bound <= row["optimum"]
                 checked += 1
     assert checked > 100

@@ -2,6 +2,7 @@
 
 from experiments.report.sections.audit import audit
 from experiments.report.sections.greedy import against_greedy
+from experiments.report.sections.guesses import guesses
 from experiments.report.sections.instances import instances
 from experiments.report.sections.modes import modes
 from experiments.report.sections.outcomes import outcomes
@@ -10,4 +11,15 @@ from experiments.report.sections.runtime import runtime
 from experiments.report.sections.solvers import solvers
 from experiments.report.sections.worst import worst
 
-SECTIONS = (outcomes, ratios, worst, against_greedy, runtime, modes, audit, solvers, instances)
+SECTIONS = (
+    outcomes,
+    ratios,
+    worst,
+    against_greedy,
+    runtime,
+    guesses,
+    modes,
+    audit,
+    solvers,
+    instances,
+)

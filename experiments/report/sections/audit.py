@@ -21,8 +21,8 @@ _CURVES: dict[str, style.Look] = {
 }
 _RATIOS = (
     "The ratio of the guess that the proof assumes, beside that of the best guess that the run "
-    "found and the proven bound. The bounded search stops once no guess can be better by more than "
-    "the precision of Φ, so the proof's guess can beat it. Both are on the same instances: "
+    "found and the proven bound. A search that stops short of the best guess can be beaten by "
+    "the proof's. Both are on the same instances: "
     "audited, with a finished run, and not bad by construction."
 )
 

@@ -13,10 +13,8 @@ from experiments.report.formats import at, count, counted, percent
 from experiments.report.spread import TRUE, UPPER, Measure, spread_figure
 from experiments.report.statistics import groups, matched, median
 from experiments.report.study import Study, alike_but, setbacks
-from rejsched.registry import ALGORITHMS
 
 _MOST_ACROSS = 5
-_SEARCHING = [name for name, a in ALGORITHMS.items() if a.is_scheme]
 _COLUMNS: Mapping[str, Format] = {
     "runs": count,
     "unfinished": count,
@@ -37,10 +35,6 @@ _KEY = (
     "overstate. Rows may rest on different instances."
 )
 _SCOPE = " Families that are bad by construction are left out."
-_SEARCH = (
-    "Unless a label runs line by line, a scheme's ratios, and so those at large n, are those of "
-    "the bounded search: it keeps the proven bound but does not try every guess."
-)
 
 
 def ratios(study: Study) -> Section:
@@ -95,6 +89,7 @@ def _caption(measure: Measure, over: str, fairness: str) -> str:
         f"Cost above {measure.reference} (ratio − 1, logarithmic) and the proven bound, over "
         f"{over}. {which} The bottom row is the share of runs that hit it exactly; a full bar is "
         f"all. Means include unfinished runs. Dots are evenly spaced ranks of the runs. "
+        "A band reaches down to the least that the mean of a scheme's best guess can be. "
         f"Greedy, where drawn, is on the same instances. {fairness}"
     )
 
@@ -149,8 +144,17 @@ def _findings(study: Study, section: Section) -> None:
         if labels.exact[label] or not levels:
             continue
         section.findings.append(_finding(label, measure, levels[0], levels[-1]))
-    if (labels.scheme & ~labels.exhaustive & labels.method.isin(_SEARCHING)).any():
-        section.findings.append(_SEARCH)
+    if early := list(labels.index[labels.stops_early]):
+        section.findings.append(
+            f"For {formats.listed(early)} the search stopped as soon as the factor was proved, so "
+            "the ratios overstate those of the best guess."
+        )
+    if len(best := runs[~runs.stops_early & ~runs.exhaustive & (runs.best_guess_bound > 0)]):
+        section.findings.append(
+            f"The best guess is proved in {(best.cost == best.best_guess_bound).sum():,} of "
+            f"{counted(len(best), 'run')} of the schemes, and on average a cost is at most "
+            f"{percent((best.cost / best.best_guess_bound).mean() - 1)} above it."
+        )
 
 
 def _finding(label: str, measure: Measure, coarsest: pd.DataFrame, finest: pd.DataFrame) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 
 from rejsched.algorithms.exact.local_search import JointLocalSearch
 from rejsched.bounds import knapsack
+from rejsched.bounds.fluid import FluidRelaxation
+from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import Deadline, noting_limit
 from rejsched.model.integer_instance import IntegerInstance, Mask
 from rejsched.model.result import Outcome
@@ -30,7 +32,7 @@ class ExactSearch(AcceptedSetSearch):
     """Every set is eligible, and Φ has a precision of 0."""
 
     def __init__(self, problem: IntegerInstance, deadline: Deadline) -> None:
-        super().__init__(problem, Fraction(0), deadline)
+        super().__init__(FluidRelaxation(problem), Placer(problem, deadline), Fraction(0))
         self.local_search = JointLocalSearch(self)
 
     def steps(self) -> Iterator[None]:

@@ -10,17 +10,20 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from rejsched.bounds.chains import JobCosts
 from rejsched.bounds.fluid import FREE
 from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.deadline import Deadline
-from rejsched.model.integer_instance import IntegerInstance, Mask
+from rejsched.model.integer_instance import Floats, IntegerInstance, Mask
+from rejsched.model.numbers import DOWN, UP
 from rejsched.model.powers import floor_log
 from rejsched.paper.guessing import Guess, q_candidates
 from rejsched.ptas import estimates, most_in_all, rejection_levels
-from rejsched.search.guesses.classes import PenaltyClasses, by_class
-from rejsched.search.guesses.long_jobs import LongJobProgram
+from rejsched.search.guesses.operation1 import PenaltyClasses, by_class
+from rejsched.search.guesses.operation2 import TinyKnapsack
+from rejsched.search.guesses.operation3 import LongJobProgram
+from rejsched.search.guesses.scan import ClassScan
 from rejsched.search.guesses.space import GuessSpace
-from rejsched.search.guesses.tiny_jobs import TinyKnapsack
 
 
 class ScaleGroup(NamedTuple):
@@ -30,8 +33,6 @@ class ScaleGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme(ABC):
-    """The scale is Q of Eq. (1), unless a subclass says otherwise."""
-
     problem: IntegerInstance
     epsilon: Fraction
     deadline: Deadline
@@ -46,16 +47,73 @@ class Scheme(ABC):
     def space(self, scale: Guess) -> GuessSpace:
         """The guesses at this scale."""
 
+    @abstractmethod
+    def scales_near(self, accepted: Mask) -> Iterator[Guess]:
+        """The scale that the proof would guess if this set were optimal, then a few others."""
+
+    @property
+    @abstractmethod
+    def group_count(self) -> int:
+        """The groups, which are numbered from 0, hold every scale."""
+
+    @abstractmethod
+    def scale_group(
+        self, number: int, costs: JobCosts | None = None, slack: float = 0
+    ) -> ScaleGroup:
+        """It may leave out a scale whose sums of `costs` pass `least_sums` by more than `slack`."""
+
+    def scale_groups(self) -> Iterator[ScaleGroup]:
+        return map(self.scale_group, range(self.group_count))
+
+    def least_sums(self, costs: JobCosts) -> Floats:
+        """For each group, a lower bound on the sum of costs over any of its sets."""
+        return np.full(self.group_count, np.minimum(*costs).sum())
+
+    @property
+    def scan_stride(self) -> int:
+        """`least_sums` is weak for the groups whose number is no multiple of this."""
+        return 1
+
+    def _p_max(self, accepted: Mask) -> int:
+        return int(self.problem.p[accepted].max(initial=0))
+
+
+class PaperScheme(Scheme):
+    """The scale is Q of Eq. (1), and Operation 1 decides the critical jobs."""
+
+    rejects_tiny_jobs = False
+
+    @property
+    @abstractmethod
+    def gamma(self) -> Fraction:
+        """A job is tiny if its penalty is at most γQ."""
+
     @cached_property
     def q_candidates(self) -> list[int]:
         return q_candidates(self.problem)
 
-    def scale_groups(self) -> Iterator[ScaleGroup]:
-        """Every scale."""
-        return (ScaleGroup([{"Q": q}]) for q in self.q_candidates)
+    @property
+    def group_count(self) -> int:
+        return len(self.q_candidates)
+
+    def scale_group(
+        self, number: int, costs: JobCosts | None = None, slack: float = 0
+    ) -> ScaleGroup:
+        return ScaleGroup([{"Q": self.q_candidates[number]}])
+
+    def least_sums(self, costs: JobCosts) -> Floats:
+        return self._scan.least_sums(costs)
+
+    @property
+    def scan_stride(self) -> int:
+        return self._scan.stride
+
+    @cached_property
+    def _scan(self) -> ClassScan:
+        shape = self.gamma, self.epsilon, self.rejects_tiny_jobs
+        return ClassScan(self.problem, self.q_candidates, *shape)
 
     def scales_near(self, accepted: Mask) -> Iterator[Guess]:
-        """The scale that the proof would guess if this set were optimal, then a few others."""
         e_max = int(self.problem.e[~accepted].max(initial=0))
         first = max(e_max, self._p_max(accepted)) or self.q_candidates[0]
         yield {"Q": first}
@@ -64,39 +122,46 @@ class Scheme(ABC):
         others = dict.fromkeys([values[0], values[-1], *spread])
         yield from ({"Q": q} for q in others if q != first)
 
-    def _p_max(self, accepted: Mask) -> int:
-        return int(self.problem.p[accepted].max(initial=0))
-
-    def _operation_1(self, q: int, gamma: Fraction) -> tuple[Mask, PenaltyClasses, Mask]:
+    def _operation_1(self, q: int) -> tuple[Mask, PenaltyClasses, Mask]:
         """C_0, the classes of Eq. (2), and the tiny jobs."""
         problem = self.problem
-        dear, tiny = problem.dearer_than(q), ~problem.dearer_than(gamma * q)
+        dear, tiny = problem.dearer_than(q), ~problem.dearer_than(self.gamma * q)
         index, classed = np.full(problem.n, -1), ~dear & ~tiny
         index[classed] = floor_log(problem.e[classed], Fraction(q), 1 + self.epsilon / 4) + 1
         return dear, PenaltyClasses("c", *by_class(problem.longest_first, index)), tiny
 
 
-class Approx1Scheme(Scheme):
+class Approx1Scheme(PaperScheme):
     phi_share = Fraction(1, 4)
 
+    @property
+    def gamma(self) -> Fraction:
+        return self.epsilon / 6
+
     def space(self, scale: Guess) -> GuessSpace:
-        q, p_max, gamma = scale["Q"], scale["p_max"], self.epsilon / 6
-        kept, classes, tiny = self._operation_1(q, gamma)
-        knapsack = TinyKnapsack(self.problem, tiny, p_max, 2 * gamma * q)
+        q, p_max = scale["Q"], scale["p_max"]
+        kept, classes, tiny = self._operation_1(q)
+        knapsack = TinyKnapsack(self.problem, tiny, p_max, 2 * self.gamma * q)
         return GuessSpace({"Q": q, "p_max": p_max}, kept, [classes, knapsack])
 
-    def scale_groups(self) -> Iterator[ScaleGroup]:
-        """A group for each Q, with the values of p_max that `paper.approx1` tries."""
-        problem, gamma = self.problem, self.epsilon / 6
-        for q in self.q_candidates:
-            choosable = ~problem.dearer_than(gamma * q) & problem.no_longer_than(q)
-            limits = {0, *problem.p[choosable].tolist()} if self._is_penalty(q) else {q}
-            cover = None
-            if len(limits) > 1:
-                kept, classes, _ = self._operation_1(q, gamma)
-                cover = GuessSpace({}, kept, [classes]).family()
-                cover.decisions[choosable] = FREE
-            yield ScaleGroup([{"Q": q, "p_max": p} for p in sorted(limits, reverse=True)], cover)
+    def scale_group(
+        self, number: int, costs: JobCosts | None = None, slack: float = 0
+    ) -> ScaleGroup:
+        """One Q, with the values of p_max that `paper.approx1` tries."""
+        problem, q, cover = self.problem, self.q_candidates[number], None
+        choosable = ~problem.dearer_than(self.gamma * q) & problem.no_longer_than(q)
+        limits = {0, *problem.p[choosable].tolist()} if self._is_penalty(q) else {q}
+        if len(limits) > 1 and costs is not None:
+            # A smaller p_max rejects the longer tiny jobs, whatever that adds to the sum.
+            jobs = problem.longest_first[choosable[problem.longest_first]]
+            added = np.maximum(costs.rejected[jobs] * DOWN - costs.accepted[jobs] * UP, 0).cumsum()
+            shortest = problem.p[jobs[added > 2 * slack]].max(initial=0)  # twice, for rounding
+            limits = {p_max for p_max in limits if p_max >= shortest}
+        if len(limits) > 1:
+            kept, classes, _ = self._operation_1(q)
+            cover = GuessSpace({}, kept, [classes]).family()
+            cover.decisions[choosable] = FREE
+        return ScaleGroup([{"Q": q, "p_max": p} for p in sorted(limits, reverse=True)], cover)
 
     def scales_near(self, accepted: Mask) -> Iterator[Guess]:
         for q in (scale["Q"] for scale in super().scales_near(accepted)):
@@ -107,21 +172,28 @@ class Approx1Scheme(Scheme):
         return bool((self.problem.e[self.problem.e_float == float(q)] == q).any())
 
 
-class Approx2Scheme(Scheme):
-    phi_share = Fraction(1, 4)
+class Approx2Scheme(PaperScheme):
+    phi_share, rejects_tiny_jobs = Fraction(1, 4), True
+
+    @property
+    def gamma(self) -> Fraction:
+        return 3 * self.epsilon / (4 * max(self.problem.n, 1))
 
     def space(self, scale: Guess) -> GuessSpace:
-        gamma = 3 * self.epsilon / (4 * max(self.problem.n, 1))
-        kept, classes, _ = self._operation_1(scale["Q"], gamma)
+        kept, classes, _ = self._operation_1(scale["Q"])
         return GuessSpace({"Q": scale["Q"]}, kept, [classes])
 
 
-class Approx3Scheme(Scheme):
+class Approx3Scheme(PaperScheme):
     phi_share = Fraction(1, 6)
+
+    @property
+    def gamma(self) -> Fraction:
+        return (self.epsilon / 6) ** 3
 
     def space(self, scale: Guess) -> GuessSpace:
         q, beta = scale["Q"], self.epsilon / 6
-        kept, classes, tiny = self._operation_1(q, beta**3)
+        kept, classes, tiny = self._operation_1(q)
         program = LongJobProgram(self.problem, tiny, q, beta, self.deadline)
         return GuessSpace({"Q": q}, kept, [classes, program])
 
@@ -144,8 +216,14 @@ class PtasScheme(Scheme):
         level, most = rejection_levels(problem, d, names, place), most_in_all(problem, d)
         return GuessSpace({"Z": z}, kept, [PenaltyClasses("k", jobs, names, level, most)])
 
-    def scale_groups(self) -> Iterator[ScaleGroup]:
-        return (ScaleGroup([{"Z": z}]) for z in self._estimates)
+    @property
+    def group_count(self) -> int:
+        return len(self._estimates)
+
+    def scale_group(
+        self, number: int, costs: JobCosts | None = None, slack: float = 0
+    ) -> ScaleGroup:
+        return ScaleGroup([{"Z": self._estimates[number]}])
 
     def scales_near(self, accepted: Mask) -> Iterator[Guess]:
         """The least Z that covers the set's penalties and longest job, then its neighbours."""

@@ -1,14 +1,17 @@
 """Finding a guess as good as the theorems need, without trying them all.
 
-Only the set of some guess is eligible (membership). The search ends when no guess has a weighted
-cost below the incumbent's cost (quality). docs/search.md says why that is enough.
+A set may be returned only if some guess produces it (membership). The search ends when no guess has
+a weighted cost below the incumbent's cost (quality). docs/search.md says why that is enough.
 """
 
 import itertools
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
+from rejsched.bounds.fluid import FluidRelaxation
+from rejsched.makespan.phi import Placer
 from rejsched.model.integer_instance import Mask
 from rejsched.paper.guessing import Guess
 from rejsched.search.accepted_sets import AcceptedSetSearch, Step
@@ -16,13 +19,17 @@ from rejsched.search.guesses.schemes import Scheme
 from rejsched.search.guesses.space import GuessSpace
 from rejsched.search.set_cache import AcceptedSet
 
-#: Steps of the search over all sets, where only the fluid bound can serve it.
+#: Steps of the search over all sets when the pattern relaxation is unavailable.
 _STEPS_OVER_ALL_SETS = 100
+#: How closely local search bisects the makespan of a new set when the precision is 0.
+_FINEST = Fraction(1, 10**6)
 
 
 class GuessSearch(AcceptedSetSearch):
-    def __init__(self, scheme: Scheme) -> None:
-        super().__init__(scheme.problem, scheme.precision, scheme.deadline)
+    def __init__(
+        self, scheme: Scheme, fluid: FluidRelaxation, placer: Placer, precision: Fraction
+    ) -> None:
+        super().__init__(fluid, placer, precision)
         self.scheme, self.guesses_tried = scheme, 0
 
     def steps(self) -> Iterator[None]:
@@ -38,28 +45,36 @@ class GuessSearch(AcceptedSetSearch):
             return None
         for space in map(self.scheme.space, self.scheme.scales_near(jobs)):
             for guess in itertools.islice(space.guesses_for(jobs), 2):
-                if self._gives(space, guess, jobs) or self.incumbent.is_proved:
+                given = self._try_guess(space, guess, jobs)
+                if (given is not None and np.array_equal(given, jobs)) or self.incumbent.is_proved:
                     return self.open_set(jobs)
         return self.open_set(jobs)
 
-    def _gives(self, space: GuessSpace, guess: Guess, wanted: Mask) -> bool:
-        """Apply the operations to a guess, and admit its set. Is that the wanted one?"""
+    def _try_guess(self, space: GuessSpace, guess: Guess, wanted: Mask) -> Mask | None:
+        """Apply the operations to a guess, and admit its set. Returns that set if it is the
+        wanted one, up to an exchange of identical jobs."""
         self.deadline.check()
         self.guesses_tried += 1
         if (jobs := space.accepted(guess)) is None:
-            return False
+            return None
         if (accepted := self.open_set(jobs)) and not accepted.eligible:
             accepted.guess = guess
             self.admit(jobs)
-            self.incumbent.polish(accepted, self.scheme.precision / 8)
-        return np.array_equal(jobs, wanted)
+            self.incumbent.polish(accepted, self.incumbent.precision / 8 or _FINEST)
+        order, p, e = self.problem.longest_first, self.problem.p, self.problem.e
+        ours, theirs = order[jobs[order]], order[wanted[order]]
+        return (
+            jobs
+            if np.array_equal(p[ours], p[theirs]) and np.array_equal(e[ours], e[theirs])
+            else None
+        )
 
     def _by_scale(self) -> Iterator[Step]:
         """The sets of all guesses that the fluid bound leaves open, scale by scale."""
         for scales, cover in self.scheme.scale_groups():
             yield Step()
             if cover is not None and not any(True for _ in self.promising(cover)):
-                continue
+                continue  # the cover's tree ended at once, without a leaf or even a pause
             for space in map(self.scheme.space, scales):
                 for jobs in self.promising(space.family()):
                     yield Step(None if jobs is None else self._if_guessed(space, jobs))
@@ -69,5 +84,7 @@ class GuessSearch(AcceptedSetSearch):
         accepted = self.open_set(jobs)
         if accepted is None or accepted.eligible:
             return accepted
-        given = any(self._gives(space, guess, jobs) for guess in space.guesses_for(jobs))
-        return self.open_set(jobs) if given else None
+        for guess in space.guesses_for(jobs):
+            if (given := self._try_guess(space, guess, jobs)) is not None:
+                return self.open_set(given)
+        return None

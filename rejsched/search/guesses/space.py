@@ -19,15 +19,22 @@ from rejsched.paper.guessing import Guess
 class Operation(Protocol):
     """It decides some of the jobs, from its own keys of a guess."""
 
+    #: What `accepted` costs, counted in passes over all jobs.
+    effort: float = 0.5
+
     def accepted(self, guess: Guess) -> Indices | None:
         """The jobs that it accepts. None if its program is infeasible."""
 
     def guesses_for(self, accepted: Mask) -> Iterator[Guess]:
-        """First the guess that the proof would make if this set were optimal. Then, if some
-        guess gives exactly this set, one of those."""
+        """First the guess that the proof would make if this set were optimal. Then further
+        guesses, among them one that gives exactly this set, if any does."""
 
     def restrict(self, family: SetFamily) -> None:
         """Make `family` one that contains every accepted set this operation can produce."""
+
+    def allows_a_subset(self, accepted: Mask) -> bool:
+        """False only if no guess rejects all that this set of the family rejects."""
+        return True
 
     def log10_size(self) -> float:
         """log₁₀ of the number of its guesses, without those that repeat another's outcome."""
@@ -52,6 +59,9 @@ class GuessSpace:
     def guesses_for(self, accepted: Mask) -> Iterator[Guess]:
         for parts in itertools.product(*(op.guesses_for(accepted) for op in self.operations)):
             yield self.scale | {key: value for part in parts for key, value in part.items()}
+
+    def allows_a_subset(self, accepted: Mask) -> bool:
+        return all(operation.allows_a_subset(accepted) for operation in self.operations)
 
     def family(self) -> SetFamily:
         """A family that contains the set of every guess."""

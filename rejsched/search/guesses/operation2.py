@@ -10,9 +10,10 @@ from rejsched.bounds.fluid import ACCEPT, FREE, REJECT
 from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 from rejsched.paper.guessing import Guess
+from rejsched.search.guesses.space import Operation
 
 
-class TinyKnapsack:
+class TinyKnapsack(Operation):
     """LP (3), for every t at once.
 
     It is a fractional knapsack: the allowance (t + 1)·`step` pays first for the jobs longer than

@@ -13,9 +13,10 @@ from rejsched.model.deadline import Deadline
 from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 from rejsched.paper.guessing import Guess
 from rejsched.paper.lp7 import SHORT, Lp7
+from rejsched.search.guesses.space import Operation
 
 
-class LongJobProgram:
+class LongJobProgram(Operation):
     """LP (7) at one Q, for any guess of the ℓ_i and of t."""
 
     def __init__(
@@ -28,6 +29,7 @@ class LongJobProgram:
         index = ((p * slots - 1) // q).astype(np.int64)  # i·β²Q < p ≤ (i + 1)·β²Q
         index[index < beta.denominator] = SHORT
         self.lp = Lp7(problem, jobs, index, int(problem.e[tiny].sum()))
+        self.effort = 0.5 + 30 * len(jobs) / max(problem.n, 1)
 
     def accepted(self, guess: Guess) -> Indices | None:
         solution = self.lp.solve(guess["l"], (guess["t"] + 1) * self.step, self.deadline)
@@ -36,8 +38,8 @@ class LongJobProgram:
     def guesses_for(self, accepted: Mask) -> Iterator[Guess]:
         long, sizes = self.lp.counts(accepted[self.lp.jobs]), self.lp.counts()
         t_star = int(self.problem.e[self.tiny & ~accepted].sum()) // self.step  # Definition 5
-        # Where the allowance is not used up, t* gives the same set. Where it is, rounding adds at
-        # most γQ, so t is t* − 1, and takes at most one job from the count of one class.
+        # If the LP uses its whole allowance, rejecting the fractional jobs can raise t* by 1 and
+        # lower one ℓ_i by 1. So each of these is also tried undone.
         more = (long | {i: long.get(i, 0) + 1} for i in sizes if long.get(i, 0) < sizes[i])
         for counts in itertools.chain([long], more):
             yield from ({"l": counts, "t": t} for t in (t_star, t_star - 1) if t >= 0)

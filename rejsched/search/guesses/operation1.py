@@ -11,6 +11,7 @@ from rejsched.bounds.fluid import ACCEPT, FREE
 from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.model.integer_instance import Indices, Mask
 from rejsched.paper.guessing import Guess
+from rejsched.search.guesses.space import Operation
 
 
 def by_class(longest_first: Indices, index: Indices) -> tuple[Indices, Indices, Indices]:
@@ -22,10 +23,10 @@ def by_class(longest_first: Indices, index: Indices) -> tuple[Indices, Indices, 
 
 
 @dataclass(frozen=True)
-class PenaltyClasses:
+class PenaltyClasses(Operation):
     """A job is rejected once the number guessed for its class reaches the job's `level`."""
 
-    key: str  # of the guess
+    key: str  # its entry in a guess: "c" or "k"
     jobs: Indices  # by class, then longest first
     index: Indices  # the class of each
     level: Indices
@@ -49,6 +50,9 @@ class PenaltyClasses:
         some = counts > 0
         numbers = self.level[(starts + counts - 1)[some]]
         yield {self.key: dict(zip(names[some].tolist(), numbers.tolist(), strict=True))}
+
+    def allows_a_subset(self, accepted: Mask) -> bool:
+        return bool(sum(next(self.guesses_for(accepted))[self.key].values()) <= self.most_in_all)
 
     def restrict(self, family: SetFamily) -> None:
         _, starts, owner = self._layout

@@ -1,0 +1,72 @@
+"""The schemes' best guess: how often it is proved, and how it compares with stopping early."""
+
+import argparse
+import statistics
+from pathlib import Path
+
+import generators
+import rejsched
+from benchmarks.algorithms import SCHEMES
+from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, share
+from benchmarks.reference import sets
+from benchmarks.tables import print_table, seconds
+
+
+def schemes(instances: list[rejsched.Instance]) -> None:
+    def row(name: str, epsilon: float) -> list[object]:
+        own = [fitted(instance, name) for instance in instances]
+        best = [rejsched.solve(instance, name, epsilon, LIMIT) for instance in own]
+        first = [rejsched.solve(instance, name, epsilon, LIMIT, search="first") for instance in own]
+        greedy = [rejsched.solve(instance, "greedy").cost for instance in own]
+        bounds = [run.best_guess_bound for run in best]
+        sides = [
+            f"{sum(r.cost < g for r, g in zip(runs, greedy, strict=True))} : "
+            f"{sum(r.cost > g for r, g in zip(runs, greedy, strict=True))}"
+            for runs in (best, first)
+        ]
+        excess = [
+            f"{statistics.mean(r.cost / b - 1 for r, b in zip(runs, bounds, strict=True)):.4%}"
+            for runs in (best, first)
+        ]
+        proved = share([run.cost == run.best_guess_bound for run in best])
+        times = [run.runtime for run in best]
+        return [
+            name,
+            epsilon,
+            proved,
+            *excess,
+            *sides,
+            *map(seconds, (statistics.median(times), max(times))),
+        ]
+
+    columns = ["best guess proved", "above its bound", "first: above", "wins : losses", "first"]
+    rows = [row(name, epsilon) for name in SCHEMES for epsilon in (1, 0.25)]
+    print_table(["scheme", "ε", *columns, "median", "slowest"], rows)
+
+
+def dp2() -> None:
+    """Whether pruning changes DP2's cost, on instances small enough for the line-by-line mode."""
+    instances = [generators.generate(f, 8, 2, seed=seed) for f in FAMILIES for seed in range(12)]
+    optima = [rejsched.solve(instance).cost for instance in instances]
+
+    def excess(epsilon: float, exhaustive: bool) -> str:
+        runs = (rejsched.solve(i, "dp2", epsilon, exhaustive=exhaustive) for i in instances)
+        ratios = [run.cost / optimum for run, optimum in zip(runs, optima, strict=True)]
+        return f"{statistics.mean(ratios) - 1:.3%}"
+
+    rows = [[epsilon, excess(epsilon, False), excess(epsilon, True)] for epsilon in (1, 0.25)]
+    print_table(["dp2 above the optimum, ε", "pruned", "line by line"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.best_guess", description=__doc__)
+    parser.add_argument(
+        "--data", type=Path, help="a folder with suite.jsonl; else one is generated"
+    )
+    folder = parser.parse_args().data
+    schemes([case.instance for case in (sets(folder)["suite"] if folder else generated_suite())])
+    dp2()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""What the paper's schemes would cost as written, beside the times of the search."""
+
+import math
+
+from experiments.report import formats
+from experiments.report.blocks import LABEL, Format, Section
+from experiments.report.statistics import groups
+from experiments.report.study import Study
+from experiments.store import tables
+from experiments.store.instance_rows import instance_from_row
+from experiments.store.results import read_results
+from rejsched.model.epsilon import unit_fraction
+from rejsched.model.instance import integer_form
+from rejsched.paper.counting import COUNTED, count_guesses
+
+_COLUMNS: dict[str, Format] = {
+    **LABEL,
+    "n": formats.count,
+    "instance": str,
+    "time": formats.seconds,
+    "log10 guesses": formats.decimal,
+    "count is": str,
+}
+_CAPTION = (
+    "For each n, the run with the median time, beside the number of guesses that the paper's "
+    "algorithm tries on that instance, over all scales. Guesses that are sure to repeat another "
+    "are not counted."
+)
+
+
+def guesses(study: Study) -> Section:
+    section, runs = Section("The paper's own cost"), study.main
+    if (runs := runs[runs.method.isin(COUNTED) & runs.cost.notna()]).empty:
+        return section
+    stored, rows, largest = read_results(study.folder).instances, [], (0, "")
+    places = tables.positions(stored, ["instance"])
+    for _, own in groups(runs, "algorithm", "epsilon", "n"):
+        run = own.sort_values(["time", "instance"]).iloc[(len(own) - 1) // 2]
+        (row,) = stored.slice(places[(run.instance,)], 1).to_pylist()
+        if row["processing_times"] is None:
+            continue
+        jobs = integer_form(instance_from_row(row))
+        log10, is_complete = count_guesses(jobs, run.method, unit_fraction(run.epsilon))
+        kind = "complete" if is_complete else "a lower bound"
+        rows.append([run.algorithm, run.epsilon, run.n, run.instance, run.time, log10, kind])
+        finding = (
+            f"As written, {formats.at(run.algorithm, run.epsilon)} tries at least "
+            f"10^{math.floor(log10)} guesses on an instance with {formats.count(run.n)} jobs."
+        )
+        largest = max(largest, (math.floor(log10), finding))
+    section.add_table("guesses", _CAPTION, _COLUMNS, rows)
+    section.findings += [largest[1]] if rows else []
+    return section
