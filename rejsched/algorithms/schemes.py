@@ -16,6 +16,7 @@ from rejsched.plain_schemes import PLAIN_SCHEMES
 from rejsched.search.guesses import schemes
 from rejsched.search.guesses.best import BestGuessSearch
 from rejsched.search.guesses.search import GuessSearch
+from rejsched.search.guesses.space import GuessSpace
 
 #: The winning set is polished to this share of the scheme's precision, so that a measured ratio
 #: reflects the guess and not Φ's slack.
@@ -39,7 +40,7 @@ def _by_search(scheme: schemes.Scheme, go_on: bool) -> Outcome:
     """Find a guess that proves the factor, and then, if asked to go on, the best guess."""
     fluid, placer = FluidRelaxation(scheme.problem), Placer(scheme.problem, scheme.deadline)
     search, factor_holds = GuessSearch(scheme, fluid, placer, scheme.precision), False
-    stats: dict[str, Any] = {}
+    stats: dict[str, Any] = {"guess": None}
     with noting_limit(stats):
         search.incumbent.lower_bound = fluid.lower_bound(scheme.deadline)
         search.run()
@@ -54,7 +55,8 @@ def _by_search(scheme: schemes.Scheme, go_on: bool) -> Outcome:
             search.run()
     found = search.incumbent
     stats |= {"guesses_tried": search.guesses_tried, "phi_calls": search.phi_calls}
-    stats |= _guess_stats(scheme, found.best.guess if found.best else None)
+    if found.best and found.best.origin:
+        stats |= _guess_stats(scheme, *found.best.origin)
     finished = "stopped" not in stats
     return Outcome(
         found.assignment, found.lower_bound, finished, stats, found.eligible_bound, factor_holds
@@ -65,7 +67,7 @@ def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
     """Run the plain algorithm on every guess, and keep the cheapest output."""
     problem, deadline = scheme.problem, scheme.deadline
     placer, best, bound = Placer(problem, deadline), None, lower_bound(problem, deadline)
-    stats: dict[str, Any] = {"guesses_tried": 0, "phi_calls": 0}
+    stats: dict[str, Any] = {"guess": None, "guesses_tried": 0, "phi_calls": 0}
     least = int(problem.p.sum()) + int(problem.e.sum())  # of the bounds on the sets
 
     def every_value_in_time(key: str, values: Iterable[Any]) -> Iterator[Any]:
@@ -86,14 +88,11 @@ def _line_by_line(name: str, scheme: schemes.Scheme) -> Outcome:
             best.phi.polish(scheme.precision * _POLISH)
     if best:
         deadline.report(best.cost, bound)
+        stats |= _guess_stats(scheme, scheme.space(best.candidate.guess), best.candidate.guess)
     assignment = placer.assignment(best.accepted, best.phi) if best else problem.fallback()
-    stats |= _guess_stats(scheme, best.candidate.guess if best else None)
     finished = "stopped" not in stats
     return Outcome(assignment, bound, finished, stats, max(bound, least) if finished else bound)
 
 
-def _guess_stats(scheme: schemes.Scheme, guess: Guess | None) -> dict[str, Any]:
-    if guess is None:
-        return {"guess": None}
-    size = scheme.space(guess).log10_size()
-    return {"guess": stored(guess, scheme.problem), "log10_guesses": size}
+def _guess_stats(scheme: schemes.Scheme, space: GuessSpace, guess: Guess) -> dict[str, Any]:
+    return {"guess": stored(guess, scheme.problem), "log10_guesses": space.log10_size()}

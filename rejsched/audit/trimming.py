@@ -41,7 +41,7 @@ def _lemma_13(record: Record, most: int) -> Vector:
     side, mu = box_side(problem, q, record.epsilon), record.epsilon * q / (2 * max(problem.n, 1))
     optimal = [0] * (problem.m + 1)
     witness: Vector = tuple(optimal)
-    space: VectorSpace = {witness: None}
+    space: VectorSpace = {witness: 0}
     energies, excesses = [], list[tuple[int, Fraction]]()
 
     def excess(vector: Vector) -> int:
@@ -56,7 +56,7 @@ def _lemma_13(record: Record, most: int) -> Vector:
         allowed = problem.energy(optimal[:-1])
         extended = paper.dp1(problem, space, job, q)
         trimmed = paper.trimmed(problem, extended, side)
-        if not (space := dict.fromkeys(heapq.nsmallest(most, trimmed, key=unfitness))):
+        if not (space := dict.fromkeys(heapq.nsmallest(most, trimmed, key=unfitness), 0)):
             record.claim_count("Guess is feasible", 1, 0)
             raise DeadEnd
         witness = next(iter(space))

@@ -40,7 +40,7 @@ class Deadline:
     def watch(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a look at the clock before every few."""
         rest = iter(items)
-        while batch := list(islice(rest, 64)):
+        while batch := list(islice(rest, 256)):
             self.check()
             yield from batch
 

@@ -3,16 +3,14 @@
 import itertools
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TypeAlias
 
 from rejsched.model.deadline import NEVER, Deadline
 from rejsched.model.integer_instance import REJECTED, IntegerInstance
 from rejsched.paper.guessing import is_possible
 
 Vector = tuple[int, ...]  # the m loads, then the total penalty
-#: How a vector came about: the history of its parent, and where the last job went.
-History: TypeAlias = "tuple[History, int] | None"
-VectorSpace = dict[Vector, History]
+#: Each vector with the places of its jobs, as the digits of one number to the base m + 1.
+VectorSpace = dict[Vector, int]
 
 
 def q_guesses(jobs: IntegerInstance, deadline: Deadline = NEVER) -> Iterator[int]:
@@ -36,15 +34,16 @@ def dp1(
     """Algorithm 4: V_j from V_(j−1).
 
     >>> jobs = IntegerInstance.of([3], [2], [1, 1], None)
-    >>> list(dp1(jobs, {(0, 0, 0): None}, j=0, q=3))
+    >>> list(dp1(jobs, {(0, 0, 0): 0}, j=0, q=3))
     [(0, 0, 2), (3, 0, 0), (0, 3, 0)]
     """
     space: VectorSpace = {}  # line 2, but without the zero vector, which would make all jobs free
-    steps = itertools.product(previous, places(jobs, j, q))  # lines 3 to 5
-    for vector, place in deadline.watch(steps):
-        child = list(vector)  # the place of a rejected job is the last coordinate
-        child[place] += jobs.penalties[j] if place == REJECTED else jobs.lengths[j]
-        space.setdefault(tuple(child), (previous[vector], place))  # line 6
+    p, e, base = jobs.lengths[j], jobs.penalties[j], jobs.m + 1
+    steps = itertools.product(previous.items(), places(jobs, j, q))  # lines 3 to 5
+    for (vector, digits), place in deadline.watch(steps):
+        child = list(vector)
+        child[place] += e if place == REJECTED else p  # `REJECTED` is the last coordinate
+        space.setdefault(tuple(child), digits * base + place % base)  # line 6
     return space
 
 
@@ -75,10 +74,10 @@ def dp2(
 
     >>> jobs = IntegerInstance.of([1, 40], [2, 40], [1], None)
     >>> *_, (untrimmed, last) = dp2(jobs, q=40, epsilon=Fraction(1))
-    >>> list(last), assignment(last[best_vector(jobs, last)])
+    >>> list(last), assignment(jobs, last[best_vector(jobs, last)])
     ([(0, 42), (40, 2)], [-1, -1])
     """
-    space: VectorSpace = {(0,) * (jobs.m + 1): None}
+    space: VectorSpace = {(0,) * (jobs.m + 1): 0}
     yield space, space
     for j in range(jobs.n):
         untrimmed = dp1(jobs, space, j, q, deadline)
@@ -99,10 +98,10 @@ def cost(vector: Vector) -> int:
     return max(vector[:-1]) + vector[-1]
 
 
-def assignment(history: History) -> list[int]:
+def assignment(jobs: IntegerInstance, digits: int) -> list[int]:
     """Each job's machine, or `REJECTED`."""
     found = []
-    while history:
-        history, place = history
-        found.append(place)
+    for _ in range(jobs.n):
+        digits, place = divmod(digits, jobs.m + 1)
+        found.append(REJECTED if place == jobs.m else place)
     return found[::-1]

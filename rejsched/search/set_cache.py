@@ -8,6 +8,7 @@ import numpy as np
 from rejsched.makespan.phi import Phi, Placer
 from rejsched.model.integer_instance import Mask
 from rejsched.paper.guessing import Guess
+from rejsched.search.guesses.space import GuessSpace
 
 _MOST_REMEMBERED = 5_000_000  # jobs, summed over sets
 
@@ -21,7 +22,7 @@ class AcceptedSet:
     phi: Phi
     bound: Fraction = Fraction(0)  # on its weighted cost, from a relaxation
     eligible: bool = False  # whether the algorithm may return it
-    guess: Guess | None = None  # in a scheme, the guess that produced it
+    origin: tuple[GuessSpace, Guess] | None = None  # in a scheme, the guess that produced it
 
 
 class SetCache:

@@ -239,3 +239,32 @@ def test_an_algorithm_keeps_its_look_whatever_else_ran(tmp_path):
     looks = [style.look(many, label) for label in many.labels.index]
     assert all(len({look[part] for look in looks}) == 4 for part in ("color", "marker"))
     assert style.look(many, "ptas") == style.look(one, "ptas")
+
+
+def test_an_enclosed_best_guess_gets_a_band_and_an_early_stop_a_warning(build):
+    bounds = {1: (110, 90), 0.5: (104, 102)}  # the first is below the optimum of 100
+    runs = [
+        run(i, "approx2", epsilon, cost, best_guess_bound=bounds[epsilon][i])
+        for epsilon, cost in ((1, 110), (0.5, 104))
+        for i in range(2)
+    ]
+    first = {"method": "approx2", "options": '{"search": "first"}', "best_guess_bound": 100}
+    section = build(sections.ratios, [*runs, run(0, "quick", 1, 120, **first)])
+    assert "For quick the search stopped as soon as" in section.findings[-2]
+    assert "best guess is proved in 2 of 4 runs" in section.findings[-1]
+    panel = section.charts[0].figure.axes[0]
+    (band,) = (part for part in panel.collections if part.get_alpha() == 0.25)
+    scale = Excess.spanning(pd.Series([1.1, 1.04, 1.2]), pd.Series([2, 1.5]))
+    heights = sorted(set(band.get_paths()[0].vertices[:, 1]))
+    assert heights == pytest.approx(list(scale.place(pd.Series([1.03, 1.04, 1.05, 1.1]))))
+
+
+def test_the_guesses_are_counted_on_the_instance_with_the_median_time(build):
+    """Q = 1, 2, 5 and 12 give 1, 2, 2 and 2 guesses, as the job with e = 2 is tiny at Q = 12."""
+    runs = [run(i, "approx2", 1, runtime=time) for i, time in enumerate((3.0, 2.0, 1.0))]
+    jobs = {
+        "processing_times": [[1.0], [5.0, 1.0], [1.0]],
+        "penalties": [[1.0], [12.0, 2.0], [1.0]],
+    }
+    (row,) = rows(build(sections.guesses, runs, rates=[[1.0]] * 3, **jobs), "guesses")
+    assert has(row, {"instance": "1", "time": 2, "log10 guesses": math.log10(7)})

@@ -28,8 +28,10 @@ def dp2(
 def _every_guess(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline) -> Outcome:
     """Run the recurrence for each value of Q, and keep the cheapest vector within the budget."""
     run, m = progress.Progress(problem, deadline), problem.m
-    # Bytes for a vector's children: each with its box, its history and its share of dictionaries.
-    most_vectors = progress.MEMORY_CAP // ((m + 1) * (500 + 64 * m))
+    # Bytes for a vector's children: each with its box, its digits and its share of dictionaries.
+    most_vectors = progress.MEMORY_CAP // (
+        (m + 1) * (500 + 64 * m + problem.n * m.bit_length() // 8)
+    )
     with noting_limit(run.stats):
         deadline.check()
         run.bound = lower_bound(problem, deadline)
@@ -40,8 +42,8 @@ def _every_guess(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline
                 run.count_layer(len(space) if j else 0)
                 if j < problem.n and len(space) > most_vectors:
                     raise LimitReached("memory")
-            history = space[paper.best_vector(problem, space, deadline)]
-            run.offer(np.array(paper.assignment(history), dtype=np.int64), q)
+            digits = space[paper.best_vector(problem, space, deadline)]
+            run.offer(np.array(paper.assignment(problem, digits), dtype=np.int64), q)
         if run.cost is not None and not run.stats["states_trimmed"]:
             run.bound = run.cost
     return run.outcome()

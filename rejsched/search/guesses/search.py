@@ -58,16 +58,18 @@ class GuessSearch(AcceptedSetSearch):
         if (jobs := space.accepted(guess)) is None:
             return None
         if (accepted := self.open_set(jobs)) and not accepted.eligible:
-            accepted.guess = guess
+            accepted.origin = space, guess
             self.admit(jobs)
             self.incumbent.polish(accepted, self.incumbent.precision / 8 or _FINEST)
-        order, p, e = self.problem.longest_first, self.problem.p, self.problem.e
-        ours, theirs = order[jobs[order]], order[wanted[order]]
-        return (
-            jobs
-            if np.array_equal(p[ours], p[theirs]) and np.array_equal(e[ours], e[theirs])
-            else None
-        )
+        return jobs if np.array_equal(jobs, wanted) or self._are_alike(jobs, wanted) else None
+
+    def _are_alike(self, one: Mask, other: Mask) -> bool:
+        """Whether two sets differ only by an exchange of identical jobs."""
+        if one.sum() != other.sum():
+            return False
+        order, columns = self.problem.longest_first, (self.problem.p, self.problem.e)
+        ours, theirs = order[(one & ~other)[order]], order[(other & ~one)[order]]
+        return all(np.array_equal(column[ours], column[theirs]) for column in columns)
 
     def _by_scale(self) -> Iterator[Step]:
         """The sets of all guesses that the fluid bound leaves open, scale by scale."""
