@@ -2,7 +2,7 @@
 
 The best guess has the least C*(A) + E(R). It is what the paper's algorithm returns with an exact Φ,
 so this is the search for a guess again, with a precision of 0 and bounds that know the classes.
-It stops after a counted effort, so that its answer is the same on any machine.
+It stops after a counted effort, so that its answer does not depend on the machine's speed.
 """
 
 import heapq
@@ -20,7 +20,7 @@ from rejsched.bounds.fluid import ACCEPT, FREE, cutoff, exact_bound
 from rejsched.bounds.fluid_tree import SetFamily
 from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import LimitReached
-from rejsched.model.integer_instance import Mask
+from rejsched.model.integer_instance import Floats, Mask
 from rejsched.paper.guessing import Guess
 from rejsched.search.accepted_sets import Step
 from rejsched.search.guesses.search import GuessSearch
@@ -29,8 +29,8 @@ from rejsched.search.set_cache import AcceptedSet
 
 #: In steps on a small instance, each of about 0.2 ms.
 MOST_EFFORT = 24_000
-#: A step counts once more for so many jobs. So many pairs or scanned scales count as a step.
-_JOBS_PER_STEP, _PAIRS_PER_STEP, _SCANS_PER_STEP = 500, 25_000, 150
+#: A step counts once more for so many jobs. So many pairs in a knapsack or a scan are a step.
+_JOBS_PER_STEP, _PAIRS_PER_STEP, _SCANNED_PER_STEP = 500, 25_000, 75_000
 _MOST_PAIRS = 4_000_000  # in one knapsack
 #: Steps with the fluid bound before the pattern relaxation takes over.
 _HEAD_START = 60
@@ -87,7 +87,7 @@ class BestGuessSearch(GuessSearch):
         if (accepted := self.open_set(jobs)) is None or accepted.eligible:
             return accepted
         costs = JobCosts((~jobs).astype(float), jobs.astype(float))
-        differences = self.scheme.least_sums(costs)  # how many jobs are decided otherwise
+        differences = self._least_sums(costs)  # how many jobs are decided otherwise
         for number in np.argsort(differences, kind="stable")[: max(1, np.sum(differences == 0))]:
             for scale in self.scheme.scale_group(number, costs, slack=0).scales:
                 found = self._if_guessed(self._space(scale), jobs)
@@ -106,12 +106,12 @@ class BestGuessSearch(GuessSearch):
     def _knapsack_by_scale(self, ranges: list[PricedRange]) -> Iterator[None]:
         """Scan all scales, then bound each by its own knapsack, the most promising first."""
         incumbent, queue = self.incumbent, []
+        stride = self.scheme.scan.stride if self.scheme.scan else 1
         for within in ranges:
-            bounds = within.cost_bounds(self.scheme.least_sums(within.job_costs))
+            bounds = within.cost_bounds(self._least_sums(within.job_costs))
             for number in np.flatnonzero(bounds <= cutoff(incumbent.cost, Fraction(1))).tolist():
-                is_unscanned = number % self.scheme.scan_stride > 0
+                is_unscanned = number % stride > 0
                 queue.append((is_unscanned, float(bounds[number]), number, within))
-            self._spend(self.scheme.group_count / self.scheme.scan_stride / _SCANS_PER_STEP)
         queue.sort(key=lambda item: item[:3])
         rests = np.minimum.accumulate([item[1] for item in reversed(queue)])[::-1].tolist()
         for (_, bound, number, within), bound_on_rest in zip(queue, rests, strict=True):
@@ -159,13 +159,19 @@ class BestGuessSearch(GuessSearch):
                     leaf = None if jobs is None else self._if_guessed(space, jobs)
                     yield Step(leaf, float(bound))
 
+    def _least_sums(self, costs: JobCosts) -> Floats:
+        pairs = self.scheme.scan.pairs if self.scheme.scan else 0
+        self._spend(pairs / _SCANNED_PER_STEP / self._per_step)
+        return self.scheme.least_sums(costs)
+
     def _space(self, scale: Guess) -> GuessSpace:
         self._spend(1)
         return self.scheme.space(scale)
 
     def _bound(self, within: PricedRange, family: SetFamily) -> ChainBound:
+        self._spend(2)
         found = within.bound(family, self.incumbent.cost, _MOST_PAIRS)
-        self._effort += 2 * self._per_step + found.effort / _PAIRS_PER_STEP
+        self._effort += found.effort / _PAIRS_PER_STEP
         return found
 
     def _try_guess(self, space: GuessSpace, guess: Guess, wanted: Mask) -> Mask | None:

@@ -10,7 +10,7 @@ from rejsched.bounds.chains import JobCosts
 from rejsched.model.integer_instance import Floats, IntegerInstance
 from rejsched.model.kernel import kernel
 
-#: Pairs of a job and a Q. Beyond this only some Q, evenly spread, get a bound of their own.
+#: Pairs of a Q and a job or a class. Beyond this only some Q, evenly spread, get a bound of their own.
 _MOST_PAIRS = 100_000_000
 #: Far above the error of a difference of two logarithms.
 _NEAR = 1e-11
@@ -69,7 +69,9 @@ class ClassScan:
         self._grid = grid = _ClassGrid(math.log1p(epsilon / 4), -math.log(gamma), rejects_tiny_jobs)
         self._order, self._qs = problem.longest_first, np.array(qs, dtype=float)
         self._p = problem.p_float[self._order]
-        self.stride = int(len(qs) * (problem.n + grid.depth / grid.step) / _MOST_PAIRS) + 1
+        pairs = len(qs) * (problem.n + grid.depth / grid.step)
+        self.stride = int(pairs / _MOST_PAIRS) + 1
+        self.pairs = pairs / self.stride
         with np.errstate(divide="ignore"):
             self._log_e = np.log(problem.e_float[self._order])
 

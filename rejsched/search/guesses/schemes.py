@@ -60,19 +60,21 @@ class Scheme(ABC):
     def scale_group(
         self, number: int, costs: JobCosts | None = None, slack: float = 0
     ) -> ScaleGroup:
-        """It may leave out a scale whose sums of `costs` pass `least_sums` by more than `slack`."""
+        """It may leave out a scale whose sums of `costs` exceed `least_sums` by over `slack`."""
 
     def scale_groups(self) -> Iterator[ScaleGroup]:
         return map(self.scale_group, range(self.group_count))
 
     def least_sums(self, costs: JobCosts) -> Floats:
         """For each group, a lower bound on the sum of costs over any of its sets."""
+        if self.scan:
+            return self.scan.least_sums(costs)
         return np.full(self.group_count, np.minimum(*costs).sum())
 
     @property
-    def scan_stride(self) -> int:
-        """`least_sums` is weak for the groups whose number is no multiple of this."""
-        return 1
+    def scan(self) -> ClassScan | None:
+        """What makes `least_sums` stronger than each job's lesser cost, if anything does."""
+        return None
 
     def _p_max(self, accepted: Mask) -> int:
         return int(self.problem.p[accepted].max(initial=0))
@@ -101,15 +103,8 @@ class PaperScheme(Scheme):
     ) -> ScaleGroup:
         return ScaleGroup([{"Q": self.q_candidates[number]}])
 
-    def least_sums(self, costs: JobCosts) -> Floats:
-        return self._scan.least_sums(costs)
-
-    @property
-    def scan_stride(self) -> int:
-        return self._scan.stride
-
     @cached_property
-    def _scan(self) -> ClassScan:
+    def scan(self) -> ClassScan:
         shape = self.gamma, self.epsilon, self.rejects_tiny_jobs
         return ClassScan(self.problem, self.q_candidates, *shape)
 

@@ -33,7 +33,7 @@ class Operation(Protocol):
         """Make `family` one that contains every accepted set this operation can produce."""
 
     def allows_a_subset(self, accepted: Mask) -> bool:
-        """False only if no guess rejects all that this set of the family rejects."""
+        """False if every guess accepts some job that this set of the family rejects."""
         return True
 
     def log10_size(self) -> float:
