@@ -10,7 +10,7 @@ from rejsched.bounds.chains import JobCosts
 from rejsched.model.integer_instance import Floats, IntegerInstance
 from rejsched.model.kernel import kernel
 
-#: Pairs of a Q and a job or a class. Beyond this only some Q, evenly spread, get a bound of their own.
+#: Pairs of a Q and a job or a class. Beyond this only some Q, evenly spread, are scanned.
 _MOST_PAIRS = 100_000_000
 #: Far above the error of a difference of two logarithms.
 _NEAR = 1e-11
