@@ -55,8 +55,13 @@ class Algorithm:
         return self.base + slack
 
     def load(self) -> Callable[..., Outcome]:
-        """Import the function. Its kernels compile on import, so outside every clock."""
+        """Import the function, which compiles its kernels, and start any process that it needs.
+
+        Both happen outside every clock.
+        """
         module = importlib.import_module(f"rejsched.algorithms.{self.module}")
+        if hasattr(module, "start_process"):
+            module.start_process()
         function: Callable[..., Outcome] = getattr(module, self.name)
         return function
 

@@ -11,8 +11,9 @@ from importlib.metadata import version
 from threading import Event
 from typing import Any
 
-from experiments.execute.task import Reply
+from experiments.execute.task import Reply, failure
 from rejsched import Schedule, verify_optimal
+from rejsched.model.result import LOST_SCHEDULE
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import run_algorithm
 
@@ -25,6 +26,8 @@ def run(
     """One run. The clocks cover the algorithm's own call and nothing else."""
     instance, given = pickle.loads(pickled), json.loads(options)
     result, bound, cpu_time = LOADED[method].run(instance, given, epsilon, time_limit)
+    if LOST_SCHEDULE in result.stats:  # what is left says nothing about the solver
+        return failure("timeout", result.stats["stopped"])
     schedule = result.schedule
     scores = ("cost", "makespan", "penalty", "energy")
     return {

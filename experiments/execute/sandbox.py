@@ -22,13 +22,13 @@ import pebble
 import psutil
 
 from experiments.execute import guard, worker
+from experiments.execute.meters import ChildMeter
 from experiments.execute.task import Reply, SetupError, Task, failure
 
 LOAD_SECONDS = 1800
 MOST_KEPT_BYTES = 100 * 10**6  # of what earlier runs left in a worker, which would count as ours
 
 _POLL = 0.02
-_POLLS_PER_CHILD_SCAN = 10  # finding children reads every process of the machine
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
@@ -48,12 +48,14 @@ class Sandbox:
         self._baseline = 0
         self._closing = Lock()
         self._process: psutil.Process | None = None
+        self._children = ChildMeter()
         self._scratch = os.path.join(tempfile.gettempdir(), f"rejsched-{secrets.token_hex(8)}")
         self._guard = subprocess.Popen(
             [sys.executable, "-P", guard.__file__, self._scratch],
             stdin=subprocess.PIPE,
             bufsize=0,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         os.mkdir(self._scratch, 0o700)
         self._pool = pebble.ProcessPool(1, context=multiprocessing.get_context("spawn"))
@@ -90,6 +92,8 @@ class Sandbox:
                 raise SetupError(f"a worker could not start: {reply['message']}")
             self._process = psutil.Process(reply["pid"])
             self._guard.stdin.write(b"%d\n" % reply["pid"])
+        if self._children.lost_a_waiting_one():
+            self._loaded.clear()  # so that a solver's process starts again outside the time limit
         for code in task.needs:
             if code.name not in self._loaded:
                 reply = self._call(worker.load, (code,), LOAD_SECONDS, sys.maxsize)
@@ -97,19 +101,19 @@ class Sandbox:
                     raise SetupError(f"{code.name} could not be loaded: {reply['message']}")
                 self._loaded.add(code.name)
                 self._baseline = reply["resident"]
+                self._children.note_waiting(self._process)
 
     def _call(
         self, function: Callable[..., Reply], args: tuple[Any, ...], seconds: float, memory: int
     ) -> Reply:
+        self._children.begin_task()
         future = self._pool.schedule(function, args, timeout=seconds)
-        children: list[psutil.Process] = []
-        peak = polls = 0
+        peak = 0
         while peak <= memory and not self.unusable and not wait([future], _POLL).done:
             if self._process:
                 with suppress(psutil.Error):
-                    if (polls := polls + 1) % _POLLS_PER_CHILD_SCAN == 2:
-                        children = self._process.children(recursive=True)
-                    peak = max(peak, self._process.memory_info().rss + _own_bytes(children))
+                    children = self._children.measure(self._process)
+                    peak = max(peak, self._process.memory_info().rss + children)
         reply: Reply = {}
         try:
             reply = future.result(0) if future.done() else failure("error", "stopped")
@@ -122,21 +126,9 @@ class Sandbox:
             used = f"used {peak / 1e6:,.0f} MB, over the limit of {memory / 1e6:,.0f} MB"
             reply, self.unusable = failure("out_of_memory", used), True
         if self.unusable and self._process:
-            for process in (self._process, *children):
+            for process in (self._process, *self._children.found):
                 guard.kill_process_tree(process)
         return reply | {"peak_memory": peak or None}
-
-
-def _own_bytes(processes: list[psutil.Process]) -> int:
-    """Memory that these processes share with no other, since a fork shares the worker's."""
-    total = 0
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            try:
-                total += process.memory_full_info().uss
-            except psutil.AccessDenied:
-                total += process.memory_info().rss
-    return total
 
 
 def _crash(code: int | None) -> str:

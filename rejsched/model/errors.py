@@ -16,6 +16,10 @@ class NotApplicableError(RejschedError):
     """The algorithm does not apply to this instance."""
 
 
+class SolverError(RejschedError):
+    """A general solver did not start, or failed before it had a schedule."""
+
+
 def did_you_mean(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else lists them all."""
     choices = list(choices)

@@ -8,6 +8,9 @@ from typing import Any
 from rejsched.model.integer_instance import Indices
 from rejsched.model.schedule import Schedule
 
+#: A key of `Result.stats`: a solver was killed before it handed over its best schedule.
+LOST_SCHEDULE = "lost_schedule"
+
 
 class Status(StrEnum):
     """What is proven about a schedule."""

@@ -1,3 +1,5 @@
+import math
+import os
 import re
 import sys
 import tempfile
@@ -77,6 +79,29 @@ def test_an_algorithm_that_cannot_be_loaded_stops_the_command_before_any_run(lab
     )
     assert "no licence" in lab.run(ONE + "algorithms: ['trials:cheapest', 'picky:f']\n", code=2)
     assert len(lab.runs) == 0
+
+
+def test_a_waiting_solver_counts_only_in_the_runs_that_use_it(lab):
+    hard = "instances: {family: correlated, n: 60, m: 20}\ntime_limit: 0.5\nalgorithms:\n"
+    rest = "- {name: 'trials:cheapest', label: rest, pause: 0.3}\n"
+    lab.run(f"{hard}- {{name: milp, solver: highs, label: highs}}\n{rest}")
+    runs = lab.runs.set_index("algorithm")
+    assert runs.peak_memory["highs"] > runs.peak_memory["rest"] + 15 * 10**6
+
+
+def test_a_solver_that_cannot_start_gives_an_error_row(lab, monkeypatch):
+    (lab.folder / "sitecustomize.py").write_text(
+        "import subprocess\n"
+        "usual = subprocess.Popen.__init__\n"
+        "def start(self, command, *arguments, **options):\n"
+        "    usual(self, ['missing'] if '-solve' in command else command, *arguments, **options)\n"
+        "subprocess.Popen.__init__ = start\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder), prepend=os.pathsep)
+    lab.run(ONE + "algorithms: milp\n")
+    (run,) = lab.runs.itertuples()
+    assert (run.status, math.isnan(run.cost)) == ("error", True)
+    assert "CBC could not start" in run.message
 
 
 def test_cbc_runs_in_a_worker_and_provenance_names_it(lab):

@@ -1,12 +1,12 @@
 """CP-SAT, and its absence."""
 
-import sys
 from importlib.util import find_spec
 
 import pytest
 from hypothesis import given, settings
 
 import rejsched
+from rejsched.algorithms.general_solvers import cpsat
 from tests.general_solvers import cases
 from tests.strategies import instances
 
@@ -37,7 +37,6 @@ def test_a_stop_event_ends_the_run():
 
 
 def test_a_missing_or_tools_is_explained(monkeypatch):
-    monkeypatch.delitem(sys.modules, "rejsched.algorithms.general_solvers.cpsat", raising=False)
-    monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
+    monkeypatch.setattr(cpsat, "find_spec", lambda name: None)
     with pytest.raises(rejsched.RejschedError, match=r"needs OR-Tools.*pip install"):
         rejsched.solve(cases.HARD, "cpsat")

@@ -1,6 +1,5 @@
 """CBC and HiGHS, under every supported version of PuLP."""
 
-import os
 import tempfile
 
 import psutil
@@ -8,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import rejsched
-from rejsched.algorithms.general_solvers import pulp_bridge
+from rejsched.algorithms.general_solvers import milp, pulp_bridge
 from tests.general_solvers import cases
 from tests.strategies import instances
 
@@ -42,6 +41,7 @@ def test_a_stop_event_ends_the_run(solver):
 def test_the_time_limit_proves_nothing_and_leaves_nothing(solver, tmp_path, monkeypatch):
     """PuLP 3.3 calls what CBC has at its time limit "Optimal"."""
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    milp.start_process()
     before = psutil.Process().children(recursive=True)
     result = rejsched.solve(cases.HARD, "milp", time_limit=0.7, solver=solver)
     assert (result.status, result.finished) == ("feasible", False)
@@ -50,9 +50,19 @@ def test_the_time_limit_proves_nothing_and_leaves_nothing(solver, tmp_path, monk
     assert not list(tmp_path.iterdir())
 
 
-def test_without_fork(monkeypatch):
-    monkeypatch.delattr(os, "fork")
-    cases.assert_proves_the_optimum(cases.AWKWARD["binds exactly"], "milp")
+def test_highs_solves_after_exact_has_used_it():
+    """HiGHS fixes its number of threads at its first use in a process."""
+    import highspy
+
+    highspy.Highs().run()
+    cases.assert_proves_the_optimum(cases.AWKWARD["binds exactly"], "milp", solver="highs")
+
+
+def test_cbc_keeps_its_schedule_at_the_time_limit(generated_data):
+    instance = rejsched.read(generated_data / "faults" / "cbc-incumbent.json")
+    result = rejsched.solve(instance, "milp", time_limit=2)
+    assert 10367 <= result.cost < 11000
+    assert "lost_schedule" not in result.stats
 
 
 def test_a_missing_cbc_is_explained(monkeypatch):

@@ -1,33 +1,31 @@
-"""Nothing that a solver says is taken on trust, and none can outstay its limit."""
+"""Nothing that a solver says is taken on trust, and its model keeps the optimum."""
 
-import os
-import time
-from threading import Event
+from dataclasses import replace
+from itertools import product
 
-import numpy as np
+import pytest
+from hypothesis import given, settings
 
 import rejsched
 from rejsched import Instance
-from rejsched.algorithms.general_solvers import search
-from rejsched.algorithms.general_solvers.milp import TRUSTED
+from rejsched.algorithms.general_solvers import milp, search
+from rejsched.algorithms.general_solvers.model import ExtraRows
+from rejsched.algorithms.general_solvers.rounding import Range
 from rejsched.model.deadline import Deadline
 from rejsched.model.instance import integer_form
 from tests import truth
 from tests.general_solvers.cases import AWKWARD
+from tests.general_solvers.fakes import answer
+from tests.strategies import instances
 
 PROBLEM = integer_form(Instance([4, 7, 3], [9, 2, 6], [1, 2], 10))
 
+pytestmark = pytest.mark.usefixtures("in_this_process")
 
-def drive(solver, deadline=None):
-    outcome = search.solve_with(solver, TRUSTED, PROBLEM, deadline or Deadline())
+
+def drive(run):
+    outcome = search.solve_with(replace(milp.SOLVERS["cbc"], run=run), PROBLEM, Deadline())
     return PROBLEM.cost(outcome.assignment), outcome.lower_bound, outcome.finished, outcome.stats
-
-
-def answer(call, machines):
-    values = np.zeros(call.model.makespan + 1)
-    for job, machine in enumerate(machines):
-        values[call.model.rejects(job) if machine < 0 else call.model.runs(job, machine)] = 1
-    call.found(values)
 
 
 def test_an_answer_over_budget_is_cut_off():
@@ -48,28 +46,35 @@ def test_a_bound_above_a_verified_cost_is_dropped():
     assert drive(solver)[:3] == (6, 0, False)
 
 
-def test_a_false_claim_of_infeasibility_proves_nothing():
-    assert drive(lambda call: True)[:3] == (17, 0, False)
+def test_a_false_claim_of_infeasibility_is_an_error():
+    with pytest.raises(rejsched.RejschedError, match="called a feasible model infeasible"):
+        drive(lambda call: True)
 
 
-def test_a_solver_that_hangs_is_killed_and_its_best_is_kept():
-    def solver(call):
-        answer(call, [0, -1, 0])
-        time.sleep(3600)
-
-    stop = Event()
-    assert drive(solver, Deadline(stop=stop, report=lambda *_: stop.set()))[:3] == (9, 0, False)
-    hanging = drive(lambda call: time.sleep(3600), Deadline(time.perf_counter() + 0.1))
-    assert hanging[:3] == (17, 0, False)
+def test_a_solver_that_found_nothing_says_so():
+    cost, _, finished, stats = drive(lambda call: False)
+    assert (cost, finished) == (17, False)
+    assert "before the solver had found a schedule" in stats["stopped"]
 
 
-def test_a_solver_that_dies_is_reported():
-    assert drive(lambda call: os._exit(1)) == (
-        17,
-        0,
-        False,
-        {"stopped": "the solver's process died"},
-    )
+@pytest.mark.parametrize("flags", list(product((False, True), repeat=2)))
+@settings(max_examples=25)
+@given(instance=instances(max_jobs=5))
+def test_extra_rows_keep_the_optimum(flags, instance):
+    problem = integer_form(instance)
+    solver = replace(milp.SOLVERS["cbc"], extra=ExtraRows(*flags))
+    outcome = search.solve_with(solver, problem, Deadline())
+    assert outcome.finished
+    assert outcome.lower_bound * problem.unit == truth.optimum(instance)
+
+
+def test_rounded_loads_are_not_ordered():
+    """The optimum has 9 + 9 on the cheaper machine and 17 on the other, which round to 0 and 1."""
+    problem = integer_form(Instance([9, 9, 17], [100] * 3, [10, 11], 367))
+    coarse = Range(each=34, total=34)
+    solver = replace(milp.SOLVERS["cbc"], trusted=coarse, extra=ExtraRows(ordered_loads=True))
+    outcome = search.solve_with(solver, problem, Deadline())
+    assert outcome.lower_bound == problem.cost(outcome.assignment) == 18
 
 
 def test_a_run_that_rounding_keeps_from_a_proof_is_not_finished(monkeypatch):

@@ -1,5 +1,6 @@
 """Running CBC's program, and reading its solution and bound."""
 
+import errno
 import math
 import os
 import re
@@ -7,20 +8,23 @@ import signal
 import subprocess
 from contextlib import suppress
 from decimal import Decimal
-from pathlib import Path
-from threading import Thread
+from threading import Event, Thread
 
 import numpy as np
 
 from rejsched.algorithms.general_solvers import pulp_bridge
+from rejsched.algorithms.general_solvers.model import Model
 from rejsched.algorithms.general_solvers.search import Call, SolverFailed
+from rejsched.model.integer_instance import Floats
 
 _OPTIONS = "-ratio 0 -allow 0 -timeMode elapsed"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _NUMBER = r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
 # Only lines about the whole problem: those on nodes can come from a heuristic's subproblem.
 _BOUND = re.compile(rf"(?:Continuous objective value is|Lower bound:)\s+{_NUMBER}")
-_VERDICT = re.compile(rf"(Optimal|Stopped on [\w -]+?) - objective value {_NUMBER}")
+_VERDICT = re.compile(
+    rf"(Optimal|Stopped on [\w -]+?)(?: \(within gap tolerance\))? - objective value {_NUMBER}"
+)
+_ROSETTA = "On Apple silicon, PuLP 3.3's CBC needs Rosetta: softwareupdate --install-rosetta."
 
 
 def run_cbc(call: Call) -> bool:
@@ -34,23 +38,45 @@ def run_cbc(call: Call) -> bool:
     allowed = call.deadline.within(0.95 * seconds)
     if seconds < math.inf:
         command += ["-sec", f"{0.95 * seconds + 0.001:.3f}"]
-    code = _run([*command, "-solve", "-solution", solution.name], call)
-    if code == 0 and solution.exists():
-        return _read_solution(solution, call, in_time=not allowed.expired())
-    if call.deadline.expired() or code == -signal.SIGINT:
+    call.withholding(True)
+    try:
+        code, had_schedule = _run([*command, "-solve", "-solution", solution.name], call)
+    except OSError as error:
+        raise SolverFailed(_why_not_started(error)) from None
+    written = code == 0 and solution.exists()
+    if not (written or call.deadline.expired() or code == -signal.SIGINT):
+        raise SolverFailed(f"CBC ended with code {code} and no answer")
+    heading, *lines = solution.read_text().splitlines() if written else [""]
+    if verdict := _VERDICT.match(heading):
+        call.found(_values(lines, call.model))
+    call.withholding(had_schedule and not verdict)
+    if allowed.expired():  # CBC can mistake a step that time cut short for a proof
         return False
-    raise SolverFailed(f"CBC ended with code {code} and no answer")
+    if verdict and verdict[1] == "Optimal":
+        call.proved(float(verdict[2]))
+        return True
+    return "nfeasible" in heading
 
 
-def _run(command: list[str], call: Call) -> int:
+def _why_not_started(error: OSError) -> str:
+    wrong_cpu = error.errno == getattr(errno, "EBADARCH", -1)  # only macOS has it
+    advice = f"{_ROSETTA} Or use" if wrong_cpu else "Use"
+    return f"CBC could not start: {error.strerror or error}. {advice} the solver highs."
+
+
+def _run(command: list[str], call: Call) -> tuple[int, bool]:
+    """CBC's exit code, and whether its log tells of a schedule.
+
+    CBC is left to end by itself. If that takes too long, the caller kills this whole process.
+    """
     ours, theirs = _line_buffered()
+    had_schedule = Event()
     with (
         open(ours, errors="replace") as output,
         open(theirs, "wb") as sink,
         subprocess.Popen(
             command,
             cwd=call.folder,
-            env=os.environ | _ONE_THREAD,
             stdin=subprocess.DEVNULL,
             stdout=sink,
             stderr=subprocess.STDOUT,
@@ -60,9 +86,12 @@ def _run(command: list[str], call: Call) -> int:
 
         def read_log() -> None:
             with suppress(OSError):  # how a terminal says that its writer is gone
-                for bound in filter(None, map(_BOUND.match, output)):
-                    printed = Decimal(bound[1])  # rounded to its last digit, possibly upwards
-                    call.proved(float(printed) - 10.0 ** int(printed.as_tuple().exponent) / 2)
+                for line in output:
+                    if "Integer solution of" in line:
+                        had_schedule.set()
+                    if bound := _BOUND.match(line):
+                        printed = Decimal(bound[1])  # rounded to its last digit, possibly upwards
+                        call.proved(float(printed) - 10.0 ** int(printed.as_tuple().exponent) / 2)
 
         log = Thread(target=read_log, daemon=True)
         log.start()
@@ -72,13 +101,11 @@ def _run(command: list[str], call: Call) -> int:
             if log.is_alive():
                 with suppress(ValueError):  # Windows cannot send it
                     cbc.send_signal(signal.SIGINT)  # CBC stops at the next node and writes its best
-            with suppress(subprocess.TimeoutExpired):
-                log.join(1)
-                cbc.wait(0.1)
+            log.join()
+            cbc.wait()
         finally:
             cbc.kill()
-            log.join()
-    return cbc.returncode
+    return cbc.returncode, had_schedule.is_set()
 
 
 def _line_buffered() -> tuple[int, int]:
@@ -89,16 +116,9 @@ def _line_buffered() -> tuple[int, int]:
         return os.pipe()
 
 
-def _read_solution(path: Path, call: Call, *, in_time: bool) -> bool:
-    """CBC can mistake a step that time cut short for a proof, so a late verdict is not trusted."""
-    heading, *lines = path.read_text().splitlines()
-    if not (verdict := _VERDICT.match(heading)):
-        return in_time and "nfeasible" in heading
-    values = np.zeros(call.model.makespan + 1)
+def _values(lines: list[str], model: Model) -> Floats:
+    values = np.zeros(model.makespan + 1)
     for line in lines:
         _, name, value, *_ = line.replace("**", "").split()
         values[pulp_bridge.variable_index(name)] = float(value)
-    call.found(values)
-    if solved := in_time and verdict[1] == "Optimal":
-        call.proved(float(verdict[2]))
-    return solved
+    return values

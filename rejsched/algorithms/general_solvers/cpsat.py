@@ -1,79 +1,38 @@
 """The assignment model in OR-Tools CP-SAT."""
 
-from threading import Event, Thread
-from typing import Any
+from importlib.util import find_spec
 
-import numpy as np
-
-from rejsched.algorithms.general_solvers.model import Model, Terms
+from rejsched.algorithms.general_solvers.isolation import keep_ready
+from rejsched.algorithms.general_solvers.model import ExtraRows
 from rejsched.algorithms.general_solvers.rounding import Range
-from rejsched.algorithms.general_solvers.search import Call, SolverFailed, solve_with
+from rejsched.algorithms.general_solvers.search import Call, Solver, solve_with
 from rejsched.model.deadline import Deadline
-from rejsched.model.errors import RejschedError
+from rejsched.model.errors import SolverError
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
-
-try:
-    from ortools.sat.python import cp_model
-except ImportError as error:
-    raise RejschedError(
-        f"cpsat needs OR-Tools, which did not load ({error}). Run: pip install 'ortools>=9.15'"
-    ) from None
 
 #: CP-SAT reasons in 64-bit integers, but reports its bound as a float.
 TRUSTED = Range(each=10**14, total=10**14)
 
 
+def _run(call: Call) -> bool:
+    # Only the solver's process loads OR-Tools, whose own copy of HiGHS can clash with highspy's.
+    from rejsched.algorithms.general_solvers.ortools_bridge import run_cpsat
+
+    return run_cpsat(call)
+
+
+CPSAT = Solver(
+    _run, f"{__package__}.ortools_bridge", TRUSTED, ExtraRows(ordered_loads=True, job_bounds=True)
+)
+
+
+def start_process() -> None:
+    if not find_spec("ortools"):
+        raise SolverError("cpsat needs OR-Tools. Run: pip install 'ortools>=9.15'")
+    keep_ready(CPSAT.module)
+
+
 def cpsat(problem: IntegerInstance, deadline: Deadline) -> Outcome:
     """Constraint programming on one worker, with no gap tolerated."""
-    return solve_with(_run, TRUSTED, problem, deadline)
-
-
-class _Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-    def __init__(self, call: Call) -> None:
-        super().__init__()
-        self.call = call
-
-    def on_solution_callback(self) -> None:
-        self.call.found(np.array(list(self.response_proto.solution), dtype=float))
-
-
-def _run(call: Call) -> bool:
-    built, solver, ended = _build(call.model), cp_model.CpSolver(), Event()
-    solver.parameters.num_workers = 1
-    solver.parameters.absolute_gap_limit = 0
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = call.deadline.remaining()
-    solver.best_bound_callback = call.proved
-
-    def watch() -> None:
-        while not ended.wait(0.05):
-            if call.deadline.expired():
-                solver.stop_search()
-
-    Thread(target=watch, daemon=True).start()
-    try:
-        status = solver.solve(built, _Incumbents(call))
-    finally:
-        ended.set()
-    if status == cp_model.MODEL_INVALID:
-        raise SolverFailed(f"CP-SAT refused the model: {built.validate()[:200]}")
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        call.found(np.array(list(solver.response_proto.solution), dtype=float))
-        call.proved(solver.best_objective_bound)
-    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-
-
-def _build(model: Model) -> Any:
-    built, work = cp_model.CpModel(), sum(model.p)
-    variables = [built.new_bool_var("") for _ in range(model.binaries)]
-    variables.append(built.new_int_var(0, work, ""))
-
-    def total(terms: Terms) -> Any:
-        indices, weights = zip(*terms, strict=True)
-        return cp_model.LinearExpr.weighted_sum([variables[k] for k in indices], weights)
-
-    built.minimize(total(model.objective()))
-    for _, terms, sense, limit in model.rows():
-        built.add(total(terms) == limit if sense == "==" else total(terms) <= limit)
-    return built
+    return solve_with(CPSAT, problem, deadline)

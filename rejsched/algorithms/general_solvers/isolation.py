@@ -1,123 +1,204 @@
-"""Running a solver where it can be stopped.
+"""Running a solver in a process of its own, where it can be stopped.
 
-Solvers look at their clocks too rarely on large models, and PuLP never does. A forked child has
-the imports and the problem already, and can be killed at any point. `multiprocessing` cannot
-serve, since the workers of a pool or a cluster may not start its processes.
+Solvers look at their clocks too rarely on large models, and PuLP never does. The process is a new
+interpreter, which is safe on every system and shares no library's state with the caller. It is
+started before any clock and serves one run after another. `multiprocessing` cannot do this: it
+runs the caller's script again, and the workers of a pool or a cluster may not use it.
 """
 
-import gc
 import os
-import shutil
-import signal
+import pickle
+import subprocess
+import sys
 import tempfile
+import threading
 import time
-import warnings
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from threading import Event, Thread
-from typing import NoReturn
+from queue import Empty, SimpleQueue
+from typing import Any
 
 import psutil
 
+from rejsched.algorithms.general_solvers import serving
+from rejsched.algorithms.general_solvers.serving import Ended, Request, Work
+from rejsched.model import stopwatch
 from rejsched.model.deadline import Deadline
-from rejsched.model.result import Outcome
+from rejsched.model.errors import SolverError
+from rejsched.model.result import LOST_SCHEDULE, Outcome
 
-Publish = Callable[[Outcome, int], None]  # the best so far, and its cost
-Work = Callable[[Deadline, Path, Publish], None]
+MOST_KEPT_BYTES = 200 * 10**6  # that runs may leave in a process before it is replaced
 
 _POLL = 0.02
-_PATIENCE_AFTER_STOP = 1.0
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_MAIN = f"import sys; sys.path[:] = sys.argv[2:]; import {serving.__name__} as s; s.serve()"
 
 
-def isolated(work: Work, start: Outcome, deadline: Deadline) -> Outcome:
-    """The last outcome that `work` publishes in time, or else `start`."""
-    if deadline.expired():
-        return start
-    latest = start
-
-    def receive(outcome: Outcome, cost: int) -> None:
-        nonlocal latest
-        latest = outcome
-        deadline.report(cost, outcome.lower_bound)
-
-    with tempfile.TemporaryDirectory(prefix="rejsched-") as folder:
-        if not hasattr(os, "fork"):
-            work(deadline, Path(folder), receive)
-        elif not _supervise(work, deadline, Path(folder), receive):
-            latest.stats["stopped"] = "the solver's process died"
-    return latest
+class ProcessDied(Exception):
+    """The solver's process ended in the middle of a run."""
 
 
-def _supervise(work: Work, deadline: Deadline, folder: Path, receive: Publish) -> bool:
-    """Relay the child's outcomes until it ends or time is up. False if it died."""
-    last_moment = deadline.end + 0.05 * deadline.remaining() + 0.08
-    ours, theirs = Pipe()
-    parent, told, ended = os.getpid(), False, False
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        child = os.fork()  # warns of other threads' locks, which the child does not take
-    if child == 0:
-        ours.close()
-        _serve(work, deadline.end, folder, theirs, parent)
-    try:
-        theirs.close()
-        while (now := time.perf_counter()) < last_moment:
-            if deadline.stop.is_set() and not told:
-                last_moment, told = min(last_moment, now + _PATIENCE_AFTER_STOP), True
-                with suppress(ConnectionError):
-                    ours.send("stop")
-            if ours.poll(_POLL):
-                try:
-                    message = ours.recv()
-                except (EOFError, OSError):
-                    return False
-                if message is None:
-                    ended = True
-                    break
-                if isinstance(message, Exception):
-                    raise message
-                receive(*message)
-        return True
-    finally:
-        if not ended:
-            os.kill(child, signal.SIGSTOP)  # so that it starts no solver behind our back
-            _kill_solvers(child)
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-        ours.close()
+def keep_ready(module: str) -> None:
+    """See that this thread has an idle process that has imported `module`."""
+    vars(_idle)[module] = _take(module)
 
 
-def _serve(work: Work, end: float, folder: Path, pipe: Connection, parent: int) -> NoReturn:
-    """The child: work in a thread, and clear up if the parent is gone."""
-    stop = Event()
+def isolated(
+    module: str, work: Work, deadline: Deadline, receive: Callable[[Outcome, int], None]
+) -> None:
+    """Do `work` in the process that has imported `module`, and pass on what it publishes."""
+    process = _take(module)
+    with tempfile.TemporaryDirectory(prefix="rejsched-", ignore_cleanup_errors=True) as folder:
+        reusable = False
+        try:
+            reusable = process.run(work, deadline, Path(folder), receive)
+        finally:
+            if reusable:
+                vars(_idle)[module] = process
+            else:
+                process.kill()
 
-    def run() -> None:
-        with suppress(ConnectionError):
+
+def _take(module: str) -> "_SolverProcess":
+    process: _SolverProcess | None = vars(_idle).pop(module, None)
+    return process if process and process.is_alive() else _SolverProcess(module)
+
+
+def _patience(seconds: float, withheld: bool) -> float:
+    """How long a run of `seconds` may be overdue: longer if a kill would lose its schedule."""
+    return 0.1 * seconds + 1.5 if withheld else 0.05 * seconds + 0.2
+
+
+class _SolverProcess:
+    """It ends when its input closes, which the system does however this process ends."""
+
+    _popen: Any
+
+    def __init__(self, module: str) -> None:
+        paths = [os.path.abspath(path) for path in sys.path]
+        if (root := str(Path(__file__).parents[3])) not in paths:
+            paths.insert(0, root)
+        try:
+            self._popen = subprocess.Popen(
+                [sys.executable, "-P", "-c", _MAIN, module, *paths],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                env=os.environ | _ONE_THREAD,
+            )
+        except OSError as error:
+            raise SolverError(f"the solver's process could not start: {error}") from None
+        self._close = weakref.finalize(self, _close, self._popen, os.getpid())
+        _started.add(self)
+        printed = b""
+        while (line := self._popen.stdout.readline()) != serving.READY:
+            if not line:
+                cause = printed.decode(errors="replace") or f"exit code {self._popen.wait()}"
+                self._close()
+                raise SolverError(f"the solver's process could not start: {cause}")
+            printed = line.strip() or printed
+        self._fresh: Ended = pickle.load(self._popen.stdout)
+        self._cpu_seconds = self._fresh.cpu_seconds
+
+    def is_alive(self) -> bool:
+        return self._close.alive and self._popen.poll() is None
+
+    def run(
+        self, work: Work, deadline: Deadline, folder: Path, receive: Callable[[Outcome, int], None]
+    ) -> bool:
+        """Relay outcomes until the work ends or is overdue. Returns whether to keep the process."""
+        start, due = time.perf_counter(), deadline.end
+        messages: SimpleQueue[Any] = SimpleQueue()
+        threading.Thread(target=_read, args=(self._popen.stdout, messages), daemon=True).start()
+        self._send(Request(work, deadline.remaining(), folder))
+        withheld = False
+        while True:
+            if deadline.stop.is_set() and (now := time.perf_counter()) < due:
+                start = due = now
+                self._send(serving.STOP)
             try:
-                work(Deadline(end, stop), folder, lambda *message: pipe.send(message))
-                pipe.send(None)
-            except Exception as error:
-                pipe.send(error)
+                message = messages.get(timeout=_POLL)
+            except Empty:
+                message = ()
+            if message is None:
+                raise ProcessDied("the solver's process died")
+            if isinstance(message, Ended):
+                self._count(message.cpu_seconds)
+                if message.error:
+                    raise message.error
+                return message.resident < self._fresh.resident + MOST_KEPT_BYTES
+            if message:
+                receive(*message)
+                withheld = LOST_SCHEDULE in message[0].stats
+            if messages.empty() and time.perf_counter() > due + _patience(due - start, withheld):
+                return False
 
+    def kill(self) -> None:
+        """End the process, and count the CPU time that it has not reported."""
+        self._count(sum(_cpu_seconds(process) for process in _process_tree(self._popen)))
+        self._close()
+
+    def disown(self) -> None:
+        """In a fork of the caller: let go of the input, so that it closes when the caller ends."""
+        self._close.detach()
+        self._popen.stdin.raw.close()
+
+    def _send(self, message: object) -> None:
+        with suppress(OSError):  # if it is dead, its output ends too
+            serving.send(self._popen.stdin, message)
+
+    def _count(self, total: float) -> None:
+        stopwatch.add_cpu_seconds(max(0.0, total - self._cpu_seconds))
+        self._cpu_seconds = total
+
+
+def _read(pipe: Any, messages: SimpleQueue[Any]) -> None:
+    """The messages of one run, and None if the process dies. Not every system can poll a pipe."""
+    message = None
     try:
-        gc.freeze()  # the parent's garbage is not ours to finalise
-        signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGINT, lambda *_: None)  # the parent decides what Ctrl-C means
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        # HiGHS keeps a pool per calling thread, and an inherited pool has lost its workers.
-        Thread(target=run, daemon=True).start()
-        with suppress(EOFError, OSError):
-            while os.getppid() == parent:
-                if pipe.poll(0.2) and pipe.recv():
-                    stop.set()
-        _kill_solvers(os.getpid())
-        shutil.rmtree(folder, ignore_errors=True)
-    finally:
-        os._exit(0)
+        while not isinstance(message, Ended):
+            messages.put(message := pickle.load(pipe))
+    except Exception:
+        messages.put(None)
 
 
-def _kill_solvers(pid: int) -> None:
+def _process_tree(popen: Any) -> list[psutil.Process]:
+    if popen.returncode is None:
+        with suppress(psutil.Error):
+            process = psutil.Process(popen.pid)
+            process.suspend()  # so that it starts no solver behind our back
+            return [process, *process.children(recursive=True)]
+    return []
+
+
+def _cpu_seconds(process: psutil.Process) -> float:
     with suppress(psutil.Error):
-        for solver in psutil.Process(pid).children(recursive=True):
-            solver.kill()
+        return sum(process.cpu_times()[:4])
+    return 0.0
+
+
+def _close(popen: Any, owner: int) -> None:
+    if os.getpid() != owner:
+        return
+    for process in reversed(_process_tree(popen)):
+        with suppress(psutil.Error):
+            process.kill()
+    popen.kill()
+    with stopwatch.ignoring_children():  # whose CPU time was counted run by run
+        popen.wait()
+    for pipe in (popen.stdin, popen.stdout):
+        with suppress(OSError):
+            pipe.close()
+
+
+def _disown_all() -> None:
+    for process in _started:
+        process.disown()
+
+
+_idle = threading.local()  # by module; a thread's processes end with it
+_started: weakref.WeakSet[_SolverProcess] = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_all)

@@ -3,19 +3,29 @@
 from rejsched.algorithms.general_solvers import pulp_bridge
 from rejsched.algorithms.general_solvers.cbc import run_cbc
 from rejsched.algorithms.general_solvers.highs import run_highs
+from rejsched.algorithms.general_solvers.isolation import keep_ready
+from rejsched.algorithms.general_solvers.model import ExtraRows
 from rejsched.algorithms.general_solvers.rounding import Range
-from rejsched.algorithms.general_solvers.search import solve_with
+from rejsched.algorithms.general_solvers.search import Solver, solve_with
 from rejsched.model.deadline import Deadline
-from rejsched.model.errors import RejschedError
+from rejsched.model.errors import SolverError
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 #: Floating-point solvers accept small violations, which larger numbers blow up to whole units.
 TRUSTED = Range(each=10**6, total=10**9)
+SOLVERS = {
+    "cbc": Solver(run_cbc, __name__, TRUSTED, ExtraRows()),
+    "highs": Solver(run_highs, __name__, TRUSTED, ExtraRows()),
+}
+
+
+def start_process() -> None:
+    keep_ready(__name__)
 
 
 def milp(problem: IntegerInstance, deadline: Deadline, solver: str) -> Outcome:
     """Branch and cut on one thread, with no gap tolerated."""
     if solver == "cbc" and pulp_bridge.CBC is None:
-        raise RejschedError("milp: CBC is missing. Run: pip install 'pulp[cbc]'")
-    return solve_with(run_cbc if solver == "cbc" else run_highs, TRUSTED, problem, deadline)
+        raise SolverError("milp: CBC is missing. Run: pip install 'pulp[cbc]'")
+    return solve_with(SOLVERS[solver], problem, deadline)

@@ -1,8 +1,8 @@
 """The assignment model, written once for every solver and for export."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,13 +17,22 @@ Row = tuple[str, Terms, Literal["<=", "=="], float]
 MOST_PAIRS = 2_000_000
 
 
+class ExtraRows(NamedTuple):
+    """Constraints that keep the optimum. They help some solvers and slow down others."""
+
+    #: No machine has more load than the one before it. Valid if machines differ only in their
+    #: rates, which rise, since giving the larger load to the lower rate never takes more energy.
+    ordered_loads: bool = False
+    #: The makespan is at least the time of each accepted job.
+    job_bounds: bool = False
+
+
 @dataclass(frozen=True)
 class Model:
     """Minimise makespan plus penalties.
 
     Variables are numbered: for each job a binary per machine and one for rejection, then the
-    makespan. Variables for the loads, rows that order them, and rows that hold the makespan
-    above each accepted job are all valid, but keep the solvers from finding good schedules.
+    makespan.
     """
 
     p: Sequence[float]
@@ -33,6 +42,7 @@ class Model:
     energies: Sequence[Sequence[float]] = ()  # by machine, then job; only under a budget
     budget: float = 0
     cuts: Sequence[Cut] = ()
+    extra: ExtraRows = field(default_factory=ExtraRows)
 
     @property
     def binaries(self) -> int:
@@ -48,6 +58,9 @@ class Model:
     def rejects(self, job: int) -> int:
         return self.runs(job, self.m)
 
+    def load(self, machine: int) -> Terms:
+        return [(self.runs(j, machine), p) for j, p in enumerate(self.p) if p]
+
     def objective(self) -> Terms:
         return [(self.makespan, 1), *((self.rejects(j), e) for j, e in enumerate(self.e) if e)]
 
@@ -57,9 +70,13 @@ class Model:
             yield f"once_{j + 1}", [(self.runs(j, i), 1) for i in range(self.m + 1)], "==", 1
             if self.must[j]:
                 yield f"must_{j + 1}", [(self.rejects(j), 1)], "==", 0
+            if self.extra.job_bounds and (p := self.p[j]):
+                yield f"job_{j + 1}", [(self.rejects(j), -p), (self.makespan, -1)], "<=", -p
         for i in range(self.m):
-            load = [(self.runs(j, i), p) for j, p in enumerate(self.p) if p]
-            yield f"load_{i + 1}", [*load, (self.makespan, -1)], "<=", 0
+            yield f"load_{i + 1}", [*self.load(i), (self.makespan, -1)], "<=", 0
+            if self.extra.ordered_loads and i and any(self.p):
+                before = [(variable, -p) for variable, p in self.load(i - 1)]
+                yield f"order_{i + 1}", [*self.load(i), *before], "<=", 0
         energy = [
             (self.runs(j, i), used)
             for i, row in enumerate(self.energies)

@@ -7,12 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from rejsched.algorithms.general_solvers import cuts
-from rejsched.algorithms.general_solvers.isolation import Publish, isolated
-from rejsched.algorithms.general_solvers.model import MOST_PAIRS, Cut, Model
+from rejsched.algorithms.general_solvers.isolation import ProcessDied, isolated
+from rejsched.algorithms.general_solvers.model import MOST_PAIRS, Cut, ExtraRows, Model
 from rejsched.algorithms.general_solvers.rounding import Range, Rounded, rounded
+from rejsched.algorithms.general_solvers.serving import Publish
 from rejsched.model.deadline import Deadline
+from rejsched.model.errors import SolverError
 from rejsched.model.integer_instance import Floats, IntegerInstance
-from rejsched.model.result import Outcome
+from rejsched.model.result import LOST_SCHEDULE, Outcome
 
 #: Taken off a solver's bound, in the model's units, before it is raised to a whole number.
 MARGIN = 0.25
@@ -33,38 +35,63 @@ class Call:
     folder: Path  # for scratch files
     found: Callable[[Floats], None]
     proved: Callable[[float], None]
+    #: For a solver that reports only when it ends: whether it is holding back what it has found.
+    withholding: Callable[[bool], None]
 
 
-#: Returns whether it solved the model to the end, rather than running out of time.
-Solver = Callable[[Call], bool]
+@dataclass(frozen=True)
+class Solver:
+    """A general solver, and the form in which it gets the problem."""
+
+    run: Callable[[Call], bool]  # returns whether it solved the model, rather than ran out of time
+    module: str  # which its process imports before any clock starts
+    trusted: Range
+    extra: ExtraRows  # chosen with `python -m benchmarks.solvers models`
 
 
-def solve_with(
-    solver: Solver, trusted: Range, problem: IntegerInstance, deadline: Deadline
-) -> Outcome:
-    """The solver's best verified schedule, or the fallback if it finds none in time."""
-    start = Outcome(problem.fallback(), 0, False)
+def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> Outcome:
+    """The solver's best verified schedule, or the fallback if it finds none in time.
+
+    A solver that fails before it has a schedule or a proof raises `SolverError`.
+    """
+    start = latest = Outcome(problem.fallback(), 0, False)
     if problem.cost(start.assignment) == 0:
         return replace(start, finished=True)
     if problem.n * problem.m > MOST_PAIRS:
         return replace(start, stats={"stopped": f"more than {MOST_PAIRS:,} job-machine pairs"})
-    return isolated(partial(_search, solver, trusted, problem), start, deadline)
+    if deadline.expired():
+        return start
+
+    def receive(outcome: Outcome, cost: int) -> None:
+        nonlocal latest
+        latest = outcome
+        deadline.report(cost, outcome.lower_bound)
+
+    def empty_handed() -> bool:
+        return not latest.finished and bool((latest.assignment == start.assignment).all())
+
+    try:
+        isolated(solver.module, partial(_search, solver, problem), deadline, receive)
+    except (SolverFailed, ProcessDied) as failure:
+        if empty_handed():
+            raise SolverError(str(failure)) from None
+        latest.stats.pop(LOST_SCHEDULE, None)
+        latest.stats["stopped"] = str(failure)
+    if LOST_SCHEDULE in latest.stats:
+        latest.stats["stopped"] = "time was up before the solver had written its schedule"
+    elif empty_handed():
+        latest.stats.setdefault("stopped", "time was up before the solver had found a schedule")
+    return latest
 
 
 def _search(
-    solver: Solver,
-    trusted: Range,
-    problem: IntegerInstance,
-    deadline: Deadline,
-    folder: Path,
-    publish: Publish,
+    solver: Solver, problem: IntegerInstance, deadline: Deadline, folder: Path, publish: Publish
 ) -> None:
     search = _CheckedSolve(solver, problem, folder, publish)
     try:
-        search.run(trusted, deadline)
-    except SolverFailed as failure:
-        search.stats["stopped"] = str(failure)
-    search.tell()
+        search.run(deadline)
+    finally:
+        search.tell()
 
 
 class _CheckedSolve:
@@ -79,7 +106,8 @@ class _CheckedSolve:
         self.cuts: list[Cut] = []
         self.stats: dict[str, object] = {}
 
-    def run(self, trusted: Range, deadline: Deadline) -> None:
+    def run(self, deadline: Deadline) -> None:
+        trusted = self.solver.trusted
         relaxed = rounded(self.problem, self.cost, trusted)
         if relaxed.blurs_budget:
             # A solver fills the budget to the brim, so on a large instance all its answers to
@@ -110,7 +138,10 @@ class _CheckedSolve:
             self.only_better = True
 
     def call(self, form: Rounded, deadline: Deadline, *, proves: bool) -> bool:
-        model = replace(form.model, cuts=self.cuts)
+        extra = self.solver.extra
+        if form.grain > 1:  # rounded loads can be in another order than the true ones
+            extra = extra._replace(ordered_loads=False)
+        model = replace(form.model, cuts=self.cuts, extra=extra)
         self.stats.update(cuts=len(self.cuts), grain=float(form.grain * self.problem.unit))
         answered = False
 
@@ -129,12 +160,20 @@ class _CheckedSolve:
                 self.bound = whole
                 self.tell()
 
-        done = self.solver(Call(model, deadline, self.folder, found, proved))
+        done = self.solver.run(Call(model, deadline, self.folder, found, proved, self.withholding))
         if proves and done and not answered:
             if not self.only_better:
                 raise SolverFailed("the solver called a feasible model infeasible")
             self.bound = self.cost
         return done
+
+    def withholding(self, is_withheld: bool) -> None:
+        """Publish the schedule as lost in advance, since a killed process can say nothing."""
+        if is_withheld:
+            self.stats[LOST_SCHEDULE] = True
+        else:
+            self.stats.pop(LOST_SCHEDULE, None)
+        self.tell()
 
     def tell(self) -> None:
         bound = self.bound if self.bound <= self.cost else 0

@@ -1,0 +1,105 @@
+"""The general solvers: which model suits each, and whether the runner gives them a fair run."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import experiments
+import generators
+from benchmarks.reach import FAMILIES
+from benchmarks.tables import print_table
+from rejsched.algorithms.general_solvers import cpsat, milp
+from rejsched.algorithms.general_solvers.isolation import keep_ready
+from rejsched.algorithms.general_solvers.model import ExtraRows
+from rejsched.algorithms.general_solvers.search import solve_with
+from rejsched.model.deadline import Deadline
+from rejsched.model.instance import integer_form
+
+SOLVERS = milp.SOLVERS | {"cpsat": cpsat.CPSAT}
+MODELS = [ExtraRows(*flags) for flags in product((False, True), repeat=len(ExtraRows._fields))]
+SEED = 1  # the study's is 0
+SHAPES = ((15, 6), (20, 3), (30, 6), (50, 3), (200, 6))
+LOSES_SCHEDULE = Path(__file__).parents[1] / "tests/data/faults/cbc-incumbent.json"
+
+
+def models(limit: float) -> None:
+    """Every solver on every model. The models take turns, so that noise hits them alike."""
+    problems = [
+        integer_form(generators.generate(family, n, m, seed=SEED))
+        for family, (n, m) in product(FAMILIES, SHAPES)
+    ]
+    rows = []
+    for name, solver in SOLVERS.items():
+        proved, excess = ({model: [] for model in MODELS} for _ in range(2))
+        for problem in problems:
+            costs = {}
+            for model in MODELS:
+                keep_ready(solver.module)
+                deadline = Deadline(time.perf_counter() + limit)
+                outcome = solve_with(replace(solver, extra=model), problem, deadline)
+                costs[model] = problem.cost(outcome.assignment)
+                proved[model].append(outcome.finished)
+            for model, cost in costs.items():
+                excess[model].append(cost / min(costs.values()) - 1)
+        rows += [
+            [
+                name,
+                ", ".join(key for key, used in model._asdict().items() if used) or "none",
+                f"{sum(proved[model])} of {len(problems)}",
+                f"{statistics.mean(excess[model]):.2%}",
+                "yes" * (model == solver.extra),
+            ]
+            for model in MODELS
+        ]
+    print_table(["solver", "extra rows", "proved", "above its best model", "in use"], rows)
+
+
+def run(workers: int, **config: object):
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "config.yaml")
+        path.write_text(json.dumps({"output": "out", "time_limit": 2, **config}))
+        command = ["experiments.run", str(path), f"--workers={workers}", "--no-report"]
+        subprocess.run([sys.executable, "-m", *command], check=True)
+        return experiments.load(path.with_name("out"))
+
+
+def fairness() -> None:
+    """The share of a core with two workers, and CBC's schedules with six."""
+    rivals = [{"name": "milp", "label": name, "solver": name} for name in milp.SOLVERS]
+    hard = {"family": "correlated", "n": 100, "m": 30, "repeats": 6}
+    runs = run(2, instances=hard, algorithms=["exact", *rivals, "cpsat"])
+    long = runs[runs.cpu_time.notna() & (runs.runtime > 1)].groupby("algorithm")
+    shares = long.cpu_time.sum() / long.runtime.sum()
+    print_table(
+        ["two workers", "runs over 1 s", "share of a core", "over exact's"],
+        [[k, long.size()[k], f"{v:.3f}", f"{v / shares['exact']:.3f}"] for k, v in shares.items()],
+    )
+    copies = [{"name": "milp", "label": f"cbc {k}"} for k in range(24)]
+    runs = run(6, instances={"files": str(LOSES_SCHEDULE)}, algorithms=copies)
+    kept = runs[runs.makespan > 0]
+    print_table(
+        ["six workers", "schedules kept", "worst cost", "longest run"],
+        [["cbc", f"{len(kept)} of {len(runs)}", kept.cost.max(), f"{runs.runtime.max():.2f} s"]],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
+    parser.add_argument("what", choices=["models", "fairness"])
+    parser.add_argument("--seconds", type=float, default=1, help="for each run of `models`")
+    options = parser.parse_args()
+    if options.what == "models":
+        models(options.seconds)
+    else:
+        fairness()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""All use of OR-Tools."""
+
+from threading import Event, Thread
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from rejsched.algorithms.general_solvers.model import Model, Terms
+from rejsched.algorithms.general_solvers.search import Call, SolverFailed
+
+
+class _Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self, call: Call) -> None:
+        super().__init__()
+        self.call = call
+
+    def on_solution_callback(self) -> None:
+        self.call.found(np.array(list(self.response_proto.solution), dtype=float))
+
+
+def run_cpsat(call: Call) -> bool:
+    built, solver, ended = _build(call.model), cp_model.CpSolver(), Event()
+    solver.parameters.num_workers = 1
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_time_in_seconds = call.deadline.remaining()
+    solver.best_bound_callback = call.proved
+
+    def watch() -> None:
+        while not ended.wait(0.05):
+            if call.deadline.expired():
+                solver.stop_search()
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        status = solver.solve(built, _Incumbents(call))
+    finally:
+        ended.set()
+    if status == cp_model.MODEL_INVALID:
+        raise SolverFailed(f"CP-SAT refused the model: {built.validate()[:200]}")
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        call.found(np.array(list(solver.response_proto.solution), dtype=float))
+        call.proved(solver.best_objective_bound)
+    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+
+def _build(model: Model) -> Any:
+    built, work = cp_model.CpModel(), sum(model.p)
+    variables = [built.new_bool_var("") for _ in range(model.binaries)]
+    variables.append(built.new_int_var(0, work, ""))
+
+    def total(terms: Terms) -> Any:
+        indices, weights = zip(*terms, strict=True)
+        return cp_model.LinearExpr.weighted_sum([variables[k] for k in indices], weights)
+
+    built.minimize(total(model.objective()))
+    for _, terms, sense, limit in model.rows():
+        built.add(total(terms) == limit if sense == "==" else total(terms) <= limit)
+    return built
