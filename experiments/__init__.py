@@ -4,6 +4,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from experiments.shadowing import check_generators
+
+check_generators()
+
 if TYPE_CHECKING:
     import pandas as pd
 

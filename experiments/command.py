@@ -1,6 +1,5 @@
 """What the commands share: errors as one line, and signals as an orderly stop."""
 
-import io
 import signal
 import sys
 import warnings
@@ -8,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from rejsched import RejschedError
+from rejsched.files.console import escape_unprintable
 from rejsched.files.options import FileNote
 
 _RESUME = "Finished runs are stored, and the same command carries on."
@@ -15,8 +15,7 @@ _RESUME = "Finished runs are stored, and the same command carries on."
 
 def exit_code(work: Callable[[], int]) -> int:
     """1 for a wrong result, 2 for bad input or a fault of the machine, 130 if interrupted."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # not every code page has ε
+    escape_unprintable()
     usual = signal.signal(signal.SIGTERM, _interrupt)
     try:
         with warnings.catch_warnings():

@@ -11,10 +11,12 @@ from typing import Any
 import rejsched
 from generators import FAMILIES, generate, known_optimum, plugins
 from generators.parameters import whole
+from rejsched.files.console import escape_unprintable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    escape_unprintable()
     options = _parser().parse_intermixed_args(arguments)
     try:
         _write(options)

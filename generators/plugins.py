@@ -34,6 +34,10 @@ def load(spec: str, search_folder: str | os.PathLike[str] | None = None) -> Call
         ) from error
     function: Callable[..., Any] | None = getattr(module, name, None)
     if function is None or not callable(function):
+        if module_name in ("generators", "experiments"):
+            raise RejschedError(
+                f"{spec}: {module_name!r} is a package of rejsched. Rename your {module_name}.py."
+            )
         offered = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         hint = f" {did_you_mean(name, offered)}" if offered else ""
         raise RejschedError(f"{spec}: {module_name} has no function {name!r}.{hint}")

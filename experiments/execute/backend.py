@@ -4,7 +4,8 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from experiments.execute.pool import SandboxPool
@@ -41,10 +42,10 @@ class Backend(ABC):
             running[future] = tag
             future.add_done_callback(ended.put)
             while len(running) >= 3 * self.slots() or not ended.empty():
-                future = ended.get()
+                future = _next(ended)
                 yield running.pop(future), self.reply(future)
         while running:
-            future = ended.get()
+            future = _next(ended)
             yield running.pop(future), self.reply(future)
 
 
@@ -66,6 +67,13 @@ class Local(Backend):
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._pool.close()
         self._threads.shutdown()
+
+
+def _next(ended: SimpleQueue[Any]) -> Any:
+    """Wait in short spells, since on Windows Ctrl-C does not interrupt a wait."""
+    while True:
+        with suppress(Empty):
+            return ended.get(timeout=0.1)
 
 
 def usable_cores() -> int:

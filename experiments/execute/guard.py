@@ -29,6 +29,7 @@ def kill_process_tree(worker: psutil.Process) -> None:
 
 def main(scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a batch system sends it to every process
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # and a Windows console this one
     worker = None
     with suppress(psutil.Error, ValueError):
         worker = psutil.Process(int(sys.stdin.readline()))

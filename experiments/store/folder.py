@@ -1,6 +1,9 @@
 """A result folder while one command holds it."""
 
-from collections.abc import Iterator
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +18,8 @@ from rejsched.files import disk
 SUMMARY = "summary.txt"  # written after the report, so it is there only while that is current
 
 _SCRATCH = "." + "[0-9a-f]" * 12 + ".*"  # what `disk.replacing` leaves if it is killed
+_READER_SECONDS = 60
+_IN_USE = (5, 32)  # Windows's errors for replacing and for deleting a file that is open
 
 
 class Folder:
@@ -33,11 +38,11 @@ class Folder:
             with path.open("rb") as file:
                 results = self.results.with_journal(file)
             self.save(results)
-            path.unlink()
+            _despite_readers(path.unlink)
 
     def save(self, results: Results) -> None:
         self.outdate_report()
-        results.write(self.path)
+        _despite_readers(lambda: results.write(self.path))
         self.results = results
 
     def outdate_report(self) -> None:
@@ -49,13 +54,7 @@ def locked(path: Path) -> Iterator[Folder]:
     """Lock a folder, and finish what a killed command left undone in it."""
     with disk.about(path):
         path.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(path / ".lock")  # the system releases it however its holder dies
-        try:
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
-            raise RejschedError(
-                "another command is working on this folder. Wait for it, or give another --output."
-            ) from None
+        lock = _acquire(path)
     try:
         for part in ("", "stale", "tables", "figures", "worst"):
             for scratch in (path / part).glob(_SCRATCH):
@@ -68,3 +67,44 @@ def locked(path: Path) -> Iterator[Folder]:
             folder.journal.close()
     finally:
         lock.release()
+
+
+def _acquire(path: Path) -> filelock.BaseFileLock:
+    refusal = "another command is working on this folder. Wait for it, or give another --output."
+    lock: filelock.BaseFileLock
+    if _system_can_lock(path):
+        lock = filelock.FileLock(path / ".lock")  # the system releases it however its holder dies
+    else:
+        lock = filelock.SoftFileLock(path / ".in-use")  # held for as long as the file exists
+        refusal += f" If that command was killed, delete {lock.lock_file}."
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise RejschedError(refusal) from None
+    return lock
+
+
+def _system_can_lock(path: Path) -> bool:
+    """Some cluster file systems cannot, and what filelock does then depends on its version."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=path) as probe:
+            try:
+                fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                return False
+    return True
+
+
+def _despite_readers(change: Callable[[], None]) -> None:
+    """Windows cannot delete or replace a file while it is being read, so wait for the reader."""
+    end = time.monotonic() + _READER_SECONDS
+    while True:
+        try:
+            return change()
+        except (PermissionError, RejschedError) as error:
+            cause = error.__context__ if isinstance(error, RejschedError) else error
+            if getattr(cause, "winerror", None) not in _IN_USE or time.monotonic() > end:
+                raise
+        time.sleep(0.1)

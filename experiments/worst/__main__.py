@@ -9,10 +9,12 @@ from pathlib import Path
 from experiments.worst import saving
 from experiments.worst.ratio import Measurement
 from rejsched import RejschedError
+from rejsched.files.console import escape_unprintable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 1 if a proven bound was broken, 2 for bad input."""
+    escape_unprintable()
     options = _parser().parse_args(arguments)
     try:
         path = _find(options)

@@ -1,7 +1,6 @@
 """Choosing a command, and turning its errors into messages and exit codes."""
 
 import argparse
-import io
 import os
 import sys
 import warnings
@@ -10,6 +9,7 @@ from typing import Any
 
 from rejsched.cli import algorithms, check, export, solve, tradeoff
 from rejsched.cli.session import INTERRUPTED
+from rejsched.files.console import escape_unprintable
 from rejsched.files.options import FileNote
 from rejsched.model.errors import RejschedError
 
@@ -20,8 +20,7 @@ _COMMANDS = (solve, tradeoff, check, export, algorithms)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    escape_unprintable()
     try:
         options = _parser().parse_args(arguments)
         with warnings.catch_warnings(action="always", category=FileNote):

@@ -2,7 +2,9 @@
 
 import hashlib
 import inspect
+import warnings
 from collections.abc import Callable
+from functools import cache, partial
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
@@ -24,10 +26,19 @@ def kernel(function: Function) -> Function:
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     # Numba names its cache files after the function, and checks only the function's own file.
     function.__qualname__ += f"_{_digest(function, list(hints.values()))}"
-    compiled: Function = numba.njit([signature], cache=True, nogil=True, error_model="numpy")(
-        function
-    )
+    jit = partial(numba.njit, [signature], nogil=True, error_model="numpy")
+    try:
+        return cast(Function, jit(cache=True)(function))
+    except (RuntimeError, OSError):  # no folder for the cache, or no room; others are raised again
+        compiled: Function = jit(cache=False)(function)
+    _warn_of_no_cache()
     return compiled
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    advice = "Set NUMBA_CACHE_DIR to a writable folder."
+    warnings.warn(f"Compiled code cannot be saved, so each start is slow. {advice}", stacklevel=1)
 
 
 def uncompiled(function: Function) -> Function:

@@ -6,10 +6,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import rejsched
 from tests.general_solvers.cases import HARD
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(rejsched.__file__).parents[1])}
+POSIX = os.name == "posix"
+
+needs_signals = pytest.mark.skipif(not POSIX, reason="sends Ctrl-C to a process group")
 
 
 def start(*arguments, **environment):
@@ -20,7 +25,7 @@ def start(*arguments, **environment):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if POSIX else None,
     )
 
 
@@ -39,6 +44,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"pandas", "matplotlib", "numba", "pulp", "openpyxl", "scipy"}
 
 
+@needs_signals
 def test_ctrl_c_returns_the_best_so_far(tmp_path):
     rejsched.write(HARD, tmp_path / "x.json")
     files = tmp_path / "x.json", "-o", tmp_path / "plan.csv"
@@ -51,6 +57,7 @@ def test_ctrl_c_returns_the_best_so_far(tmp_path):
     assert "accepted" in (tmp_path / "plan.csv").read_text()
 
 
+@needs_signals
 def test_compiling_is_announced_and_can_be_interrupted(tmp_path):
     rejsched.write(HARD, tmp_path / "x.json")
     slow = (

@@ -18,7 +18,7 @@ LAYERS = [
     "experiments.plan",
     "experiments.store",
     "experiments.config",
-    "experiments.fingerprint",
+    "experiments.fingerprint experiments.shadowing",
     "experiments.algorithms experiments.failures",
     "generators",
     "rejsched.__init__ rejsched.__main__ rejsched.cli rejsched.files rejsched.plots rejsched.sweep",
