@@ -8,13 +8,13 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 from pathlib import Path
 
 import experiments
 import generators
 from benchmarks.reach import FAMILIES
-from benchmarks.tables import print_table
+from benchmarks.tables import print_table, seconds
 from rejsched.algorithms.general_solvers import cpsat, milp
 from rejsched.algorithms.general_solvers.isolation import keep_ready
 from rejsched.algorithms.general_solvers.model import ExtraRows
@@ -25,40 +25,30 @@ from rejsched.model.instance import integer_form
 SOLVERS = milp.SOLVERS | {"cpsat": cpsat.CPSAT}
 MODELS = [ExtraRows(*flags) for flags in product((False, True), repeat=len(ExtraRows._fields))]
 SEED = 1  # the study's is 0
-SHAPES = ((15, 6), (20, 3), (30, 6), (50, 3), (200, 6))
+SHAPES = {"n ≤ 50": ((15, 6), (20, 3), (30, 3), (50, 3)), "n = 200": ((200, 6),)}
 LOSES_SCHEDULE = Path(__file__).parents[1] / "tests/data/faults/cbc-incumbent.json"
 
 
 def models(limit: float) -> None:
     """Every solver on every model. The models take turns, so that noise hits them alike."""
-    problems = [
-        integer_form(generators.generate(family, n, m, seed=SEED))
-        for family, (n, m) in product(FAMILIES, SHAPES)
-    ]
     rows = []
-    for name, solver in SOLVERS.items():
+    for (name, solver), (size, shapes) in product(SOLVERS.items(), SHAPES.items()):
         proved, excess = ({model: [] for model in MODELS} for _ in range(2))
-        for problem in problems:
-            costs = {}
+        for family, (n, m) in product(FAMILIES, shapes):
+            problem, costs = integer_form(generators.generate(family, n, m, seed=SEED)), {}
             for model in MODELS:
                 keep_ready(solver.module)
-                deadline = Deadline(time.perf_counter() + limit)
-                outcome = solve_with(replace(solver, extra=model), problem, deadline)
+                trial = replace(solver, extra=model, extra_up_to=n)
+                outcome = solve_with(trial, problem, Deadline(time.perf_counter() + limit))
                 costs[model] = problem.cost(outcome.assignment)
                 proved[model].append(outcome.finished)
             for model, cost in costs.items():
                 excess[model].append(cost / min(costs.values()) - 1)
-        rows += [
-            [
-                name,
-                ", ".join(key for key, used in model._asdict().items() if used) or "none",
-                f"{sum(proved[model])} of {len(problems)}",
-                f"{statistics.mean(excess[model]):.2%}",
-                "yes" * (model == solver.extra),
-            ]
-            for model in MODELS
-        ]
-    print_table(["solver", "extra rows", "proved", "above its best model", "in use"], rows)
+        cells = (f"{sum(proved[k])} proved, {statistics.mean(excess[k]):.2%}" for k in MODELS)
+        rows.append([name, f"{len(FAMILIES) * len(shapes)} with {size}", *cells])
+    titles = (" and ".join(compress(model._fields, model)) or "plain" for model in MODELS)
+    print_table(["solver", "instances", *titles], rows)
+    print("\nThe percentage is the mean excess of a model's cost over the best of the four.")
 
 
 def run(workers: int, **config: object):
@@ -75,11 +65,14 @@ def fairness() -> None:
     rivals = [{"name": "milp", "label": name, "solver": name} for name in milp.SOLVERS]
     hard = {"family": "correlated", "n": 100, "m": 30, "repeats": 6}
     runs = run(2, instances=hard, algorithms=["exact", *rivals, "cpsat"])
-    long = runs[runs.cpu_time.notna() & (runs.runtime > 1)].groupby("algorithm")
-    shares = long.cpu_time.sum() / long.runtime.sum()
+    totals = runs.dropna(subset="cpu_time").groupby("algorithm")[["cpu_time", "runtime"]].sum()
+    shares = totals.cpu_time / totals.runtime
     print_table(
-        ["two workers", "runs over 1 s", "share of a core", "over exact's"],
-        [[k, long.size()[k], f"{v:.3f}", f"{v / shares['exact']:.3f}"] for k, v in shares.items()],
+        ["two workers", "time in all", "share of a core", "over exact's"],
+        [
+            [label, seconds(totals.runtime[label]), f"{share:.3f}", f"{share / shares.exact:.3f}"]
+            for label, share in shares.items()
+        ],
     )
     copies = [{"name": "milp", "label": f"cbc {k}"} for k in range(24)]
     runs = run(6, instances={"files": str(LOSES_SCHEDULE)}, algorithms=copies)
@@ -93,7 +86,7 @@ def fairness() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
     parser.add_argument("what", choices=["models", "fairness"])
-    parser.add_argument("--seconds", type=float, default=1, help="for each run of `models`")
+    parser.add_argument("--seconds", type=float, default=2, help="for each run of `models`")
     options = parser.parse_args()
     if options.what == "models":
         models(options.seconds)

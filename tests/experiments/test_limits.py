@@ -89,6 +89,16 @@ def test_a_waiting_solver_counts_only_in_the_runs_that_use_it(lab):
     assert runs.peak_memory["highs"] > runs.peak_memory["rest"] + 15 * 10**6
 
 
+def test_a_killed_solver_starts_again_outside_the_kill_limit(lab, monkeypatch):
+    (lab.folder / "sitecustomize.py").write_text(
+        "import sys, time\ntime.sleep(2.1 * any('serve()' in word for word in sys.orig_argv))\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder), prepend=os.pathsep)
+    slow_to_build = "instances: {family: independent, n: 3000, m: 40, repeats: 2}\n"
+    lab.run(slow_to_build + "time_limit: 0.01\nalgorithms: milp\n")
+    assert list(lab.runs.status) == ["feasible"] * 2
+
+
 def test_a_solver_that_cannot_start_gives_an_error_row(lab, monkeypatch):
     (lab.folder / "sitecustomize.py").write_text(
         "import subprocess\n"

@@ -22,9 +22,7 @@ def _run(call: Call) -> bool:
     return run_cpsat(call)
 
 
-CPSAT = Solver(
-    _run, f"{__package__}.ortools_bridge", TRUSTED, ExtraRows(ordered_loads=True, job_bounds=True)
-)
+CPSAT = Solver(_run, f"{__package__}.ortools_bridge", TRUSTED, ExtraRows(job_bounds=True))
 
 
 def start_process() -> None:

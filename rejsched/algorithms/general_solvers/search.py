@@ -47,6 +47,7 @@ class Solver:
     module: str  # which its process imports before any clock starts
     trusted: Range
     extra: ExtraRows  # chosen with `python -m benchmarks.solvers models`
+    extra_up_to: int = 100  # jobs. With more, extra rows can keep a solver from any good schedule.
 
 
 def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> Outcome:
@@ -77,7 +78,9 @@ def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> 
             raise SolverError(str(failure)) from None
         latest.stats.pop(LOST_SCHEDULE, None)
         latest.stats["stopped"] = str(failure)
-    if LOST_SCHEDULE in latest.stats:
+    if latest.finished:  # no schedule is better, so nothing is lost
+        latest.stats.pop(LOST_SCHEDULE, None)
+    elif LOST_SCHEDULE in latest.stats:
         latest.stats["stopped"] = "time was up before the solver had written its schedule"
     elif empty_handed():
         latest.stats.setdefault("stopped", "time was up before the solver had found a schedule")
@@ -138,7 +141,7 @@ class _CheckedSolve:
             self.only_better = True
 
     def call(self, form: Rounded, deadline: Deadline, *, proves: bool) -> bool:
-        extra = self.solver.extra
+        extra = self.solver.extra if self.problem.n <= self.solver.extra_up_to else ExtraRows()
         if form.grain > 1:  # rounded loads can be in another order than the true ones
             extra = extra._replace(ordered_loads=False)
         model = replace(form.model, cuts=self.cuts, extra=extra)
