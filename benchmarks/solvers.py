@@ -25,7 +25,11 @@ from rejsched.model.instance import integer_form
 SOLVERS = milp.SOLVERS | {"cpsat": cpsat.CPSAT}
 MODELS = [ExtraRows(*flags) for flags in product((False, True), repeat=len(ExtraRows._fields))]
 SEED = 1  # the study's is 0
-SHAPES = {"n ≤ 50": ((15, 6), (20, 3), (30, 3), (50, 3)), "n = 200": ((200, 6),)}
+SHAPES = {
+    "n ≤ 50, m ≤ 6": ((15, 6), (20, 3), (30, 3), (50, 3)),
+    "n = 50, m = 15": ((50, 15),),
+    "n = 200, m = 6": ((200, 6),),
+}
 LOSES_SCHEDULE = Path(__file__).parents[1] / "tests/data/faults/cbc-incumbent.json"
 
 

@@ -37,6 +37,7 @@ def test_each_kind_of_misbehaviour_gives_its_row_and_the_grid_goes_on(lab, monke
     extra = {"hang": f"time_limit: 0.01, record: {record}", "tells": "Colour: blue"}
     extra["cheapest"] = "pause: 0.2"
     entries = [f"- {{name: 'trials:{k}', label: {k}, {extra.get(k, '')}}}\n" for k in expected]
+    before = set(psutil.Process().children(recursive=True))
     printed = lab.run(f"{ONE}memory_limit: 300 MB\ntime_limit: 60\nalgorithms:\n{''.join(entries)}")
 
     runs = lab.runs.set_index("algorithm")
@@ -50,7 +51,7 @@ def test_each_kind_of_misbehaviour_gives_its_row_and_the_grid_goes_on(lab, monke
     assert is_gone(worker) and is_gone(solver)
     assert Path(temporary).is_relative_to(scratch)
     assert list(scratch.iterdir()) == []
-    left = psutil.Process().children(recursive=True)
+    left = set(psutil.Process().children(recursive=True)) - before
     assert not [p for p in left if not is_gone(p.pid) and "tracker" not in " ".join(p.cmdline())]
 
     assert runs.cpu_time["cheapest"] < 0.2 <= runs.runtime["cheapest"]

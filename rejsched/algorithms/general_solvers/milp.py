@@ -16,7 +16,7 @@ from rejsched.model.result import Outcome
 TRUSTED = Range(each=10**6, total=10**9)
 SOLVERS = {
     "cbc": Solver(run_cbc, __name__, TRUSTED, ExtraRows()),
-    "highs": Solver(run_highs, __name__, TRUSTED, ExtraRows(ordered_loads=True)),
+    "highs": Solver(run_highs, __name__, TRUSTED, ExtraRows(job_bounds=True)),
 }
 
 

@@ -47,7 +47,7 @@ class Solver:
     module: str  # which its process imports before any clock starts
     trusted: Range
     extra: ExtraRows  # chosen with `python -m benchmarks.solvers models`
-    extra_up_to: int = 100  # jobs. With more, extra rows can keep a solver from any good schedule.
+    extra_up_to: int = 50  # jobs. With more, extra rows can keep a solver from any good schedule.
 
 
 def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> Outcome:
