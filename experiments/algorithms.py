@@ -1,18 +1,28 @@
 """Built-in and users' algorithms behind one interface, `AnyAlgorithm`."""
 
 import inspect
+import json
 import os
 import pickle
-from collections.abc import Mapping
+import random
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from experiments.programs import Program, is_program
 from generators import plugins
 from rejsched import Instance, RejschedError, Result, Schedule, Status, registry
 from rejsched.model.features import Feature
 from rejsched.model.schedule import exact_cost
 from rejsched.model.stopwatch import Stopwatch
 from rejsched.solving import Run, run_algorithm
+
+#: The module of a function that no worker can import, and that is therefore sent to it whole.
+INLINE = "__main__"
+
+_SEED_PARAMETERS = ("rng", "seed")
 
 
 def is_user_algorithm(name: str) -> bool:
@@ -23,64 +33,111 @@ class BuiltInAlgorithm(registry.Algorithm):
     """An entry of the registry that can be run like a user's algorithm."""
 
     is_ours = True  # so it lists all its options, and watches its time limit
-    run = run_algorithm
+
+    def receives(self, key: str) -> bool:
+        return False
+
+    def needs_seed(self, options: Mapping[str, Any]) -> bool:
+        return False
+
+    def run(
+        self,
+        instance: Instance,
+        options: Mapping[str, Any],
+        epsilon: object,
+        time_limit: object,
+        seed: int | None = None,
+    ) -> Run:
+        return run_algorithm(self, instance, options, epsilon, time_limit)
 
 
 class UserAlgorithm:
-    """``function(instance, **options)``, which returns an assignment, a Schedule or a Result.
-
-    It also gets ``epsilon`` and ``time_limit`` if it has parameters of those names.
-    """
+    """``function(instance, **options)``, or a program. docs/own-algorithm.md has the contract."""
 
     is_ours = False
     handles = frozenset(Feature)
 
-    def __init__(self, name: str, folder: str | os.PathLike[str] | None) -> None:
-        self.name, self._function = name, plugins.load(name, folder)
+    def __init__(self, name: str, code: Callable[..., Any] | Program) -> None:
+        self.name, self.code = name, code
         try:
-            self._signature = inspect.signature(self._function)
+            signature = code.signature if isinstance(code, Program) else inspect.signature(code)
         except (TypeError, ValueError):
             raise RejschedError(f"{name} has no signature; wrap it in a Python function") from None
-        self.takes_epsilon = "epsilon" in self._signature.parameters
+        self._signature = signature
+        self._parameters = dict(list(signature.parameters.items())[1:])  # after the instance
+        self.takes_epsilon = "epsilon" in signature.parameters
         self.options: Mapping[str, tuple[Any, ...]] = {}  # none has a list of allowed values
 
-    def factor(self, epsilon: float | None) -> Fraction | None:
+    def factor(self, epsilon: float | None, m: int | None = None) -> Fraction | None:
         return None
 
     def load(self) -> object:
-        return self._function
+        return self.code
+
+    def receives(self, key: str) -> bool:
+        """Whether it can be called with an option of this name."""
+        try:
+            self._signature.bind_partial(None, **{key: None})
+        except TypeError:
+            return False
+        return True
+
+    def needs_seed(self, options: Mapping[str, Any]) -> bool:
+        """Whether it cannot be called without ``rng`` or ``seed``."""
+        return bool(self._seed_arguments(None).keys() - options.keys())
 
     def checked_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
         try:
-            self._signature.bind(None, **self._arguments(options, 1, 1))
+            self._signature.bind(None, **self._arguments(options, 1, 1, None))
         except TypeError as error:
             raise RejschedError(f"{self.name} cannot be called on an instance: {error}") from None
         return dict(options)
 
     def run(
-        self, instance: Instance, options: Mapping[str, Any], epsilon: object, time_limit: object
+        self,
+        instance: Instance,
+        options: Mapping[str, Any],
+        epsilon: object,
+        time_limit: object,
+        seed: int | None = None,
     ) -> Run:
-        """Call the function, and score its assignment: its own costs and bounds are ignored.
+        """Call it, and score its assignment: its own costs and bounds are ignored.
 
         It gets a copy of the instance, so it cannot alter what its answer is verified against.
         The time limit is passed on, not enforced.
         """
-        copy = pickle.loads(pickle.dumps(instance, protocol=5))
-        arguments, finished = self._arguments(options, epsilon, time_limit), True
-        watch = Stopwatch()
-        answer: Any = self._function(copy, **arguments)
-        runtime, cpu_time = watch.read()
-        if isinstance(answer, Result):
-            finished, answer = bool(answer.finished), answer.schedule
-        schedule = Schedule(instance, answer.assignment if isinstance(answer, Schedule) else answer)
+        arguments = self._arguments(options, epsilon, time_limit, seed)
+        if isinstance(self.code, Program):
+            answer, runtime, cpu_time = self.code.run(instance, arguments)
+        else:
+            copy = pickle.loads(pickle.dumps(instance, protocol=5))
+            if seed is not None:
+                random.seed(seed)
+                np.random.seed(seed)
+            watch = Stopwatch()
+            answer = self.code(copy, **arguments)
+            runtime, cpu_time = watch.read()
+        assignment, finished, stats = _unpacked(answer)
+        schedule = Schedule(instance, assignment)
         status = Status.of(exact_cost(schedule), Fraction(0), None, finished)
-        return Run(Result(schedule, 0, None, finished, status, runtime, {}), Fraction(0), cpu_time)
+        result = Result(schedule, 0, None, finished, status, runtime, _as_json(stats))
+        return Run(result, Fraction(0), cpu_time)
 
     def _arguments(
-        self, options: Mapping[str, Any], epsilon: object, time_limit: object
+        self, options: Mapping[str, Any], epsilon: object, time_limit: object, seed: int | None
     ) -> dict[str, Any]:
         offered = {"epsilon": epsilon, "time_limit": time_limit}
-        return {k: v for k, v in offered.items() if k in self._signature.parameters} | dict(options)
+        taken = {k: v for k, v in offered.items() if k in self._signature.parameters}
+        return taken | self._seed_arguments(seed) | dict(options)
+
+    def _seed_arguments(self, seed: int | None) -> dict[str, Any]:
+        """Without a seed, a parameter keeps its default if it has one."""
+        return {
+            key: np.random.default_rng(seed or 0) if key == "rng" else seed or 0
+            for key, parameter in self._parameters.items()
+            if key in _SEED_PARAMETERS
+            and (seed is not None or parameter.default is parameter.empty)
+        }
 
 
 #: Callers use only the members that both have.
@@ -88,7 +145,31 @@ AnyAlgorithm = BuiltInAlgorithm | UserAlgorithm
 
 
 def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgorithm:
-    """A built-in algorithm, or ``module:function``, which is imported, from `folder` if need be."""
+    """A built-in algorithm, a program, or ``module:function``, imported from `folder` if need be."""
     if is_user_algorithm(name):
-        return UserAlgorithm(name, folder)
+        return UserAlgorithm(
+            name, Program(name) if is_program(name) else plugins.load(name, folder)
+        )
     return BuiltInAlgorithm(**vars(registry.find(name)))
+
+
+def _unpacked(answer: Any) -> tuple[Any, bool, Any]:
+    """The assignment, whether the run finished, and the stats."""
+    finished, stats = True, {}
+    if isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[1], Mapping):
+        answer, stats = answer[0], dict(answer[1])
+    if isinstance(answer, Result):
+        answer, finished, stats = answer.schedule, bool(answer.finished), stats or answer.stats
+    return answer.assignment if isinstance(answer, Schedule) else answer, finished, stats
+
+
+def _as_json(stats: Any) -> Any:
+    """Stats as plain data. What JSON cannot hold becomes text, rather than cost the run."""
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+    try:
+        return json.loads(json.dumps(stats, default=plain))
+    except (TypeError, ValueError):
+        return {"text": str(stats)}

@@ -1,5 +1,6 @@
 """How a failed run is recorded."""
 
+import os
 import traceback
 from pathlib import Path
 
@@ -14,6 +15,8 @@ def cause(error: BaseException) -> str:
     if not isinstance(error, RejschedError):
         last = traceback.extract_tb(error.__traceback__)[-1]
         text = f"{type(error).__name__}: {text} ({Path(last.filename).name}, line {last.lineno})"
+    if isinstance(error, FileNotFoundError) and not os.path.isabs(str(error.filename or "/")):
+        text += ". A function's paths start at the config's folder if its entry has depends_on:"
     if (home := Path.home()) != home.parent:
         text = text.replace(str(home), "~")
     return " ".join(text.split())[:1000].encode(errors="replace").decode()

@@ -3,12 +3,15 @@
 import ast
 import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 import rejsched
-from experiments.algorithms import is_user_algorithm
+from experiments.algorithms import INLINE, AnyAlgorithm, is_user_algorithm
+from experiments.inline_code import description
+from experiments.programs import is_program
+from rejsched.files import disk
 from rejsched.registry import ALGORITHMS
 
 _ROOT = Path(rejsched.__file__).parents[1]
@@ -26,9 +29,37 @@ def fingerprint(name: str) -> str:
     return digest.hexdigest()[:16]
 
 
+def code_digest(algorithm: AnyAlgorithm, files: Iterable[Path]) -> str:
+    """The column `code`: a digest of an algorithm, and of further files that it depends on."""
+    name, parts = algorithm.name, [f"{file.name}:{file_digest(file)}" for file in files]
+    if name.startswith(f"{INLINE}:"):
+        try:
+            parts.append(description(algorithm.load()))
+        except Exception as error:  # any object may refuse to be taken apart
+            raise rejsched.RejschedError(
+                f"{name} uses something that cannot be sent to a worker: {error}. Create that "
+                "inside the function, or put the function in a module."
+            ) from None
+        if "rejsched" in parts[-1]:  # so it may call any built-in algorithm
+            parts += map(fingerprint, ALGORITHMS)
+    elif not is_program(name):
+        if not parts:
+            return fingerprint(name)
+        parts.append(fingerprint(name))
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+def file_digest(file: Path) -> str:
+    """A digest of a file: of its syntax if it is Python, and else of its bytes."""
+    with disk.about(file), file.open("rb") as content:
+        if file.suffix == ".py":
+            return _parse(content.read())[0][:16]
+        return hashlib.file_digest(content, "sha256").hexdigest()[:16]
+
+
 def user_sources(name: str, folder: Path) -> dict[str, bytes]:
     """The files under `folder` that a user's algorithm needs, by their relative paths."""
-    if not is_user_algorithm(name) or _user_root(name) != folder.resolve():
+    if is_program(name) or name.startswith(f"{INLINE}:") or _user_root(name) != folder.resolve():
         return {}
     root = folder.resolve()
     return {

@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     def work() -> int:
         sources = [path.expanduser() for path in arguments.folders]
         with merge_folders(sources, arguments.output.expanduser()) as folder:
-            return conclude(folder, not arguments.no_report)
+            return 1 if conclude(folder, not arguments.no_report) else 0
 
     return exit_code(work)
 

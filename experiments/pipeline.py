@@ -1,8 +1,12 @@
 """An experiment from end to end: config, plan, execute, store, report."""
 
-from contextlib import closing
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 
 from experiments.config.experiment import Config
+from experiments.dependencies import modules_unchanged
 from experiments.execute.backend import Backend, Local, usable_cores
 from experiments.execute.cluster import Cluster
 from experiments.execute.progress import say
@@ -12,21 +16,21 @@ from experiments.stages.audits import audit_proofs
 from experiments.stages.budgets import probe_budgets
 from experiments.stages.conclusion import conclude
 from experiments.stages.preview import preview
-from experiments.stages.runs import pending_cells, run_cells
+from experiments.stages.runs import annotations, pending_cells, run_cells
 from experiments.stages.searches import search_worst_cases
 from experiments.stages.session import Choices, Session
 from experiments.stages.verification import verify_optima
 from experiments.store.folder import locked
 from experiments.store.results import Results, read_results
-from experiments.store.reuse import STALE, Match, fit_to_grid
+from experiments.store.reuse import STALE, Match, annotate, fit_to_grid
 
 
 def run_experiment(
     config: Config, choices: Choices, workers: int | None, scheduler: str | None, report: bool
-) -> int:
-    """Do whatever the output folder still lacks. Returns the exit code."""
-    plan = make_plan(config)
-    with locked(config.output) as folder:
+) -> list[str]:
+    """Do whatever the output folder still lacks. Returns the results that are wrong."""
+    plan = _plan(config, choices)
+    with locked(config.output) as folder, _restoring_environment():
         backend: Backend = Cluster(scheduler) if scheduler else Local(workers)
         try:
             with closing(backend):
@@ -45,19 +49,40 @@ def run_experiment(
 
 def dry_run(config: Config, choices: Choices, workers: int | None) -> int:
     """Print the grid, and write nothing."""
-    plan, output = make_plan(config), config.output
+    plan, output = _plan(config, choices), config.output
     stored = read_results(output) if (output / "runs.parquet").exists() else Results.read(output)
-    match = _match(plan, stored, Results.read(output / STALE), choices)
+    match = _match(config, plan, stored, Results.read(output / STALE), choices)
     print(preview(config, plan, pending_cells(plan, match, choices), workers or usable_cores()))
     return 0
+
+
+def _plan(config: Config, choices: Choices) -> Plan:
+    choices.rerun_labels(config)  # an unknown one is refused before any work
+    entries = config.algorithm_entries
+    for name, key in dict.fromkeys((e.name, key) for e in entries for key in e.shadowed_keys):
+        say(f"note: the function of {name} accepts {key}=, so {key}: is only passed on to it.")
+    return make_plan(config)
+
+
+@contextmanager
+def _restoring_environment() -> Iterator[None]:
+    """Workers inherit their limit of one thread from here. A notebook must not keep it."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def _reuse_stored_runs(session: Session) -> list[Cell]:
     """Fit the folder to the grid, and list the runs that are left to do."""
     folder, plan = session.folder, session.plan
     stale = Results.read(folder.path / STALE)
-    match = _match(plan, folder.results, stale, session.choices)
+    match = _match(session.config, plan, folder.results, stale, session.choices)
     fit_to_grid(folder, match, stale, [case.row for case in plan.cases])
+    annotate(folder, annotations(session.config))
     if folder.provenance.set("config", session.config.resolved()):
         folder.outdate_report()
     pending = pending_cells(plan, match, session.choices)
@@ -70,8 +95,10 @@ def _reuse_stored_runs(session: Session) -> list[Cell]:
     return pending
 
 
-def _match(plan: Plan, stored: Results, stale: Results, choices: Choices) -> Match:
-    match = Match.of(stored, stale, [cell.key for cell in plan.cells], choices.ignore_code_changes)
+def _match(config: Config, plan: Plan, stored: Results, stale: Results, choices: Choices) -> Match:
+    grid, rerun = [cell.key for cell in plan.cells], choices.rerun_labels(config)
+    is_unchanged = partial(modules_unchanged, folder=config.folder.resolve())
+    match = Match.of(stored, stale, grid, choices.ignore_code_changes, rerun, is_unchanged)
     for note in match.notes():
         say(note)
     return match

@@ -21,7 +21,7 @@ def _rebuild(path: Path) -> int:
     check_is_result_folder(path)
     with locked(path) as folder:
         folder.outdate_report()
-        return conclude(folder)
+        return 1 if conclude(folder) else 0
 
 
 if __name__ == "__main__":

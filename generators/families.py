@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from generators import bad, plugins, random_jobs
+from generators import bad, graham, plugins, random_jobs
 from generators.machines import RATES, SPECIAL_CASES
 from generators.parameters import Choice, Number, Parameter, whole
 from generators.planted import planted
@@ -64,6 +64,8 @@ FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for famil
     _known(bad.bad_approx3, "Approx3 near 1 + ε/4",
            rates=Choice(("equal",)), target_epsilon=_TARGET),
     _known(bad.bad_ptas, "ptas near 1 + ε/6", **RATES, target_epsilon=_TARGET),
+    _known(graham.bad_list, "list at 2 − 1/m", rates=Choice(("equal",))),
+    _known(graham.bad_lpt, "lpt at 4/3 − 1/(3m)", rates=Choice(("equal",))),
 )})
 # fmt: on
 

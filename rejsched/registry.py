@@ -25,12 +25,13 @@ class Algorithm:
     name: str
     module: str
     summary: str
-    base: int | None  # the proven factor is base, or base + ε; None for a heuristic
+    base: int | Fraction | None  # the proven factor is base, or base + ε; None for a heuristic
     takes_epsilon: bool = False
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # default value first
     handles: frozenset[Feature] = PAPER_PROBLEM
     few_machines: bool = False  # whether its time is exponential in m
     proof: str | None = None  # the module of `rejsched.audit` with a function of its name
+    less_over_m: int | Fraction = 0  # the factor is lower by this over the number of machines
 
     @property
     def is_scheme(self) -> bool:
@@ -45,14 +46,17 @@ class Algorithm:
 
     @property
     def factor_text(self) -> str:
+        if less := self.less_over_m:
+            below = "m" if less.denominator == 1 else f"({less.denominator}m)"
+            return f"{self.base} − {less.numerator}/{below}"
         return "none" if self.base is None else f"{self.base}{' + ε' * self.takes_epsilon}"
 
-    def factor(self, epsilon: float | None) -> Fraction | None:
-        """The proven factor of a finished run that was asked for this ε."""
+    def factor(self, epsilon: float | None, m: int | None = None) -> Fraction | None:
+        """The proven factor of a finished run at this ε: on m machines, or else on any number."""
         if self.base is None:
             return None
         slack = unit_fraction(epsilon) if self.takes_epsilon and epsilon else Fraction(0)
-        return self.base + slack
+        return self.base + slack - (Fraction(self.less_over_m, m) if m else 0)
 
     def load(self) -> Callable[..., Outcome]:
         """Import the function. Its kernels compile on import, so outside every clock."""
@@ -107,6 +111,12 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorith
     Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
               _SOLVERS),
     Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),
+    Algorithm("list", "list_scheduling", "Graham's list scheduling", 2, less_over_m=1,
+              handles=frozenset({Feature.UNEQUAL_RATES})),
+    Algorithm("lpt", "lpt", "Graham's longest processing time first", Fraction(4, 3),
+              less_over_m=Fraction(1, 3), handles=frozenset({Feature.UNEQUAL_RATES})),
+    Algorithm("bartal", "bartal", "Bartal et al.'s offline algorithm", 2, less_over_m=1,
+              handles=frozenset({Feature.UNEQUAL_RATES, Feature.REJECTION})),
 )})
 # fmt: on
 
@@ -119,6 +129,11 @@ PHI = Algorithm("phi", "phi", "the least makespan of all jobs", 1, True, _PLAIN)
 
 def find(name: object) -> Algorithm:
     """The algorithm of this name, in any letter case."""
+    if (solver := str(name).lower()) in _SOLVERS["solver"]:
+        raise RejschedError(
+            f"{shown(name)} is a solver of the algorithm 'milp'. Use milp with the option solver: "
+            f"--solver {solver}, solver={solver!r} in Python, or solver: {solver} in a config."
+        )
     if (algorithm := ALGORITHMS.get(str(name).lower())) is None:
         raise RejschedError(f"unknown algorithm {shown(name)}. {did_you_mean(name, ALGORITHMS)}")
     return algorithm

@@ -132,7 +132,7 @@ def run_algorithm(
     deadline = Deadline(watch.start + seconds, stop or Event(), report)
     outcome = function(problem=problem, deadline=deadline, **arguments)
     runtime, cpu_time = watch.read()
-    result = verified(instance, outcome, declared.factor(precision), runtime)
+    result = verified(instance, outcome, declared.factor(precision, instance.m), runtime)
     return Run(result, int(outcome.lower_bound) * problem.unit, cpu_time)
 
 

@@ -2,11 +2,14 @@
 
 import math
 import random
+from dataclasses import replace
 from decimal import Decimal, localcontext
 
 from hypothesis import strategies as st
 
 from rejsched import Instance
+from rejsched.model.features import Feature
+from rejsched.registry import ALGORITHMS
 
 KINDS = [
     st.integers(0, 6),  # zeros and ties
@@ -108,3 +111,16 @@ def corner_instance(kind, seed):
 
 
 corners = st.builds(corner_instance, st.sampled_from(list(CORNERS)), st.integers(0, 2**32))
+
+
+def within_scope(instance, algorithm):
+    """The instance without the features that the algorithm of this name does not handle."""
+    without = {
+        Feature.BUDGET: {"energy_budget": None},
+        Feature.UNEQUAL_RATES: {"rates": (min(instance.rates),) * instance.m},
+        Feature.REJECTION: {"penalties": (math.inf,) * instance.n},
+    }
+    for feature, changes in without.items():
+        if feature not in ALGORITHMS[algorithm].handles:
+            instance = replace(instance, **changes)
+    return instance

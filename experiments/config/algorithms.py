@@ -1,34 +1,88 @@
-"""The entries of `algorithms:` and `worst_cases:`."""
+"""The entries of `algorithms:`."""
 
+import itertools
 import json
-from dataclasses import dataclass
+import math
+import os
+from collections.abc import Iterator
+from contextlib import chdir
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import AnyAlgorithm, find_algorithm
+from experiments.algorithms import INLINE, AnyAlgorithm, UserAlgorithm, find_algorithm
+from experiments.claims import check_claim
 from experiments.config import values
-from experiments.config.nodes import Node
-from rejsched.model.errors import did_you_mean
+from experiments.config.nodes import FunctionNode, Node
+from experiments.dependencies import files_below
+from experiments.fingerprint import code_digest
+from experiments.programs import Program, is_program, program_name
+from rejsched.model.errors import RejschedError, did_you_mean, shown
+
+MOST_SETTINGS = 1000  # of one entry's grid
 
 _KEYS = ("name", "label", "epsilon", "time_limit", "families", *values.SIZE_KEYS)
+#: A function that has a parameter of such a name gets the value as an option instead.
+_YIELDING_KEYS = ("seeds", "grid", "guarantee", "depends_on", "command")
 
 
 @dataclass(frozen=True)
 class AlgorithmEntry:
-    """An algorithm with its options, and the slice of the grid that it runs on."""
+    """An algorithm with one setting of its options, and the slice of the grid that it runs on."""
 
     node: Node
-    label: str
-    method: str
+    name: str  # the label, without the values of swept options
     algorithm: AnyAlgorithm
     options: str  # JSON
     epsilons: tuple[float | None, ...]
     time_limit: float
     sizes: values.Sizes
     families: tuple[Node, ...]  # none: all
+    seeds: int | None = None
+    claim: str | None = None
+    swept: dict[str, Any] = field(default_factory=dict)  # the options that come from `grid:`
+    depends_on: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()  # those of `depends_on` and of the command
+
+    @property
+    def method(self) -> str:
+        return self.algorithm.name
+
+    @cached_property
+    def label(self) -> str:
+        return values.swept_label(self.name, self.swept)
+
+    @property
+    def in_config_folder(self) -> bool:
+        """Whether it runs in the config's folder, rather than where the command was started."""
+        return bool(self.depends_on) or is_program(self.method)
+
+    @property
+    def shadowed_keys(self) -> list[str]:
+        """Keys of the config that its function takes as options, and that so have no effect."""
+        return [key for key in json.loads(self.options) if key in _YIELDING_KEYS]
+
+    @cached_property
+    def is_seeded(self) -> bool:
+        return bool(self.seeds) or self.algorithm.needs_seed(json.loads(self.options))
+
+    @cached_property
+    def code(self) -> str:
+        with self.node.locating_errors():
+            return code_digest(self.algorithm, self.files)
+
+    def is_called(self, label: str) -> bool:
+        return label in (self.label, self.name)
 
     def resolved(self) -> dict[str, Any]:
         sizes = {k: v for k, v in vars(self.sizes).items() if v != getattr(values.Sizes, k)}
+        optional = {
+            "families": [node.text() for node in self.families],
+            "seeds": self.seeds,
+            "guarantee": self.claim,
+            "depends_on": list(map(values.portable, self.depends_on)),
+        }
         return {
             "name": self.method,
             "label": self.label,
@@ -36,87 +90,164 @@ class AlgorithmEntry:
             **({"epsilon": list(self.epsilons)} if self.epsilons[0] else {}),
             "time_limit": self.time_limit,
             **sizes,
-            **({"families": [node.text() for node in self.families]} if self.families else {}),
+            **{key: value for key, value in optional.items() if value},
         }
 
 
 @dataclass(frozen=True)
-class WorstCaseEntry:
-    """One search for a worst case."""
+class EntryDefaults:
+    """What an entry takes from the rest of the config."""
 
-    algorithm: str
-    epsilon: float | None
-    seconds: float
+    folder: Path
+    output: Path
+    epsilons: tuple[float, ...]
+    time_limit: float
 
 
-def algorithm_entries(
-    node: Node, folder: Path, epsilons: tuple[float, ...], time_limit: float
-) -> list[AlgorithmEntry]:
-    found = [_algorithm_entry(item, folder, epsilons, time_limit) for item in node.items()]
+def algorithm_entries(node: Node, defaults: EntryDefaults) -> list[AlgorithmEntry]:
+    found = [entry for item in node.items() for entry in _entries(item, defaults)]
     by_label: dict[str, AlgorithmEntry] = {}
     for entry in found:
         first = by_label.setdefault(entry.label, entry)
-        if (first.method, first.options) != (entry.method, entry.options):
+        shared = ("method", "options", "seeds", "claim", "files")
+        if any(getattr(first, key) != getattr(entry, key) for key in shared):
             raise entry.node.error(
-                f"{entry.label!r} already labels another algorithm or other options, on line "
-                f"{first.node.line}. Give one of them its own label:"
+                f"{entry.label!r} already labels another algorithm or other options, on "
+                f"{first.node.place}. Give one of them its own label:"
             )
     return found
 
 
-def searches(node: Node, folder: Path, epsilons: tuple[float, ...]) -> list[WorstCaseEntry]:
-    found: dict[tuple[str, float | None], WorstCaseEntry] = {}
-    for item in node.items():
-        entries = item.entries(("algorithm", "epsilon", "seconds"))
-        seconds = values.seconds(values.required(item, entries, "seconds"))
-        for name in values.required(item, entries, "algorithm").items():
-            declared = _declared(name, folder)
-            for epsilon in _epsilons(declared, entries.get("epsilon"), epsilons):
-                search = WorstCaseEntry(declared.name, epsilon, seconds)
-                if found.setdefault((declared.name, epsilon), search) != search:
-                    raise name.error(f"{declared.name} already has a search at this ε")
-    return list(found.values())
+def labelled(label: str, entries: list[AlgorithmEntry]) -> list[AlgorithmEntry]:
+    """The entries that a label stands for: all settings of a grid, unless it names one."""
+    if found := [entry for entry in entries if entry.is_called(label)]:
+        return found
+    known = dict.fromkeys(text for entry in entries for text in (entry.name, entry.label))
+    raise RejschedError(f"{shown(label)} labels no algorithm. {did_you_mean(label, known)}")
 
 
-def _algorithm_entry(
-    node: Node, folder: Path, epsilons: tuple[float, ...], time_limit: float
-) -> AlgorithmEntry:
-    entries = node.entries() if node.is_mapping else {"name": node}
-    declared = _declared(values.required(node, entries, "name"), folder)
-    given = {}
-    for key, entry in entries.items():
-        if key in declared.options:
-            is_flag = isinstance(declared.options[key][0], bool)
-            given[key] = entry.truth() if is_flag else entry.value()
-            with entry.locating_errors():
-                declared.checked_options({key: given[key]})
-        elif key not in _KEYS:
-            if declared.is_ours:
-                hint = did_you_mean(key, [*declared.options, *_KEYS])
-                raise entry.error(f"unknown key for {declared.name}. {hint}")
-            given[entry.key] = entry.value()
+def declared_algorithm(node: Node, folder: Path) -> AnyAlgorithm:
     with node.locating_errors():
-        options = declared.checked_options(given)
-    return AlgorithmEntry(
-        node,
-        entries["label"].text() if "label" in entries else declared.name,
-        declared.name,
-        declared,
-        json.dumps(options, sort_keys=True),
-        _epsilons(declared, entries.get("epsilon"), epsilons),
-        values.seconds(entries["time_limit"]) if "time_limit" in entries else time_limit,
-        values.Sizes.of(entries),
-        tuple(entries["families"].items()) if "families" in entries else (),
-    )
-
-
-def _declared(node: Node, folder: Path) -> AnyAlgorithm:
-    with node.locating_errors():
+        if isinstance(node.raw, FunctionNode) and node.text().startswith(f"{INLINE}:"):
+            return UserAlgorithm(node.text(), node.raw.function)
         return find_algorithm(node.text(), folder)
 
 
-def _epsilons(
+def epsilons_of(
     declared: AnyAlgorithm, own: Node | None, shared: tuple[float, ...]
 ) -> tuple[float | None, ...]:
     chosen = values.epsilons(own) if own else shared
     return chosen if declared.takes_epsilon else (None,)
+
+
+def _entries(node: Node, defaults: EntryDefaults) -> Iterator[AlgorithmEntry]:
+    """One entry for each setting of its `grid:`."""
+    entries = node.entries() if node.is_mapping else {"name": node}
+    declared, name = _algorithm(node, entries, defaults.folder)
+    own = {
+        key: entries.pop(key)
+        for key in _YIELDING_KEYS
+        if key in entries and not declared.receives(entries[key].key)
+    }
+    if "command" in own:
+        raise own["command"].error("an entry has either name: or command:")
+    fixed = dict(_option(declared, key, v) for key, v in entries.items() if key not in _KEYS)
+    depends_on = own["depends_on"].items() if "depends_on" in own else []
+    files = [file for item in depends_on for file in _dependency(item, defaults)]
+    if is_program(declared.name):
+        with node.locating_errors():
+            files += Program(declared.name).files(defaults.folder.resolve())
+    for swept in _settings(declared, own["grid"], fixed) if "grid" in own else [{}]:
+        with node.locating_errors():
+            options = declared.checked_options(fixed | swept)
+        yield AlgorithmEntry(
+            node,
+            entries["label"].text() if "label" in entries else name,
+            declared,
+            json.dumps(options, sort_keys=True),
+            epsilons_of(declared, entries.get("epsilon"), defaults.epsilons),
+            values.seconds(entries["time_limit"])
+            if "time_limit" in entries
+            else defaults.time_limit,
+            values.Sizes.of(entries),
+            tuple(entries["families"].items()) if "families" in entries else (),
+            _seeds(declared, own["seeds"], options) if "seeds" in own else None,
+            _claim(declared, own["guarantee"]) if "guarantee" in own else None,
+            {key: options[key] for key in swept},
+            tuple(item.text() for item in depends_on),
+            tuple(files),
+        )
+
+
+def _algorithm(node: Node, entries: dict[str, Node], folder: Path) -> tuple[AnyAlgorithm, str]:
+    """The algorithm, and its label by default. A program's command is taken out of `entries`."""
+    if "command" in entries and "name" not in entries:
+        command = entries.pop("command")
+        if not command.is_list:
+            raise command.error('no shell reads it, so write a list: [./program, "{instance}"]')
+        for word in command.items():
+            if word.is_mapping:
+                raise word.error('put a placeholder in quotes, as in "{instance}"')
+        words = [word.text() for word in command.items()]
+        with command.locating_errors():
+            declared = find_algorithm(program_name(words), folder)
+        return declared, " ".join(os.path.basename(word) for word in words if "{" not in word)
+    name = values.required(node, entries, "name")
+    folder = folder.resolve()
+    with chdir(folder if "depends_on" in entries else "."):  # its module may read those files
+        declared = declared_algorithm(name, folder)
+    is_function = isinstance(name.raw, FunctionNode)
+    return declared, declared.name.partition(":")[2] if is_function else declared.name
+
+
+def _option(declared: AnyAlgorithm, key: str, node: Node) -> tuple[str, Any]:
+    """An option's name as the algorithm knows it, and its value."""
+    if key in declared.options:
+        is_flag = isinstance(declared.options[key][0], bool)
+        value = node.truth() if is_flag else node.value()
+        with node.locating_errors():
+            declared.checked_options({key: value})
+        return key, value
+    if declared.is_ours:
+        hint = did_you_mean(key, [*declared.options, *_KEYS, "grid", "guarantee"])
+        raise node.error(f"unknown key for {declared.name}. {hint}")
+    return node.key, node.value()
+
+
+def _settings(declared: AnyAlgorithm, grid: Node, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    choices: dict[str, list[Any]] = {}
+    for key, node in grid.entries().items():
+        if key in _KEYS:
+            hint = "give it a list outside grid:" if key == "epsilon" else "write an entry for each"
+            raise node.error(f"not an option of the algorithm; {hint}")
+        for item in node.items():
+            name, value = _option(declared, key, item)
+            if name in fixed:
+                raise node.error("given twice, in grid: and outside it")
+            choices.setdefault(name, []).append(value)
+    if (count := math.prod(map(len, choices.values()))) > MOST_SETTINGS:
+        raise grid.error(f"{count:,} settings, past the limit of {MOST_SETTINGS:,}")
+    return [dict(zip(choices, one, strict=True)) for one in itertools.product(*choices.values())]
+
+
+def _seeds(declared: AnyAlgorithm, node: Node, options: dict[str, Any]) -> int:
+    if declared.is_ours:
+        raise node.error(f"{declared.name} draws no random numbers, so its trials would be equal")
+    if is_program(declared.name) and not declared.receives("seed"):
+        raise node.error('no argument of the command has "{seed}"')
+    for key in {"seed", "rng"} & options.keys():
+        raise node.error(f"the option {key} would give every trial the same one; remove it")
+    return node.whole(1, values.MOST_RUNS)
+
+
+def _claim(declared: AnyAlgorithm, node: Node) -> str:
+    with node.locating_errors():
+        check_claim(node.text(), declared.takes_epsilon)
+    return node.text()
+
+
+def _dependency(node: Node, defaults: EntryDefaults) -> list[Path]:
+    path = Path(os.path.abspath(defaults.folder.resolve() / os.path.expanduser(node.text())))
+    if not (path.is_file() or path.is_dir()):
+        raise node.error(f"there is no {shown(node.text())}; paths start at the config's folder")
+    return files_below(path, defaults.output)

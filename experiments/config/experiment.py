@@ -1,12 +1,15 @@
 """A whole config."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from experiments.config import algorithms, values
+from experiments.config.from_python import from_mapping
 from experiments.config.nodes import Node, read_document
+from experiments.config.searches import WorstCaseEntry, searches
 from experiments.config.sources import FamilyGrid, FileSet, sources
 from rejsched.solving import DEFAULT_EPSILON
 
@@ -15,7 +18,7 @@ DEFAULT_MEMORY_LIMIT = 4 * 10**9
 
 _KEYS = (
     *("output", "seed", "time_limit", "memory_limit", "instances", "epsilon", "algorithms"),
-    *("audit", "verify", "worst_cases"),
+    *("audit", "verify", "worst_cases", "baseline"),
 )
 
 
@@ -31,8 +34,9 @@ class Config:
     sources: list[FamilyGrid | FileSet]
     algorithm_entries: list[algorithms.AlgorithmEntry]
     audit: bool
-    searches: list[algorithms.WorstCaseEntry]
+    searches: list[WorstCaseEntry]
     verify: bool = False
+    baseline: str | None = None
 
     def resolved(self) -> dict[str, Any]:
         """The config as provenance keeps it, without absolute paths."""
@@ -43,30 +47,41 @@ class Config:
             "algorithms": [entry.resolved() for entry in self.algorithm_entries],
             "audit": self.audit,
             **({"verify": True} if self.verify else {}),
-            **({"worst_cases": list(map(vars, self.searches))} if self.searches else {}),
+            **({"baseline": self.baseline} if self.baseline else {}),
+            **({"worst_cases": [one.resolved() for one in self.searches]} if self.searches else {}),
         }
 
 
-def read_config(path: Path, output: Path | None = None) -> Config:
-    """Read a config. This imports the users' modules that it names."""
-    root = read_document(path)
+def read_config(source: Path | Mapping[str, Any], output: Path | None = None) -> Config:
+    """Read a config from a file or a dict. This imports the users' modules that it names."""
+    if isinstance(source, Path):
+        root, folder, name = read_document(source), source.expanduser().parent, source.stem
+    else:
+        root, folder, name = from_mapping(source), Path(), "experiment"
     top = root.entries(_KEYS)
-    folder = path.expanduser().parent
     epsilons = values.epsilons(top["epsilon"]) if "epsilon" in top else (DEFAULT_EPSILON,)
     limit = values.seconds(top["time_limit"]) if "time_limit" in top else DEFAULT_TIME_LIMIT
-    named = os.path.expanduser(top["output"].text()) if "output" in top else f"results/{path.stem}"
+    named = os.path.expanduser(top["output"].text()) if "output" in top else f"results/{name}"
+    defaults = algorithms.EntryDefaults(folder, output or folder / named, epsilons, limit)
     instances = values.required(root, top, "instances")
+    found = sources(instances, folder)
+    entries = algorithms.algorithm_entries(values.required(root, top, "algorithms"), defaults)
     return Config(
         folder,
-        output or folder / named,
+        defaults.output,
         top["seed"].whole(0, 2**63 - 1) if "seed" in top else 0,
         values.memory(top["memory_limit"]) if "memory_limit" in top else DEFAULT_MEMORY_LIMIT,
         instances,
-        sources(instances, folder),
-        algorithms.algorithm_entries(
-            values.required(root, top, "algorithms"), folder, epsilons, limit
-        ),
+        found,
+        entries,
         "audit" in top and top["audit"].truth(),
-        algorithms.searches(top["worst_cases"], folder, epsilons) if "worst_cases" in top else [],
+        searches(top["worst_cases"], folder, epsilons, entries) if "worst_cases" in top else [],
         "verify" in top and top["verify"].truth(),
+        _baseline(top["baseline"], entries) if "baseline" in top else None,
     )
+
+
+def _baseline(node: Node, entries: list[algorithms.AlgorithmEntry]) -> str:
+    """A grid's label stands for its first setting, which no result has had a say in."""
+    with node.locating_errors():
+        return algorithms.labelled(node.text(), entries)[0].label

@@ -1,7 +1,7 @@
 """YAML 1.2 values that know where they were written."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -30,19 +30,28 @@ class ConfigError(RejschedError):
     """An error that already names its place in the config."""
 
 
+class FunctionNode(ScalarNode):
+    """A function in a config that was given as a dict. As text it is ``module:function``."""
+
+    def __init__(self, function: Callable[..., Any], name: str, place: str) -> None:
+        super().__init__("function", name, place)
+        self.function = function
+
+
 @dataclass(frozen=True)
 class Node:
     """A value of the config, and the key under which it stands."""
 
     raw: Any
     key: str
-    file: str
-    line: int
+    file: str  # empty for a dict
+    place: str  # a line, or the keys that lead to it in a dict
 
     def error(self, problem: str) -> ConfigError:
         named = not self.key or problem.lower().startswith(f"{self.key.lower()}:")
         key = "" if named else f"{self.key}: "
-        return ConfigError(f"{self.file}, line {self.line}: {key}{problem}")
+        where = f"{self.file}, {self.place}" if self.file else self.place
+        return ConfigError(f"{where}: {key}{problem}")
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -76,7 +85,7 @@ class Node:
                 for source in node.items():
                     merged = source.entries(known) | merged
             elif name in own:
-                raise node.error(f"given twice, first on line {own[name].line}")
+                raise node.error(f"given twice, first on {own[name].place}")
             elif known is not None and name not in known:
                 raise node.error(f"unknown key. {did_you_mean(name, known)}")
             else:
@@ -97,6 +106,8 @@ class Node:
             return {node.key: node.value() for node in self.entries().values()}
         if self.is_list:
             return [self._at(item, self.key, item).value() for item in self.raw.value]
+        if isinstance(self.raw, FunctionNode):
+            raise self.error("expected data, got a function; bind it with functools.partial")
         kind = str(self.raw.tag).removeprefix("tag:yaml.org,2002:")
         if kind in ("str", "timestamp", "value"):
             return self.raw.value
@@ -133,7 +144,8 @@ class Node:
         return truth
 
     def _at(self, raw: Any, key: str, place: Any) -> "Node":
-        return Node(raw, key, self.file, place.start_mark.line + 1)
+        mark = place.start_mark
+        return Node(raw, key, self.file, f"line {mark.line + 1}" if self.file else mark)
 
 
 def read_document(path: Path) -> Node:
@@ -161,7 +173,7 @@ def read_document(path: Path) -> Node:
         raise ConfigError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
     except RecursionError:
         raise ConfigError(f"{path}: nested too deeply, or an alias contains itself") from None
-    return Node(root, "", str(path), root.start_mark.line + 1)
+    return Node(root, "", str(path), f"line {root.start_mark.line + 1}")
 
 
 def _count(raw: Any, seen: dict[int, int], path: Path) -> int:

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+import sys
 from dataclasses import dataclass, fields
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
+from experiments.algorithms import INLINE
 from experiments.config import values
-from experiments.config.nodes import Node
+from experiments.config.nodes import FunctionNode, Node
 from generators import families, plugins
 from rejsched.files.options import TableOptions
 from rejsched.model.errors import did_you_mean
@@ -63,8 +65,8 @@ class FileSet:
 
     def resolved(self) -> dict[str, Any]:
         given = {key: node.value() for key, node in self.node.entries().items()}
-        given["files"] = [_portable(node.text()) for node in self.patterns]
-        return {key: _portable(v) if isinstance(v, str) else v for key, v in given.items()}
+        given["files"] = [values.portable(node.text()) for node in self.patterns]
+        return {key: values.portable(v) if isinstance(v, str) else v for key, v in given.items()}
 
 
 def sources(node: Node, folder: Path) -> list[FamilyGrid | FileSet]:
@@ -84,6 +86,8 @@ def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> Fam
     given = {key: entry for key, entry in entries.items() if key not in _FAMILY_KEYS}
     with name.locating_errors():
         if ":" in (family := name.text()):
+            if isinstance(name.raw, FunctionNode) and not _is_top_level(name.raw):
+                raise name.error("a family has to be defined by def, outside any other function")
             plugins.load(family, folder)
             parameters = {e.key: [item.value() for item in e.items()] for e in given.values()}
         else:
@@ -100,12 +104,17 @@ def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> Fam
     return FamilyGrid(
         node,
         family,
-        entries["label"].text() if "label" in entries else family,
+        entries["label"].text() if "label" in entries else family.removeprefix(f"{INLINE}:"),
         sizes("n", MOST_JOBS),
         sizes("m", MOST_MACHINES),
         entries["repeats"].whole(1, values.MOST_RUNS) if "repeats" in entries else 1,
         parameters,
     )
+
+
+def _is_top_level(node: FunctionNode) -> bool:
+    module, _, name = node.value.partition(":")
+    return getattr(sys.modules[module], name, None) is node.function
 
 
 def _choices(family: families.Family, key: str, node: Node) -> list[Any]:
@@ -154,10 +163,3 @@ def _budget(node: Node) -> Number:
     with node.locating_errors():
         unlimited = node.value() is None
         return math.inf if unlimited else checked(node.number(), node.key, infinite=True)
-
-
-def _portable(path: str) -> str:
-    """A path as provenance keeps it: one that leaves the config's folder loses its start."""
-    parts = PurePath(path).parts
-    outside = PurePath(path).is_absolute() or path.startswith(("~", ".."))
-    return f".../{parts[-1]}" if outside else path

@@ -1,8 +1,11 @@
 """The kinds of value that several keys share."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
 
 from experiments.config.nodes import Node
 from rejsched.model.epsilon import checked_epsilon
@@ -71,3 +74,20 @@ def required(parent: Node, entries: Mapping[str, Node], key: str) -> Node:
     if key not in entries:
         raise parent.error(f"the key {key!r} is missing")
     return entries[key]
+
+
+def portable(path: str) -> str:
+    """A path as provenance keeps it: one that leaves the config's folder loses its start."""
+    parts = PurePath(path).parts
+    outside = PurePath(path).is_absolute() or path.startswith(("~", ".."))
+    return f".../{parts[-1]}" if outside else path
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def swept_label(name: str, swept: Mapping[str, Any]) -> str:
+    """The label of one setting of a `grid:`, such as ``mine (alpha=0.1)``."""
+    setting = ", ".join(f"{key}={value_text(value)}" for key, value in swept.items())
+    return f"{name} ({setting})" if swept else name

@@ -11,20 +11,26 @@ from importlib.metadata import version
 from threading import Event
 from typing import Any
 
+from experiments.execute.loading import LOADED, working_folder
 from experiments.execute.task import Reply
 from rejsched import Schedule, verify_optimal
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import run_algorithm
 
-LOADED: dict[str, Any] = {}  # the algorithms that this worker has loaded, by name
-
 
 def run(
-    pickled: bytes, method: str, options: str, epsilon: float | None, time_limit: float
+    pickled: bytes,
+    method: str,
+    options: str,
+    epsilon: float | None,
+    time_limit: float,
+    seed: int | None,
+    in_config_folder: bool,
 ) -> Reply:
     """One run. The clocks cover the algorithm's own call and nothing else."""
     instance, given = pickle.loads(pickled), json.loads(options)
-    result, bound, cpu_time = LOADED[method].run(instance, given, epsilon, time_limit)
+    with working_folder(method, in_config_folder):
+        result, bound, cpu_time = LOADED[method].run(instance, given, epsilon, time_limit, seed)
     schedule = result.schedule
     scores = ("cost", "makespan", "penalty", "energy")
     return {
@@ -81,10 +87,12 @@ def verify(pickled: bytes, assignment: list[int], seconds: float) -> Reply:
     return {"answer": str(verify_optimal(Schedule(pickle.loads(pickled), assignment), seconds))}
 
 
-def search(folder: str, algorithm: str, epsilon: float | None, seconds: float, seed: int) -> Reply:
-    """A search for a worst case, which writes its own file."""
-    worst = importlib.import_module("experiments.worst")
-    return {"file": worst.search_and_save(folder, algorithm, epsilon, seconds, seed).name}
+def search(method: str, entry: dict[str, Any], in_config_folder: bool, **arguments: Any) -> Reply:
+    """A search for a worst case, which writes its own file. `entry` has a label's settings."""
+    saving = importlib.import_module("experiments.worst.saving")
+    meter = saving.RatioMeter(LOADED[method], arguments.pop("epsilon"), **entry)
+    with working_folder(method, in_config_folder):
+        return {"file": saving.search_with(meter, **arguments).name}
 
 
 def solver_versions(method: str) -> Reply:

@@ -3,7 +3,6 @@
 Pebble times tasks out and notices crashes; psutil watches the memory of the worker and its solvers.
 """
 
-import multiprocessing
 import os
 import secrets
 import signal
@@ -22,6 +21,7 @@ import pebble
 import psutil
 
 from experiments.execute import guard, worker
+from experiments.execute.spawning import WorkerContext
 from experiments.execute.task import Reply, SetupError, Task, failure
 
 LOAD_SECONDS = 1800
@@ -33,7 +33,7 @@ _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
 class NeedsNewSandbox(Exception):
-    """The worker is dead, or holds too much memory for this task, which has not started."""
+    """The worker is dead, or holds too much memory or other users' code. The task has not started."""
 
 
 class Sandbox:
@@ -45,6 +45,7 @@ class Sandbox:
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         self.unusable = False
         self._loaded: set[str] = set()
+        self._user_modules: set[str] = set()
         self._baseline = 0
         self._closing = Lock()
         self._process: psutil.Process | None = None
@@ -56,11 +57,14 @@ class Sandbox:
             start_new_session=True,
         )
         os.mkdir(self._scratch, 0o700)
-        self._pool = pebble.ProcessPool(1, context=multiprocessing.get_context("spawn"))
+        self._pool = pebble.ProcessPool(1, context=WorkerContext())
 
     def perform(self, task: Task) -> Reply:
         if self._process and not (self._pool.active and self._process.is_running()):
             raise NeedsNewSandbox  # it died while idle
+        self._user_modules |= {code.user_module for code in task.needs if code.user_module}
+        if len(self._user_modules) > 1:
+            raise NeedsNewSandbox
         self._prepare(task)
         if len(self._loaded) > len(task.needs) and self._baseline > task.memory / 2:
             raise NeedsNewSandbox  # other algorithms' libraries would use up its memory

@@ -18,6 +18,14 @@ class Code:
     fingerprint: str = ""  # if given, the worker's own copy must have it
     folder: str | None = None  # where a user's module lies, on this machine
     sources: Mapping[str, bytes] = field(default_factory=dict)  # its files, for other machines
+    function: bytes | None = None  # pickled, if it cannot be imported
+    in_config_folder: bool = False  # whether it is imported with that as the current folder
+
+    @property
+    def user_module(self) -> str | None:
+        """A worker serves one at most, so that all the modules in it count for that one's runs."""
+        module, colon, _ = self.name.partition(":")
+        return (self.name if self.function else module) if colon else None
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,17 @@
 
 import errno
 import gc
-import importlib
 import io
 import os
 import signal
 import sys
 import tempfile
-from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import find_algorithm, is_user_algorithm
-from experiments.execute import jobs, meters
+from experiments.execute import jobs, loading, meters
 from experiments.execute.task import Code, Reply, SetupError, failure
 from experiments.failures import cause
 from rejsched import NotApplicableError
-from rejsched.registry import ALGORITHMS
 
 
 def begin(scratch: str) -> Reply:
@@ -34,11 +30,7 @@ def begin(scratch: str) -> Reply:
 def load(code: Code) -> Reply:
     """Import, and so compile, what a task needs."""
     try:
-        if code.name in ALGORITHMS or is_user_algorithm(code.name):
-            jobs.LOADED[code.name] = find_algorithm(code.name, code.folder or _unpack(code))
-            jobs.LOADED[code.name].load()
-        else:
-            importlib.import_module(code.name)
+        loading.load(code)
     except Exception as error:
         return failure("error", cause(error))
     gc.collect()
@@ -60,12 +52,8 @@ def perform(job: str, arguments: dict[str, Any]) -> Reply:
             raise SetupError(f"a worker could not write: {error.strerror}") from None
         reply = failure("error", cause(error))
     resident, peak = meters.resident_memory(), was_reset and meters.peak_memory()
-    return reply | {"resident": resident, "peak_memory": peak or resident}
-
-
-def _unpack(code: Code) -> Path:
-    folder = Path(tempfile.gettempdir(), "code")
-    for name, source in code.sources.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(source)
-    return folder
+    return (
+        reply
+        | loading.modules(arguments.get("method"))
+        | {"resident": resident, "peak_memory": peak or resident}
+    )

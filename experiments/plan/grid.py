@@ -1,13 +1,15 @@
-"""The grid: every instance, with every algorithm whose slice holds it, at every ε."""
+"""The grid: every instance, with every algorithm whose slice holds it, at every ε and seed."""
 
+import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from experiments.claims import claimed_factor
 from experiments.config.algorithms import AlgorithmEntry
 from experiments.config.experiment import Config
 from experiments.config.sources import FamilyGrid
 from experiments.config.values import MOST_RUNS
-from experiments.fingerprint import fingerprint
 from experiments.plan.case import Case
 from experiments.plan.files import file_cases
 from experiments.plan.generated import generated_cases
@@ -36,27 +38,42 @@ def make_plan(config: Config) -> Plan:
     _check_size(config, *_size_of_families(config))
     cases = _cases(config)
     _check_families(config, cases)
-    codes = {method: fingerprint(method) for method in {c.method for c in config.algorithm_entries}}
-    cells: dict[tuple[str, str, float | None], Cell] = {}
+    cells: dict[tuple[object, ...], Cell] = {}
     idle, jobs = dict(enumerate(config.algorithm_entries)), 0
     for case in cases:
         for index, entry in enumerate(config.algorithm_entries):
             if not _takes(entry, case.families, case.n, case.m):
                 continue
             idle.pop(index, None)
-            for epsilon in entry.epsilons:
-                setting = (entry.method, entry.options, entry.time_limit, codes[entry.method])
-                key = RunKey(case.name, entry.label, epsilon, case.digest, *setting)
+            for key in _keys(entry, case, config.seed):
                 if cells.setdefault(key.cell, Cell(case, key)).key != key:
                     raise entry.node.error(
                         f"{entry.label} would run on {case.name} with two time limits. "
                         "Give this entry its own label:"
                     )
                 jobs += case.n
-        _check_size(config, len(cells), 0, jobs)
+                _check_size(config, len(cells), 0, jobs)
     for entry in idle.values():
         raise entry.node.error(f"the slice of {entry.label} holds no instance of the grid")
     return Plan(cases, list(cells.values()))
+
+
+def _keys(entry: AlgorithmEntry, case: Case, seed: int) -> Iterator[RunKey]:
+    """An entry's runs on one instance."""
+    setting = (case.digest, entry.method, entry.options, entry.time_limit)
+    for epsilon in entry.epsilons:
+        if entry.claim:
+            with entry.node.locating_errors():
+                claimed_factor(entry.claim, epsilon, case.n, case.m)
+        for trial in range(entry.seeds) if entry.seeds else [None]:
+            own_seed = _trial_seed(seed, case, trial or 0) if entry.is_seeded else None
+            yield RunKey(case.name, entry.label, epsilon, *setting, trial, own_seed, entry.code)
+
+
+def _trial_seed(seed: int, case: Case, trial: int) -> int:
+    """Below 2^31, which any language can read. It is the same for every algorithm and setting."""
+    digest = hashlib.sha256(f"{seed} {case.digest} {trial}".encode()).digest()
+    return int.from_bytes(digest[:4], "big") >> 1
 
 
 def _cases(config: Config) -> list[Case]:
@@ -101,7 +118,7 @@ def _size_of_families(config: Config) -> tuple[int, int, int]:
         _check_size(config, len(grid.n) * len(grid.m) * grid.variants, 0, 0)
         for n, m in ((n, m) for n in grid.n for m in grid.m):
             taken = (entry for entry in config.algorithm_entries if _takes(entry, names, n, m))
-            each = sum(len(entry.epsilons) for entry in taken)
+            each = sum(len(entry.epsilons) * (entry.seeds or 1) for entry in taken)
             runs += grid.variants * max(each, 1)
             jobs += grid.variants * n
             assigned += grid.variants * each * n

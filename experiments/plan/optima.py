@@ -1,4 +1,4 @@
-"""A table of known optima, with the columns `file` and `optimum`."""
+"""Known optima: a table with the columns `file` and `optimum`, or lines of "name value"."""
 
 import csv
 import io
@@ -51,7 +51,25 @@ def _parse(text: str) -> dict[str, Fraction]:
                     cells = [cell.strip() for cell in row] + [""] * len(header)
                     _add(optima, cells[file], cells[optimum], where)
                 return optima
-    raise RejschedError("expected a header with the columns file and optimum")
+    return _parse_lines(text)
+
+
+def _parse_lines(text: str) -> dict[str, Fraction]:
+    """A name and a value on each line, after any comments and perhaps a heading."""
+    optima: dict[str, Fraction] = {}
+    lines = [(k, line.strip()) for k, line in enumerate(text.splitlines(), 1)]
+    lines = [(k, line) for k, line in lines if line and not line.startswith("#")]
+    for number, line in lines:
+        words = line.split()
+        if number == lines[0][0] and len(words) == 2 and words[1].isalpha():
+            continue
+        if len(words) != 2:  # of several numbers, any might be a mere bound
+            raise RejschedError(
+                f'line {number}: expected "name value", or a header with the columns file and '
+                f"optimum, got {shown(line)}"
+            )
+        _add(optima, words[0], words[1], f"line {number}")
+    return optima
 
 
 def _add(optima: dict[str, Fraction], file: str, optimum: str, where: str) -> None:

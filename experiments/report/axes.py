@@ -22,6 +22,8 @@ Floats = NDArray[np.float64]
 _FINEST = -5
 
 BOUND: dict[str, Any] = {"color": style.INK, "linestyle": (0, (4, 1.6)), "linewidth": 1.1}
+CLAIM: dict[str, Any] = {"color": style.ALARM, "linestyle": (0, (5, 1.2, 1, 1.2)), "linewidth": 1.1}
+CLAIM_KEY = "claimed bound, not proven"
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ def _budget(tightness: float) -> str:
 
 EPSILON = Along("epsilon", "precision ε", lambda epsilon: f"{epsilon:.3g}")
 JOBS = Along("n", "jobs n", _size)
+MACHINES = Along("m", "machines m", _size)
 TIGHTNESS = Along("tightness", "budget tightness", _budget, logarithmic=False)
 
 
@@ -99,11 +102,18 @@ class Excess:
 
     def draw_bound(self, panel: Axes, x: ArrayLike, bounds: ArrayLike) -> None:
         """The proven factor, with the region that it rules out shaded. Set the x range first."""
-        line = pd.Series(self.place(bounds), np.asarray(x)).dropna().sort_index()
+        line = self.draw_line(panel, x, bounds, BOUND)
+        panel.fill_between(line.index, line, self.high, color=style.PALE, linewidth=0, zorder=0)
+
+    def draw_line(
+        self, panel: Axes, x: ArrayLike, ratios: ArrayLike, look: style.Look
+    ) -> pd.Series:
+        """A line through some ratios, which spans the panel if they are all the same."""
+        line = pd.Series(self.place(ratios), np.asarray(x)).dropna().sort_index()
         if line.nunique() == 1:
             line = pd.Series(line.iloc[0], list(panel.get_xlim()))
-        panel.fill_between(line.index, line, self.high, color=style.PALE, linewidth=0, zorder=0)
-        panel.plot(line.index, line, **BOUND)
+        panel.plot(line.index, line, **look)
+        return line
 
 
 def mark_seconds(set_ticks: Callable[..., object], low: float, high: float) -> None:

@@ -1,13 +1,15 @@
 """The figure that sets a few curves of ratios over ε against the proven bound, per algorithm."""
 
+import itertools
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from experiments.report import style
-from experiments.report.axes import BOUND, EPSILON, Excess
+from experiments.report.axes import BOUND, CLAIM, CLAIM_KEY, EPSILON, Excess
 from experiments.report.spread import TRUE
 from experiments.report.statistics import groups
 from experiments.report.study import Study
@@ -19,21 +21,33 @@ PROOF: style.Look = {"marker": "+", "linestyle": ":", "markersize": 6, "color": 
 
 
 def curves_figure(study: Study, table: pd.DataFrame, curves: Mapping[str, style.Look]) -> Figure:
-    """`table` has the columns algorithm, ε and bound, and one of ratios for each curve."""
+    """`table` has the columns algorithm, ε, bound and perhaps claimed, and one for each curve."""
     curves = {name: look for name, look in curves.items() if table[name].notna().any()}
-    scale = Excess.spanning(table[["bound", *curves]])
-    parts = list(groups(table, "algorithm"))
-    figure, axes = style.panels(len(parts), EPSILON.title, TRUE.title, height=1.9)
-    for panel, (label, rows) in zip(axes, parts, strict=True):
-        style.title(panel, label)
+    table = table.assign(claimed=table.get("claimed", np.nan))
+    scale = Excess.spanning(table[["bound", "claimed", *curves]])
+    parts, shared = list(groups(table, "algorithm")), study.shared_axes
+    figure, axes = style.panels(1 if shared else len(parts), EPSILON.title, TRUE.title, height=1.9)
+    entries: dict[str, Artist] = {}
+    for panel in axes:
         EPSILON.mark(panel, table["ε"])
         scale.mark(panel)
-        scale.draw_bound(panel, EPSILON.place(rows["ε"]), rows.bound)
-        own = style.look(study, label)
+    for panel, (label, rows) in zip(itertools.cycle(axes), parts):
+        own, x = style.look(study, label), EPSILON.place(rows["ε"])
+        tint = {"color": own["color"]} if shared else {}
+        if shared:
+            entries[label] = style.key(**own)
+            scale.draw_line(panel, x, rows.bound, BOUND | tint)
+        else:
+            style.title(panel, label)
+            scale.draw_bound(panel, x, rows.bound)
+        if rows.claimed.notna().any():
+            scale.draw_line(panel, x, rows.claimed, CLAIM | tint)
         for name, look in curves.items():
             known = rows[rows[name].notna()]
-            panel.plot(EPSILON.place(known["ε"]), scale.place(known[name]), **own | look)
-    entries: dict[str, Artist] = {"proven bound": style.key(**BOUND)}
+            panel.plot(EPSILON.place(known["ε"]), scale.place(known[name]), **own | look | tint)
+    entries["proven bound"] = style.key(**BOUND)
+    if table.claimed.notna().any():
+        entries[CLAIM_KEY] = style.key(**CLAIM)
     for name, look in curves.items():
         entries[name] = style.key(**{"color": style.MUTED, "marker": "o"} | look)
     style.legend(figure, entries)

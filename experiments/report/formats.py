@@ -45,6 +45,14 @@ def change(value: float) -> str:
     return f"{'−' if value < 0 else when(value > 0, '+')}{percent(abs(value))}"
 
 
+def probability(value: float) -> str:
+    """Rounded up to two digits, so that no result looks more significant than it is."""
+    if value < 0.0001:
+        return "<0.0001"
+    scale = 10 ** (1 - math.floor(math.log10(value)))
+    return f"{math.ceil(round(value * scale, 9)) / scale:g}"
+
+
 def decimal(value: float) -> str:
     return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
 

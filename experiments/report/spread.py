@@ -11,14 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.report import formats, style
-from experiments.report.axes import BOUND, EPSILON, Along, Excess, Floats
+from experiments.report.axes import BOUND, CLAIM, CLAIM_KEY, EPSILON, Along, Excess, Floats
 from experiments.report.study import Study, setbacks
 from rejsched.registry import ALGORITHMS
 
+MOST_PANELS = 12
+
 _MOST_DOTS = 90
+_ABOVE: dict[str, Any] = {"marker": "o", "color": style.ALARM, "mfc": "none", "ls": "", "zorder": 6}
 _WORST: dict[str, Any] = {"marker": "^", "markerfacecolor": "white", "linewidth": 0.7, "zorder": 4}
 _CUT: dict[str, Any] = {"marker": "x", "color": style.INK, "linestyle": "", "zorder": 4}
 _GREEDY: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "markersize": 0, "zorder": 3}
+
+_BOUNDS = {"guarantee": ("proven bound", BOUND), "claimed_guarantee": (CLAIM_KEY, CLAIM)}
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,10 @@ TRUE = Measure("ratio", "the optimum", "optimal")
 UPPER = Measure("ratio_upper", "a lower bound", "at LB")
 
 
+def measure_for(runs: pd.DataFrame) -> Measure:
+    return TRUE if runs.ratio.notna().any() else UPPER
+
+
 def spread_figure(
     study: Study,
     parts: Sequence[pd.DataFrame],
@@ -49,12 +58,14 @@ def spread_figure(
     measure: Measure,
     across: int | None = None,
 ) -> Figure:
-    """A panel for each of `parts`, which hold the runs of one label each."""
+    """A panel for each of `parts`, which hold the runs of one label each, or have a `title`."""
     every = pd.concat(parts)
     greedy = study.runs[study.runs.algorithm == study.label_of("greedy")]
     baseline = greedy.groupby("instance")[measure.column].first()
     baseline = baseline[baseline.index.isin(every.instance)]
-    scale = Excess.spanning(every[measure.column], every.guarantee, baseline.mean())
+    scale = Excess.spanning(every[measure.column], every[list(_BOUNDS)], baseline.mean())
+    if study.shared_axes:
+        return _shared_figure(study, parts, along, measure, scale)
     height = 2.3 if across is None else 2.0
     figure, axes = style.panels(
         len(parts), along.title, measure.title, across=across, height=height
@@ -62,7 +73,7 @@ def spread_figure(
     entries: dict[str, Artist] = {}
     for panel, runs in zip(axes, parts, strict=True):
         label = runs.algorithm.iloc[0]
-        style.title(panel, label, _note(runs, along))
+        style.title(panel, _title(runs), _note(runs, along))
         along.mark(panel, every[along.column])
         scale.mark(panel, measure.hit)
         x = along.place(runs[along.column], every[along.column])
@@ -79,6 +90,38 @@ def spread_figure(
             entries["greedy's mean"] = style.key(**look)
     style.legend(figure, entries)
     return figure
+
+
+def _shared_figure(
+    study: Study, parts: Sequence[pd.DataFrame], along: Along, measure: Measure, scale: Excess
+) -> Figure:
+    """Each part's mean and bounds, in its own colour, in one panel."""
+    figure, (panel,) = style.panels(1, along.title, f"mean {measure.title}", height=2.3)
+    places = pd.concat(parts)[along.column]
+    along.mark(panel, places)
+    scale.mark(panel)
+    entries: dict[str, Artist] = {}
+    bounds: dict[str, Artist] = {}
+    drawn = set()
+    for runs in parts:
+        label, by_x = runs.algorithm.iloc[0], runs.groupby(along.place(runs[along.column], places))
+        look = style.look(study, label) | ({"mfc": "white"} if label in drawn else {})
+        drawn.add(label)
+        means = by_x[measure.column].mean()
+        panel.plot(means.index, scale.place(means), **look)
+        epsilon = np.nan if along is EPSILON else runs.epsilon.iloc[0]
+        entries[formats.at(_title(runs), epsilon)] = style.key(**look)
+        for column, (name, line) in _BOUNDS.items():
+            if runs[column].notna().any():
+                own = line | {"color": look["color"], "linewidth": 0.8}
+                scale.draw_line(panel, means.index, by_x[column].max(), own)
+                bounds[name] = style.key(**line | {"color": style.MUTED})
+    style.legend(figure, entries | bounds)
+    return figure
+
+
+def _title(runs: pd.DataFrame) -> str:
+    return str(runs.get("title", runs.algorithm).iloc[0])
 
 
 def _note(runs: pd.DataFrame, along: Along) -> str:
@@ -102,6 +145,13 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
         bounds = by_x.guarantee.max()
         scale.draw_bound(panel, bounds.index, bounds)
         entries["proven bound"] = style.key(**BOUND)
+    if runs.claimed_guarantee.notna().any():
+        claimed = by_x.claimed_guarantee.max()
+        scale.draw_line(panel, claimed.index, claimed, CLAIM)
+        entries[CLAIM_KEY] = style.key(**CLAIM)
+    if len(above := runs[runs.violation].groupby("x").value.max()):
+        panel.plot(above.index, scale.place(above), ms=8, **_ABOVE)
+        entries["above its bound"] = style.key(**_ABOVE)
     left, right = panel.get_xlim()
     gap = np.diff(np.unique(runs.x)).min(initial=right - left)
     width = 0.3 * np.clip(gap, (right - left) / 30, (right - left) / 7)

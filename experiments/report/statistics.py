@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 from scipy.special import stdtrit
 
 
@@ -27,6 +29,42 @@ def estimate(sample: ArrayLike) -> Estimate:
     mean = float(values.mean())
     half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1)) / math.sqrt(len(values))
     return Estimate(mean, mean - half, mean + half)
+
+
+def per_instance(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of one label and ε, with a row for each instance: only those are independent.
+
+    Cost and ratios are means over the trials. If a trial failed they are missing, since the
+    others may be the lucky ones.
+    """
+    by_instance = runs.groupby("instance", sort=False)
+    pooled = by_instance[["cost", "ratio", "ratio_upper"]].mean()
+    complete = by_instance.cost.count() == by_instance.size()
+    if len(pooled) < len(runs):
+        pooled["cost"] = by_instance.cost.agg(_exact_mean)
+    return pooled.where(complete, axis=0).assign(unfinished=by_instance.unfinished.any())
+
+
+def _exact_mean(costs: pd.Series) -> float:
+    """Rounded once, so that a tie with another algorithm does not become a win."""
+    return float(sum(Fraction(str(cost)) for cost in costs.dropna()) / len(costs))
+
+
+def wilcoxon(costs: ArrayLike, others: ArrayLike) -> float:
+    """The two-sided p of the signed-rank test on log(cost / other), without equal pairs."""
+    pairs = zip(np.asarray(costs).tolist(), np.asarray(others).tolist(), strict=True)
+    exact = [(Fraction(str(a)), Fraction(str(b))) for a, b in pairs if a != b]
+    # This has the signs and ranks of the logarithm, keeps ties exact, and allows a cost of 0.
+    differences = [float((a - b) / (a + b)) for a, b in exact]
+    return float(stats.wilcoxon(differences).pvalue) if differences else 1.0
+
+
+def holm(p_values: ArrayLike) -> list[float]:
+    """Holm's step-down correction for making all of these tests."""
+    p = np.asarray(p_values, dtype=float)
+    order, corrected = np.argsort(p), np.empty(len(p))
+    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return list(np.minimum(corrected, 1).tolist())
 
 
 def exponent(x: ArrayLike, y: ArrayLike) -> float:

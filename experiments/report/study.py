@@ -1,14 +1,17 @@
 """A result folder, with the columns and selections that several sections need."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from experiments.store import read_provenance
 from experiments.store.results import read_results
+from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.registry import ALGORITHMS
 
 #: The statuses of a run that was started and gave no schedule, and their names in tables.
@@ -19,9 +22,10 @@ _CELL = ("family", "variant", "n", "m", "rates", "tightness")
 
 # fmt: off
 _NUMBERS = ("n", "m", "epsilon", "tightness", "cost", "guarantee", "optimum", "ratio",
-            "ratio_upper", "runtime", "time_limit")
+            "ratio_upper", "runtime", "time_limit", "trial", "claimed_guarantee")
+_TEXTS = ("instance", "family", "algorithm", "method", "options", "status", "rates", "message",
+          "claim", "sweep")
 # fmt: on
-_TEXTS = ("instance", "family", "algorithm", "method", "options", "status", "rates", "message")
 _FLAGS = ("finished", "violation")
 _OF_OPTIMA = ("optimum", "rejected_share", "budget_binds")
 
@@ -34,15 +38,68 @@ class Study:
     rows: pd.DataFrame
     instances: pd.DataFrame
     audit: pd.DataFrame
+    baseline: str | None = None  # the label that the others are compared with
+    shared_axes: bool = False  # whether a figure has one panel for all algorithms
+    source: "Study | None" = None  # the study that this is a selection from
 
     @classmethod
-    def read(cls, folder: Path) -> "Study":
+    def read(
+        cls,
+        folder: Path,
+        algorithms: Sequence[str] = (),
+        baseline: str | None = None,
+        shared_axes: bool = False,
+    ) -> "Study":
+        """The runs of these labels, or of all. The baseline is the config's, or else greedy."""
         stored = read_results(folder)
         facts = ["instance", "family", "tightness", "parameters", "contradiction", "verified"]
         facts += _OF_OPTIMA
         instances = _classified(stored.instances.select(facts).to_pandas())
         runs = _prepared(stored.runs.select([*_NUMBERS, *_TEXTS, *_FLAGS]).to_pandas(), instances)
-        return cls(folder, runs, instances, stored.audit.to_pandas())
+        study = cls(folder, runs, instances, stored.audit.to_pandas(), shared_axes=shared_axes)
+        study = replace(study, baseline=study._baseline(baseline))
+        if not algorithms:
+            return study
+        rows = runs[
+            runs.algorithm.isin([one for name in algorithms for one in study._called(name)])
+        ]
+        audit = study.audit[study.audit.method.isin(rows.method)]
+        return replace(study, rows=rows, audit=audit, source=study)
+
+    @property
+    def whole(self) -> "Study":
+        return self.source or self
+
+    @property
+    def baseline_runs(self) -> pd.DataFrame:
+        return self.whole.typical[self.whole.typical.algorithm == self.baseline]
+
+    @property
+    def comparison_name(self) -> str:
+        is_greedy = self.baseline == self.whole.label_of("greedy")
+        return "against_greedy" if is_greedy else "against_baseline"
+
+    def _called(self, name: str) -> list[str]:
+        """The labels that a name stands for: itself, or all settings of its grid."""
+        sweeps = self.rows.groupby("algorithm", sort=False).sweep.first()
+        names = {
+            label: json.loads(text)["label"] if text else label for label, text in sweeps.items()
+        }
+        if found := [label for label, own in names.items() if name in (label, own)]:
+            return found
+        hint = did_you_mean(name, dict.fromkeys([*names.values(), *names]))
+        raise RejschedError(f"{self.folder}: {shown(name)} labels no algorithm. {hint}")
+
+    def _baseline(self, asked: str | None) -> str | None:
+        stored = read_provenance(self.folder)
+        configs = [stored.get("config") or {}, *stored.get("merged", [])]
+        if asked is None:
+            named = (config.get("baseline") for config in configs)
+            return next((n for n in named if n in self.labels.index), self.label_of("greedy"))
+        # A grid's label stands for the setting that its config lists first.
+        labels = self._called(asked)
+        listed = (entry["label"] for config in configs for entry in config.get("algorithms", []))
+        return next((label for label in listed if label in labels), labels[0])
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -65,8 +122,11 @@ class Study:
             guarantee=("guarantee", "max"),
         )
         exact = [name for name, a in ALGORITHMS.items() if a.base == 1 and not a.takes_epsilon]
+        unknown = ~labels.method.isin(ALGORITHMS)  # on one machine, list has a factor of 1 too
         labels["scheme"] = labels.epsilon.notna()
-        labels["exact"] = ~labels.scheme & (labels.method.isin(exact) | (labels.guarantee == 1))
+        labels["exact"] = ~labels.scheme & (
+            labels.method.isin(exact) | unknown & (labels.guarantee == 1)
+        )
         # A label with `exhaustive: true` has a section of its own, and stays out of the others.
         labels["twin"] = labels.exhaustive & labels.method.isin(labels.method[~labels.exhaustive])
         return labels
@@ -98,8 +158,9 @@ def _classified(instances: pd.DataFrame) -> pd.DataFrame:
     given = [json.loads(text) for text in instances.parameters.fillna("{}")]
     return instances.astype(dict.fromkeys(_OF_OPTIMA, float)).assign(
         variant=[json.dumps({k: v for k, v in own.items() if k not in _CELL}) for own in given],
-        # A config can give a family another label, which leaves only its parameter to tell by.
+        # A config can give a family another label, which leaves its instances to tell by.
         bad=instances.family.str.startswith("bad_")
+        | instances.instance.str.match(r"bad_(list|lpt)-n\d+-m\d+-")
         | np.array(["target_epsilon" in own for own in given], bool),
     )
 
@@ -113,6 +174,10 @@ def _prepared(stored: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
     modes = {text: json.loads(text or "{}").get("exhaustive") for text in set(runs.options)}
     runs["exhaustive"] = runs.options.isin([text for text, mode in modes.items() if mode is True])
     runs = runs.join(instances.set_index("instance")[["variant", "bad"]], on="instance")
+    # A violation is one of the lower of a run's two bounds, and perhaps of the other too.
+    claimed, proven = runs.claimed_guarantee.fillna(np.inf), runs.guarantee.fillna(np.inf)
+    runs["broke_claim"] = runs.violation & ((claimed < proven) | (runs.ratio > claimed))
+    runs["broke_proof"] = runs.violation & ((proven <= claimed) | (runs.ratio > proven))
     runs["failed"] = runs.status.isin(FAILURES)
     runs["finished"] &= ~runs.failed
     runs["unfinished"] = runs.cost.notna() & ~runs.finished

@@ -26,7 +26,7 @@ Look = dict[str, Any]
 #: Inches: one column of a two-column journal, and both.
 COLUMN, PAGE = 3.4, 7.0
 DPI = 220
-INK, MUTED, PALE = "#1a1a1a", "#666666", "#f0f0f0"
+INK, MUTED, PALE, ALARM = "#1a1a1a", "#666666", "#f0f0f0", "#b3261e"
 
 # The palettes of Okabe and Ito and of Paul Tol, in the order of the table of algorithms.
 # fmt: off
@@ -48,6 +48,15 @@ _SETTINGS = {
 # fmt: on
 
 
+class ReportFigure(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=130)
+        return png.getvalue()
+
+
 @contextmanager
 def applied() -> Iterator[None]:
     """These settings alone, whatever the user's are."""
@@ -58,9 +67,11 @@ def applied() -> Iterator[None]:
 
 def look(study: Study, label: str) -> Look:
     """A label's colour and marker. A line-by-line mode shares those of its method."""
-    variants = {name: _variant(row.method, row.options) for name, row in study.labels.iterrows()}
+    labels = study.whole.labels  # so that a selection changes no colour
+    variants = {name: _variant(row.method, row.options) for name, row in labels.iterrows()}
     slots = {_variant(name, ""): slot for name, slot in zip(ALGORITHMS, _SLOTS, strict=False)}
-    spare = itertools.cycle(_SLOTS[len(slots) :] or _SLOTS)
+    absent = [slot for variant, slot in slots.items() if variant not in variants.values()]
+    spare = itertools.cycle([*_SLOTS[len(slots) :], *absent] or _SLOTS)
     for variant in (*variants.values(), wanted := variants.get(label, _variant(label, ""))):
         if variant not in slots:
             slots[variant] = next(spare)
@@ -80,7 +91,7 @@ def panels(
     across = across or (count if count <= 4 else 3 if count <= 6 else 4)
     down = math.ceil(count / across)
     size = (COLUMN if across == 1 else PAGE, 0.65 + height * down)
-    figure = Figure(size, dpi=DPI, layout="constrained")
+    figure = ReportFigure(size, dpi=DPI, layout="constrained")
     axes = [figure.add_subplot(down, across, place + 1) for place in range(count)]
     for place, panel in enumerate(axes):
         if place % across == 0:

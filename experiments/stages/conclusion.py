@@ -9,43 +9,37 @@ from experiments.failures import FAILURES
 from experiments.store import tables, verifications
 from experiments.store.folder import SUMMARY, Folder
 from experiments.store.results import Results
-from experiments.store.scoring import titled
+from experiments.store.scoring import titled, verdicts
 from rejsched.files import disk
 
 MOST_LISTED = 20
 
 
-def conclude(folder: Folder, report: bool = True) -> int:
-    """Print the summary, after writing the report if it is not current. Returns the exit code."""
+def conclude(folder: Folder, report: bool = True) -> list[str]:
+    """Print the summary, after writing the report if it is not current. Returns the faults."""
     try:
         if report:
             print(_summary(folder), end="\n\n", flush=True)
         say(f"Results{' and report.html' * report} are in {folder.path}")
     finally:  # no trouble with a figure may hide a wrong result
-        for note in _failures(folder.results):
+        for note in _failures(folder.results) + _undecided_claims(folder.results):
             say(note)
         found = faults(folder.results) + _worst_case_faults(folder.path)
         for fault in found[:MOST_LISTED]:
             say(f"ERROR: {fault}")
         if len(found) > MOST_LISTED:
             say(f"ERROR: and {len(found) - MOST_LISTED:,} more")
-    return 1 if found else 0
+    return found
 
 
 def faults(results: Results) -> list[str]:
-    """Results that cannot be right if both the theorems and the code are."""
+    """Results that cannot be right if the theorems, the claims and the code all are."""
     found = [
         f"contradiction on {name}: {text}. The instance gets no optimum and no ratios."
         for name, text in tables.keys(results.instances, ("instance", "contradiction"))
         if text
     ]
-    columns = ("violation", "instance", "algorithm", "epsilon", "cost", "guarantee")
-    found += [
-        f"{titled(label, epsilon)} is above its proven bound on {name}: its cost of {cost:.15g} "
-        f"is more than {factor:g} times the best known"
-        for violation, name, label, epsilon, cost, factor in tables.keys(results.runs, columns)
-        if violation
-    ]
+    found += _broken_bounds(results)
     columns = ("holds", "instance", "method", "epsilon", "inequality", "slack")
     return found + [
         f"the audit of {titled(method, epsilon)} fails on {name}: {inequality} is violated, "
@@ -55,14 +49,55 @@ def faults(results: Results) -> list[str]:
     ]
 
 
+def _broken_bounds(results: Results) -> list[str]:
+    """The worst first."""
+    if not any(results.runs["violation"].to_pylist()):
+        return []
+    found, runs = [], tables.keys(results.runs, ("instance", "trial"))
+    for verdict in verdicts(results.runs, results.instances):
+        for run in verdict.runs:
+            for kind, factor in (("proven", run.proven), ("claimed", run.claimed)):
+                if factor and verdict.breaks(run, factor):
+                    (instance, trial), best = runs[run.row], verdict.upper or 0
+                    text = (
+                        f"{run.name} is above its {kind} bound on {instance}"
+                        + (f" in trial {trial}" if trial is not None else "")
+                        + f": its cost of {float(run.cost):.15g} is more than {float(factor):g} "
+                        f"times the best known, {float(best):.15g}"
+                    )
+                    found.append((kind == "claimed", factor * best / run.cost, text))
+    return [text for *_, text in sorted(found)]
+
+
+def _undecided_claims(results: Results) -> list[str]:
+    """Silence would pass for a claim that held."""
+    if results.runs["claim"].null_count == len(results.runs):
+        return []
+    undecided = Counter(
+        run.name
+        for verdict in verdicts(results.runs, results.instances)
+        for run in verdict.runs
+        if run.claimed
+        and run.cost > run.claimed * verdict.lower
+        and not verdict.breaks(run, run.claimed)
+    )
+    return [
+        f"{name}: its claimed bound is undecided on {count:,} runs, for lack of an optimum. "
+        "The algorithm exact proves optima."
+        for name, count in undecided.items()
+    ]
+
+
 def _worst_case_faults(folder: Path) -> list[str]:
     found = []
     for path in sorted((folder / "worst").glob("*.json")):
         try:
             case = json.loads(path.read_bytes())["worst_case"]
-            if case["guarantee"] is not None and case["ratio"] > case["guarantee"]:
-                title = titled(case["algorithm"], case["epsilon"])
-                found.append(f"{title} is above its proven bound on worst/{path.name}")
+            bounds = {"proven": case["guarantee"], "claimed": case.get("claimed_guarantee")}
+            for kind, bound in bounds.items():
+                if bound is not None and case["ratio"] > bound:
+                    title = titled(case["algorithm"], case["epsilon"])
+                    found.append(f"{title} is above its {kind} bound on worst/{path.name}")
         except (ValueError, LookupError, TypeError):
             say(f"worst/{path.name} is not a saved worst case.")
     return found

@@ -1,5 +1,11 @@
 """The runs of the grid."""
 
+import json
+
+from experiments.algorithms import is_user_algorithm
+from experiments.config.algorithms import AlgorithmEntry
+from experiments.config.experiment import Config
+from experiments.dependencies import modules_text
 from experiments.execute.task import Task, kill_limit
 from experiments.failures import FAILURES
 from experiments.plan.grid import Cell, Plan
@@ -13,21 +19,41 @@ def pending_cells(plan: Plan, match: Match, choices: Choices) -> list[Cell]:
     return [cell for cell in plan.cells if stored.get(cell.key) in again]
 
 
+def annotations(config: Config) -> dict[str, dict[str, str | None]]:
+    """The columns `claim` and `sweep` of each label."""
+    return {
+        entry.label: {
+            "claim": entry.claim,
+            "sweep": json.dumps({"label": entry.name, "grid": entry.swept})
+            if entry.swept
+            else None,
+        }
+        for entry in config.algorithm_entries
+    }
+
+
 def run_cells(session: Session, cells: list[Cell]) -> None:
+    # A worker serves one user's module, so each one's runs are kept together.
+    cells = sorted(cells, key=lambda cell: cell.key.method * is_user_algorithm(cell.key.method))
     session.preload(cell.key.method for cell in cells)
-    folder = session.folder
-    algorithms = {entry.method: entry.algorithm for entry in session.config.algorithm_entries}
-    tasks = ((cell.key, _task(session, cell)) for cell in cells)
-    for key, reply in session.perform("runs", len(cells), tasks):
-        factor = algorithms[key.method].factor(key.epsilon)
+    folder, config = session.folder, session.config
+    entries = {entry.label: entry for entry in config.algorithm_entries}
+    columns, home = annotations(config), config.folder.resolve()
+    tasks = ((cell, _task(session, cell, entries[cell.key.algorithm])) for cell in cells)
+    for (case, key), reply in session.perform("runs", len(cells), tasks):
+        factor = entries[key.algorithm].algorithm.factor(key.epsilon, case.m)
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}
+        # A killed worker cannot tell what it had loaded, so its row gets what the others had.
+        session.modules[key.method] |= reply.get("modules", {})
+        modules = reply.get("modules", session.modules[key.method])
+        row["modules"] = modules_text(modules, home) if modules else None
         if "machine" in reply:
             row["machine"] = folder.provenance.add_machine(reply["machine"])
-        folder.journal.append("runs", [row])
+        folder.journal.append("runs", [row | columns[key.algorithm]])
     folder.compact_journal()
 
 
-def _task(session: Session, cell: Cell) -> Task:
+def _task(session: Session, cell: Cell, entry: AlgorithmEntry) -> Task:
     case, key = cell
     return session.task(
         "run",
@@ -38,4 +64,6 @@ def _task(session: Session, cell: Cell) -> Task:
         options=key.options,
         epsilon=key.epsilon,
         time_limit=key.time_limit,
+        seed=key.trial_seed,
+        in_config_folder=entry.in_config_folder,
     )

@@ -1,10 +1,12 @@
 """The searches for worst cases. They run on this machine, since each writes its own file."""
 
+import json
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from experiments.config.algorithms import WorstCaseEntry
+from experiments.config.searches import WorstCaseEntry
+from experiments.dependencies import modules_text, modules_unchanged
 from experiments.execute.backend import Local
 from experiments.execute.progress import say
 from experiments.execute.task import Task
@@ -23,37 +25,61 @@ def search_worst_cases(session: Session, workers: int | None) -> None:
     folder, config = session.folder, session.config
     done: dict[str, dict[str, Any]] = read_provenance(folder.path).get("searches", {})
     ignored = {"code": None} if session.choices.ignore_code_changes else {}
-    present = [done[file] | ignored for file in done if (folder.path / "worst" / file).exists()]
+    home, rerun = config.folder.resolve(), session.choices.rerun_labels(config)
+    present = [
+        {key: value for key, value in record.items() if key != "modules"} | ignored
+        for file, record in done.items()
+        if (folder.path / "worst" / file).exists()
+        and record["algorithm"] not in rerun
+        and (ignored or modules_unchanged(record.get("modules", "{}"), home))
+    ]
     records = {search: _record(search, config.seed) for search in config.searches}
     pending = [search for search, record in records.items() if record | ignored not in present]
     if not pending:
         return
     folder.outdate_report()
     with closing(Local(workers)) as backend:
-        here = replace(session, backend=backend, _codes={})
-        here.preload([*_SEARCH_NEEDS, *(search.algorithm for search in pending)])
+        here = replace(session, backend=backend, _codes={}, modules={})
+        here.preload([*_SEARCH_NEEDS, *(search.method for search in pending)])
         tasks = [(search, _task(here, search)) for search in pending]
         for search, reply in here.perform("worst cases", len(tasks), tasks):
             if "status" in reply:
                 title = titled(search.algorithm, search.epsilon)
                 say(f"The search for a worst case of {title} failed: {reply['message']}")
                 continue
-            if done.get(reply["file"], records[search]) != records[search]:
+            record = records[search]
+            if reply.get("modules"):
+                record["modules"] = modules_text(reply["modules"], home)
+            if done.get(reply["file"], record) != record:
                 say(f"worst/{reply['file']} was stale and is replaced.")
-            done[reply["file"]] = records[search]
+            done[reply["file"]] = record
             folder.provenance.set("searches", done)
 
 
 def _record(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
-    return vars(search) | {"seed": seed, "code": fingerprint(search.algorithm)}
+    code = search.entry.code if search.entry else fingerprint(search.algorithm)
+    return search.resolved() | _settings(search, seed) | {"seed": seed, "code": code}
+
+
+def _settings(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
+    """What a search for a label takes from that label's entry."""
+    if (entry := search.entry) is None:
+        return {}
+    settings = {"label": entry.label, "options": json.loads(entry.options), "claim": entry.claim}
+    return settings | {"seed": seed % 2**31 if entry.seeds else None}
 
 
 def _task(session: Session, search: WorstCaseEntry) -> Task:
     return session.task(
         "search",
-        list({*_SEARCH_NEEDS, search.algorithm}),
+        list({*_SEARCH_NEEDS, search.method}),
         1.2 * search.seconds + GRACE_SECONDS,
-        folder=str(session.folder.path),
+        method=search.method,
+        entry=_settings(search, session.config.seed),
+        in_config_folder=bool(search.entry and search.entry.in_config_folder),
+        folder=str(session.folder.path.resolve()),
+        epsilon=search.epsilon,
+        seconds=search.seconds,
         seed=session.config.seed,
-        **vars(search),
+        **dict.fromkeys(search.restrictions, True),
     )

@@ -4,14 +4,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from experiments.algorithms import is_user_algorithm
+import cloudpickle
+
+from experiments.algorithms import INLINE, is_user_algorithm
+from experiments.config.algorithms import AlgorithmEntry, labelled
 from experiments.config.experiment import Config
 from experiments.execute.backend import Backend
+from experiments.execute.cluster import Cluster
 from experiments.execute.progress import with_progress
 from experiments.execute.task import Code, Reply, Task
 from experiments.fingerprint import fingerprint, user_sources
 from experiments.plan.grid import Plan
 from experiments.store.folder import Folder
+from rejsched import RejschedError
 
 Tag = TypeVar("Tag")
 
@@ -22,6 +27,14 @@ class Choices:
 
     retry_failed: bool = False
     ignore_code_changes: bool = False
+    rerun: tuple[str, ...] = ()
+
+    def rerun_labels(self, config: Config) -> set[str]:
+        try:
+            found = [labelled(label, config.algorithm_entries) for label in self.rerun]
+        except RejschedError as error:
+            raise RejschedError(f"--rerun: {error}") from None
+        return {entry.label for entries in found for entry in entries}
 
 
 @dataclass
@@ -31,6 +44,7 @@ class Session:
     folder: Folder
     backend: Backend
     choices: Choices
+    modules: dict[str, dict[str, str]] = field(default_factory=dict)  # last seen, by method
     _codes: dict[str, Code] = field(default_factory=dict)
 
     def preload(self, names: Iterable[str]) -> None:
@@ -44,6 +58,7 @@ class Session:
                 self._codes[name] = self._code(name)
                 task = self.task("solver_versions", [name], 60, method=name)
                 for _, reply in self.backend.replies([(name, task)]):
+                    self.modules[name] = reply.get("modules", {})
                     for solver, version in reply.get("solvers", {}).items():
                         self.folder.provenance.add_solver(solver, version)
 
@@ -61,4 +76,18 @@ class Session:
         if not is_user_algorithm(name):
             return Code(name, fingerprint(name))
         home = self.config.folder.resolve()
-        return Code(name, "", str(home), user_sources(name, home))
+        entries = [entry for entry in self.config.algorithm_entries if entry.method == name]
+        sources = user_sources(name, home)
+        if isinstance(self.backend, Cluster):
+            files = {file for entry in entries for file in entry.files if file.is_relative_to(home)}
+            sources |= {file.relative_to(home).as_posix(): file.read_bytes() for file in files}
+        function = _pickled(entries[0]) if name.startswith(f"{INLINE}:") else None
+        in_folder = any(entry.in_config_folder for entry in entries)
+        return Code(name, "", str(home), sources, function, in_folder)
+
+
+def _pickled(entry: AlgorithmEntry) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(entry.algorithm.load()))
+    except Exception as error:  # any object may refuse
+        raise entry.node.error(f"{entry.label} cannot be sent to a worker: {error}") from None

@@ -1,5 +1,6 @@
 """Joining result folders, unless they mean different things by the same name."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
@@ -24,7 +25,7 @@ from rejsched.files import disk
 
 Sources = dict[Path, Results]
 
-_CELL = ("instance", "algorithm", "epsilon")
+_CELL = ("instance", "algorithm", "epsilon", "trial")
 
 
 @contextmanager
@@ -50,7 +51,9 @@ def _check_agreement(sources: Sources) -> None:
         ("runs", ("algorithm",), "method", "algorithm"),
         ("runs", ("algorithm",), "options", "options"),
         ("runs", ("algorithm",), "code", "code"),
+        ("runs", ("algorithm",), "claim", "claimed guarantee"),
         ("runs", _CELL, "time_limit", "time limit"),
+        ("runs", _CELL, "trial_seed", "seed"),
     ):
         seen: dict[tables.Key, tuple[Path, Any]] = {}
         for path, results in sources.items():
@@ -63,6 +66,22 @@ def _check_agreement(sources: Sources) -> None:
                             f"{', '.join(str(part) for part in name if part)}: {expected} and "
                             f"{value}. Nothing was merged."
                         )
+    _check_users_code(sources)
+
+
+def _check_users_code(sources: Sources) -> None:
+    """A label has trials in all folders or in none, and has loaded the same modules."""
+    seen: dict[tuple[str, str], tuple[Path, object]] = {}
+    for path, results in sources.items():
+        columns = ("algorithm", "modules", "trial")
+        for label, modules, trial in set(tables.keys(results.runs, columns)):
+            facts = {f"the code of {file}": d for file, d in json.loads(modules or "{}").items()}
+            for what, value in (facts | {"whether it has seeds": trial is None}).items():
+                first, expected = seen.setdefault((label, what), (path, value))
+                if value != expected and path != first:
+                    raise RejschedError(
+                        f"{first} and {path} differ for {label} in {what}. Nothing was merged."
+                    )
 
 
 def _joined(parts: list[Results]) -> Results:

@@ -5,8 +5,8 @@ a grid asks for them again.
 """
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
@@ -23,8 +23,12 @@ _CAUSES = {
     "method": "the label names another algorithm",
     "options": "the options changed",
     "time_limit": "the time limit changed",
+    "trial_seed": "the seed changed",
     "code": "the algorithm's code changed",
 }
+#: Added to the `code` of a row that --rerun sets aside, so that it never matches again.
+_DISCARDED = "-discarded"
+_ROW_KEY = (*RunKey._fields, "modules")
 _FACTS = (*INSTANCE_KEY, "family", "known_optimum", "parameters")
 
 
@@ -37,24 +41,38 @@ class Match:
     current: set[int]  # the rows that runs.parquet holds now
     causes: Counter[str]  # why some of them no longer count
     old_code: int
+    discards: bool  # whether rows of the pool were marked as discarded
 
     @classmethod
     def of(
-        cls, stored: Results, stale: Results, grid: Sequence[RunKey], ignore_code: bool
+        cls,
+        stored: Results,
+        stale: Results,
+        grid: Sequence[RunKey],
+        ignore_code: bool,
+        rerun: Collection[str],
+        is_unchanged: Callable[[str], bool],
     ) -> "Match":
-        pool = tables.union([stale.runs, stored.runs], RunKey._fields)
-        keys = tables.keys(pool, RunKey._fields)
-        exactly = {key: row for row, key in enumerate(keys)}
-        current = {exactly[key] for key in tables.keys(stored.runs, RunKey._fields)}
+        """`rerun` has the labels to start afresh. `is_unchanged` judges a value of `modules`."""
+        held = _discarding(stored.runs, rerun)
+        pool = tables.union([_discarding(stale.runs, rerun), held], _ROW_KEY)
+        place = tables.positions(pool, _ROW_KEY)
+        current = {place[key] for key in tables.keys(held, _ROW_KEY)}
+        keys = list(map(RunKey._make, tables.keys(pool, RunKey._fields)))
+        modules = pool["modules"].to_pylist()
+        unchanged = {text: text is None or is_unchanged(text) for text in set(modules)}
+        # Of several rows that would do, the last counts: one that runs.parquet holds already.
+        usable = [r for r in (*range(len(keys)), *current) if not keys[r].code.endswith(_DISCARDED)]
+        exactly = {keys[row]: row for row in usable if unchanged[modules[row]]}
         rows = {key: exactly[key] for key in grid if key in exactly}
         same_code = len(rows)
         if ignore_code:
-            loosely = {keys[row][:-1]: row for row in (*range(len(keys)), *current)}
+            loosely = {keys[row][:-1]: row for row in usable}
             rows = {key: loosely[key[:-1]] for key in grid if key[:-1] in loosely} | rows
         leaving = current - set(rows.values())
-        wanted = {key.cell: key for key in grid} if leaving else {}
-        causes = Counter(_cause(RunKey(*keys[row]), wanted) for row in leaving)
-        return cls(pool, rows, current, causes, len(rows) - same_code)
+        wanted: dict[tables.Key, RunKey] = {key.cell: key for key in grid} if leaving else {}
+        causes = Counter(_cause(keys[row], wanted, unchanged[modules[row]]) for row in leaving)
+        return cls(pool, rows, current, causes, len(rows) - same_code, bool(rerun))
 
     def statuses(self) -> dict[RunKey, str]:
         status = self.pool["status"].to_pylist()
@@ -93,7 +111,7 @@ def fit_to_grid(
 
     # Every row is written to its new place before it leaves its old one.
     everything = set(range(len(match.pool)))
-    if leaving := match.current - wanted:
+    if (leaving := match.current - wanted) or match.discards:
         set_aside(everything - (match.current & wanted))
     facts = [tuple(case.get(name) for name in _FACTS) for case in cases]
     if wanted != match.current or facts != tables.keys(stored.instances, _FACTS):
@@ -107,14 +125,37 @@ def fit_to_grid(
         set_aside(everything - wanted)
 
 
+def annotate(folder: Folder, by_label: Mapping[str, Mapping[str, str | None]]) -> None:
+    """Bring the columns `claim` and `sweep` up to date. They change no run, only how it is read."""
+    runs = folder.results.runs
+    labels = runs["algorithm"].to_pylist()
+    columns = {name: [by_label[label][name] for label in labels] for name in ("claim", "sweep")}
+    if any(runs[name].to_pylist() != values for name, values in columns.items()):
+        folder.save(replace(folder.results, runs=tables.with_columns(runs, columns)).rescored())
+
+
+def _discarding(runs: pa.Table, labels: Collection[str]) -> pa.Table:
+    if not labels:
+        return runs
+    codes = [
+        code.removesuffix(_DISCARDED) + _DISCARDED if label in labels else code
+        for label, code in tables.keys(runs, ("algorithm", "code"))
+    ]
+    return tables.with_columns(runs, {"code": codes})
+
+
 def _has_leftovers(stale: Results, runs: int) -> bool:
     """Whether stale/ still has copies of what came back, as after a kill."""
     in_use = set(tables.keys(stale.runs, INSTANCE_KEY))
     return len(stale.runs) > runs or len(stale.instances) > len(in_use)
 
 
-def _cause(old: RunKey, grid: dict[tuple[str, str, float | None], RunKey]) -> str:
+def _cause(old: RunKey, grid: Mapping[tables.Key, RunKey], unchanged: bool) -> str:
+    if old.code.endswith(_DISCARDED):
+        return "--rerun asks for new ones"
     if (new := grid.get(old.cell)) is None:
         return "they are no longer in the grid"
     differing = (cause for k, cause in _CAUSES.items() if getattr(old, k) != getattr(new, k))
-    return next(differing, "a newer run replaces them")
+    return next(
+        differing, "a newer run replaces them" if unchanged else "a module that they loaded changed"
+    )

@@ -9,6 +9,7 @@ READABLE_VERSIONS = (1, 2)
 #: The columns that a file of format 1 lacks. It is read with nulls in them.
 NEW_IN_FORMAT_2 = frozenset(
     {"best_guess_bound", "trial", "claimed_guarantee"}
+    | {"trial_seed", "claim", "sweep", "modules"}
     | {"speeds", "release_times", "verified", "verification"}
 )
 
@@ -25,12 +26,14 @@ class RunKey(NamedTuple):
     method: str
     options: str
     time_limit: float
+    trial: int | None
+    trial_seed: int | None
     code: str
 
     @property
-    def cell(self) -> tuple[str, str, float | None]:
+    def cell(self) -> tuple[str, str, float | None, int | None]:
         """Its place in the grid."""
-        return self.instance, self.algorithm, self.epsilon
+        return self.instance, self.algorithm, self.epsilon, self.trial
 
 
 INSTANCE_KEY = ("instance", "instance_hash")
@@ -61,6 +64,8 @@ RUNS = _schema(
     ("best_guess_bound", _REAL),
     ("trial", _WHOLE),
     ("claimed_guarantee", _REAL),
+    ("trial_seed", _WHOLE),
+    ("claim sweep modules", _TEXT),
 )
 INSTANCES = _schema(
     ("instance family", _TEXT),

@@ -11,14 +11,18 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from experiments.claims import claimed_factor
 from experiments.store import tables, verifications
 from experiments.store.schema import INSTANCE_KEY
 from experiments.store.verifications import Verification
 from rejsched.model.epsilon import FINEST
+from rejsched.model.instance import MOST_MACHINES
 from rejsched.model.numbers import decimal_text
 
 _FROM_INSTANCE = {name: name for name in ("family", "n", "m", "repeat", "tightness")}
 _FROM_INSTANCE["rates"] = "rate_kind"
+#: No proven factor has a larger denominator, so its float gives it back exactly.
+_DENOMINATOR = max(FINEST, 3 * MOST_MACHINES)
 
 
 class Solved(NamedTuple):
@@ -28,7 +32,8 @@ class Solved(NamedTuple):
     name: str
     cost: Fraction
     bound: Fraction
-    claim: Fraction | None  # the proven factor, if the run finished
+    proven: Fraction | None  # the proven factor, if the run finished
+    claimed: Fraction | None = None  # the factor that a user claims, likewise
 
 
 @dataclass(frozen=True)
@@ -69,13 +74,19 @@ class Verdict:
     def optimum(self) -> Fraction | None:
         return self.upper if self.lower == self.upper and not self.contradiction else None
 
+    def breaks(self, run: Solved, factor: Fraction | None) -> bool:
+        """The optimum is at most `upper`, so this is proof even where the optimum is unknown."""
+        if self.contradiction or factor is None or self.upper is None:
+            return False
+        return run.cost > factor * self.upper
+
     @property
     def witness(self) -> Solved | None:
         """A run with an optimal schedule, by preference that of an exact solver."""
         optimal = [run for run in self.runs if run.cost == self.optimum]
         return min(
             optimal,
-            key=lambda run: (run.name != "exact", run.claim != 1, run.bound != run.cost, run.name),
+            key=lambda run: (run.name != "exact", run.proven != 1, run.bound != run.cost, run.name),
             default=None,
         )
 
@@ -92,17 +103,15 @@ def verdicts(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
 
 def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     """What follows from the runs and known optima alone, without the second prover."""
-    solved = defaultdict(list)
+    solved, by_users = defaultdict(list), _claimed_factors(runs)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
     for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns))):
         label, epsilon, cost, bound, guarantee, finished = run
         if cost is not None:
-            # A factor is a whole number plus 1/k, which its float gives back exactly.
-            claim = (
-                Fraction(guarantee).limit_denominator(FINEST) if guarantee and finished else None
-            )
+            proven = Fraction(guarantee).limit_denominator(_DENOMINATOR) if guarantee else None
+            factors = (proven, by_users[row]) if finished else (None, None)
             title = titled(label, epsilon)
-            solved[name].append(Solved(row, title, Fraction(cost), Fraction(bound), claim))
+            solved[name].append(Solved(row, title, Fraction(cost), Fraction(bound), *factors))
     known = tables.keys(instances, ("instance", "known_optimum"))
     return [Verdict.of(solved[name], optimum) for name, optimum in known]
 
@@ -118,9 +127,7 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
             if verdict.contradiction is None:
                 ratio_upper[run.row] = _ratio(run.cost, verdict.lower)
                 ratio[run.row] = None if verdict.optimum is None else ratio_upper[run.row]
-                # The optimum is at most `upper`, so this is proof even where it is unknown.
-                if run.claim and verdict.upper is not None:
-                    violation[run.row] = run.cost > run.claim * verdict.upper
+                violation[run.row] = any(verdict.breaks(run, f) for f in (run.proven, run.claimed))
                 if verdict.optimum == 0 < run.cost:
                     ratio[run.row] = ratio_upper[run.row] = float("inf")
     optima = [None if verdict.optimum is None else float(verdict.optimum) for verdict in found]
@@ -130,6 +137,7 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         "ratio": ratio,
         "ratio_upper": ratio_upper,
         "violation": violation,
+        "claimed_guarantee": [factor and float(factor) for factor in _claimed_factors(runs)],
     }
     of_instances = {
         "optimum": optima,
@@ -140,12 +148,17 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
     return tables.with_columns(runs, of_runs), tables.with_columns(instances, of_instances)
 
 
+def _claimed_factors(runs: pa.Table) -> list[Fraction | None]:
+    rows = tables.keys(runs, ("claim", "epsilon", "n", "m"))
+    return [claimed_factor(claim, *values) if claim else None for claim, *values in rows]
+
+
 def _joined(runs: pa.Table, instances: pa.Table) -> pa.Table:
     place = tables.positions(instances, INSTANCE_KEY)
     order = sorted(
-        (place[name, digest], label, -(epsilon or 0), row)
-        for row, (name, digest, label, epsilon) in enumerate(
-            tables.keys(runs, (*INSTANCE_KEY, "algorithm", "epsilon"))
+        (place[name, digest], label, -(epsilon or 0), trial or 0, row)
+        for row, (name, digest, label, epsilon, trial) in enumerate(
+            tables.keys(runs, (*INSTANCE_KEY, "algorithm", "epsilon", "trial"))
         )
         if (name, digest) in place
     )

@@ -12,7 +12,7 @@ from rejsched import RejschedError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status: 1 if a proven bound was broken, 2 for bad input."""
+    """Exit status: 1 if a proven or claimed bound was broken, 2 for bad input."""
     options = _parser().parse_args(arguments)
     try:
         path = _find(options)
@@ -21,14 +21,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     saved = json.loads(path.read_bytes())
     case, n, m = saved["worst_case"], len(saved["penalties"]), len(saved["rates"])
+    proven = f"{case['guarantee']:.5g}" if case["guarantee"] else "none"
     print(
         f"{case['algorithm']}: ratio {case['ratio']:.4f} (cost {case['cost']}, optimum "
-        f"{case['optimum']}, proven bound {case['guarantee'] or 'none'}) at n = {n}, m = {m}"
+        f"{case['optimum']}, proven bound {proven}) at n = {n}, m = {m}"
     )
     print(f"saved to {path}")
-    if case["guarantee"] and case["ratio"] > case["guarantee"]:
-        print(f"PROVEN BOUND VIOLATED on {path}", file=sys.stderr)
-        return 1
+    for key, kind in (("guarantee", "PROVEN"), ("claimed_guarantee", "CLAIMED")):
+        if case.get(key) and case["ratio"] > case[key]:
+            print(f"{kind} BOUND VIOLATED on {path}", file=sys.stderr)
+            return 1
     return 0
 
 
@@ -49,7 +51,13 @@ def _find(options: argparse.Namespace) -> Path:
 
     search = (options.output, options.algorithm, options.epsilon, options.seconds, options.seed)
     return saving.search_and_save(
-        *search, max_n=options.max_n, max_m=options.max_m, progress=progress
+        *search,
+        max_n=options.max_n,
+        max_m=options.max_m,
+        no_budget=options.no_budget,
+        no_rejection=options.no_rejection,
+        guarantee=options.guarantee,
+        progress=progress,
     )
 
 
@@ -68,6 +76,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--max-m", type=int, default=saving.MOST_MACHINES_SEARCHED, help="the most machines"
     )
+    parser.add_argument("--no-budget", action="store_true", help="only instances without a budget")
+    parser.add_argument("--no-rejection", action="store_true", help="only infinite penalties")
+    parser.add_argument("--guarantee", metavar="FORMULA", help="a claimed bound to try to break")
     parser.add_argument(
         "--crowded", type=int, metavar="M", help="no search: build approx1's bad case on M machines"
     )

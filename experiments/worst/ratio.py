@@ -2,17 +2,18 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
-from experiments.algorithms import find_algorithm
+from experiments.algorithms import AnyAlgorithm, find_algorithm
+from experiments.claims import check_claim, claimed_factor
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
-from rejsched.model.features import Feature
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import DEFAULT_EPSILON
 
@@ -24,23 +25,44 @@ class Measurement:
     instance: Instance
     cost: Fraction
     optimum: Fraction
+    guarantee: Fraction | None = None  # the proven factor on this many machines
+    claimed: Fraction | None = None
 
     @property
     def ratio(self) -> Fraction:
         return self.cost / self.optimum
 
+    @property
+    def is_violation(self) -> bool:
+        return any(bound and self.ratio > bound for bound in (self.guarantee, self.claimed))
+
 
 class RatioMeter:
-    """Measures one algorithm against the optimum, with ``exhaustive=True`` if it has that mode."""
+    """Measures one algorithm against the optimum, with ``exhaustive=True`` if it has that mode.
 
-    def __init__(self, algorithm: str, epsilon: object) -> None:
-        self._algorithm = declared = find_algorithm(algorithm, Path.cwd())
+    An entry of a config gives its own `label`, `options` and `claim`, and a `seed` if it has trials.
+    """
+
+    def __init__(
+        self,
+        algorithm: str | AnyAlgorithm,
+        epsilon: object,
+        label: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        claim: str | None = None,
+        seed: int | None = None,
+    ) -> None:
+        declared = (
+            find_algorithm(algorithm, Path.cwd()) if isinstance(algorithm, str) else algorithm
+        )
+        self._algorithm, self._claim, self._seed = declared, claim, seed
         precision = checked_epsilon(DEFAULT_EPSILON if epsilon is None else epsilon)
-        self.name, self.guarantee = declared.name, declared.factor(precision)
+        self.name, self.handles = label or declared.name, declared.handles
         self.epsilon = precision if declared.takes_epsilon else None
-        self.equal_rates = Feature.UNEQUAL_RATES not in declared.handles
         exhaustive = {"exhaustive": True} if "exhaustive" in declared.options else {}
-        self._options = declared.checked_options(exhaustive)
+        self._options = declared.checked_options(exhaustive if options is None else options)
+        if claim:
+            check_claim(claim, declared.takes_epsilon)
         declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
 
@@ -52,10 +74,17 @@ class RatioMeter:
         best = solve(instance, "dp1", time_limit=seconds)
         if best.status != "optimal":
             return None
-        return Measurement(instance, exact_cost(result.schedule), exact_cost(best.schedule))
+        return self.measurement(result, exact_cost(best.schedule))
+
+    def measurement(self, result: Result, optimum: Fraction) -> Measurement:
+        instance = result.schedule.instance
+        guarantee = self._algorithm.factor(self.epsilon, instance.m)
+        claim, size = self._claim, (instance.n, instance.m)
+        claimed = claimed_factor(claim, self.epsilon, *size) if claim else None
+        return Measurement(instance, exact_cost(result.schedule), optimum, guarantee, claimed)
 
     def run(self, instance: Instance, seconds: float) -> Result | None:
-        arguments = instance, self._options, self.epsilon, seconds
+        arguments = instance, self._options, self.epsilon, seconds, self._seed
         if self._algorithm.is_ours:
             return self._algorithm.run(*arguments).result
         try:

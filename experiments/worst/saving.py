@@ -1,8 +1,10 @@
 """Finding a worst case and writing it to ``<folder>/worst/``."""
 
+import hashlib
 import json
 import os
 import random
+import re
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
@@ -16,9 +18,9 @@ from rejsched import RejschedError, solve
 from rejsched.files import disk
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
+from rejsched.model.features import Feature
 from rejsched.model.instance import MOST_MACHINES
 from rejsched.model.numbers import rounded
-from rejsched.model.schedule import exact_cost
 
 MOST_JOBS, MOST_MACHINES_SEARCHED = 8, 3
 _SECONDS = Number(120, 0.001, 10**7)
@@ -33,11 +35,14 @@ def search_and_save(
     *,
     max_n: int = MOST_JOBS,
     max_m: int = MOST_MACHINES_SEARCHED,
+    no_budget: bool = False,
+    no_rejection: bool = False,
+    guarantee: str | None = None,
     progress: Callable[[Measurement], None] = lambda case: None,
 ) -> Path:
     """Search small instances for the algorithm's largest ratio, shrink the worst and save it.
 
-    Returns the file: one per algorithm, ε and seed, replaced by a later search for the same.
+    Returns the file: one per algorithm, ε, restriction and seed, which a later search replaces.
 
     Parameters
     ----------
@@ -49,15 +54,44 @@ def search_and_save(
         The time for the whole search, and the seed that fixes the instances tried.
     max_n, max_m
         The most jobs and machines in an instance, up to 40.
+    no_budget, no_rejection
+        Keep to such instances. The search does so anyway if the algorithm takes no others.
+    guarantee
+        A claimed bound, as in a config. An instance that breaks it counts as worse than any other.
     progress
         Called with each new worst case, which has `instance`, `cost`, `optimum` and `ratio`.
     """
-    meter, seconds = RatioMeter(algorithm, epsilon), _SECONDS.checked("seconds", seconds) or 0
+    meter = RatioMeter(algorithm, epsilon, claim=None if guarantee is None else str(guarantee))
+    limits = max_n, max_m, no_budget, no_rejection
+    return search_with(meter, folder, seconds, seed, *limits, progress)
+
+
+def search_with(
+    meter: RatioMeter,
+    folder: str | os.PathLike[str],
+    seconds: float,
+    seed: int,
+    max_n: int = MOST_JOBS,
+    max_m: int = MOST_MACHINES_SEARCHED,
+    no_budget: bool = False,
+    no_rejection: bool = False,
+    progress: Callable[[Measurement], None] = lambda case: None,
+) -> Path:
+    """`search_and_save` for an algorithm that is already set up."""
+    seconds = _SECONDS.checked("seconds", seconds) or 0
     whole(0, 0, 2**128).checked("seed", seed)
     whole(1, 1, 40).checked("max_n", max_n)
     whole(1, 1, 40).checked("max_m", max_m)
-    path = _path(folder, meter, f"seed{seed}")
-    space = SearchSpace(random.Random(seed), max_n, max_m, meter.equal_rates)
+    restriction = "no-budget-" * no_budget + "no-rejection-" * no_rejection
+    path = _path(folder, meter, f"{restriction}seed{seed}")
+    space = SearchSpace(
+        random.Random(seed),
+        max_n,
+        max_m,
+        equal_rates=Feature.UNEQUAL_RATES not in meter.handles,
+        budget=Feature.BUDGET in meter.handles and not no_budget,
+        rejection=Feature.REJECTION in meter.handles and not no_rejection,
+    )
     if (case := HillClimber(meter, space, progress).run(seconds)) is None:
         raise RejschedError(f"{meter.name} finished on no instance in {seconds} s")
     return _save(path, meter, case, seed)
@@ -74,8 +108,7 @@ def construct_and_save(
     result = solve(instance, "approx1", epsilon, seconds)
     if not result.finished:
         raise RejschedError(f"approx1 did not finish on {m} machines in {seconds} s")
-    case = Measurement(instance, exact_cost(result.schedule), Fraction(optimum))
-    return _save(path, meter, case, None)
+    return _save(path, meter, meter.measurement(result, Fraction(optimum)), None)
 
 
 def _path(folder: str | os.PathLike[str], meter: RatioMeter, origin: str) -> Path:
@@ -83,7 +116,11 @@ def _path(folder: str | os.PathLike[str], meter: RatioMeter, origin: str) -> Pat
     precision = "" if meter.epsilon is None else f"-eps{meter.epsilon:.12g}"
     with disk.about(folder) as output:
         (output / "worst").mkdir(parents=True, exist_ok=True)
-    return output / "worst" / f"{meter.name.replace(':', '-')}{precision}-{origin}.json"
+    name = meter.name.replace(":", "-")
+    if not re.fullmatch(r"\w[\w.-]{0,150}", name):  # a label can be any text
+        digest = hashlib.sha256(ascii(name).encode()).hexdigest()[:6]
+        name = "-".join([*re.findall(r"\w[\w.=]*", name[:40]), digest])
+    return output / "worst" / f"{name}{precision}-{origin}.json"
 
 
 def _save(path: Path, meter: RatioMeter, case: Measurement, seed: int | None) -> Path:
@@ -93,8 +130,9 @@ def _save(path: Path, meter: RatioMeter, case: Measurement, seed: int | None) ->
         "ratio": float(case.ratio),
         "cost": rounded(case.cost),
         "optimum": rounded(case.optimum),
-        "guarantee": meter.guarantee and float(meter.guarantee),
+        "guarantee": case.guarantee and float(case.guarantee),
         "seed": seed,
+        **({"claimed_guarantee": float(case.claimed)} if case.claimed else {}),
     }
     text = instance_text(case.instance).replace("{", f'{{\n  "worst_case": {json.dumps(facts)},', 1)
     with disk.about(path), disk.replacing(path) as scratch:

@@ -58,11 +58,11 @@ class HillClimber:
         """Simplify while the ratio barely falls, and a violated guarantee stays violated."""
         if self.worst is None:
             return
-        ratio, guarantee = self.worst[1].ratio, self.meter.guarantee
-        least = ratio if guarantee and ratio > guarantee else 1 + (ratio - 1) / _GAIN
+        violated, ratio = _badness(self.worst[1])
+        least = violated, ratio if violated else 1 + (ratio - 1) / _GAIN
         while True:
             for point in self.worst[0].simpler():
-                if (case := self._measure(point, deadline, each)) and case.ratio >= least:
+                if (case := self._measure(point, deadline, each)) and _badness(case) >= least:
                     self.worst = point, case
                     break
             else:
@@ -71,7 +71,7 @@ class HillClimber:
     def _excess(self, point: GroupedInstance, deadline: Deadline, each: float) -> Fraction:
         if (case := self._measure(point, deadline, each)) is None:
             return Fraction(-1)
-        if self.worst is None or case.ratio > self.worst[1].ratio:
+        if self.worst is None or _badness(case) > _badness(self.worst[1]):
             self.worst = point, case
             self.progress(case)
         return case.ratio - 1
@@ -82,3 +82,8 @@ class HillClimber:
         deadline.check()
         self.tried += 1
         return self.meter.measure(point.instance(), min(each, deadline.remaining()))
+
+
+def _badness(case: Measurement) -> tuple[bool, Fraction]:
+    """A violation comes first: on few machines it can have a lower ratio than is legal on more."""
+    return case.is_violation, case.ratio

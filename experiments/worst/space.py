@@ -1,5 +1,6 @@
 """Small instances in a form that is easy to draw at random, to mutate and to simplify."""
 
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,6 +27,7 @@ class GroupedInstance:
     kinds: tuple[JobType, ...]
     rates: tuple[int, ...]
     share: int | None  # None for no budget
+    rejection: bool = True  # if not, the penalties are infinite, whatever `kinds` says
 
     @property
     def n(self) -> int:
@@ -35,7 +37,12 @@ class GroupedInstance:
         jobs = [kind for kind in self.kinds for _ in range(kind.copies)]
         most = max(self.rates) * sum(job.p for job in jobs)
         budget = None if self.share is None else most * self.share // _SHARE
-        return Instance([job.p for job in jobs], [job.e for job in jobs], self.rates, budget)
+        times = [job.p for job in jobs]
+        if self.rejection:
+            return Instance(times, [job.e for job in jobs], self.rates, budget)
+        if budget is not None:  # every job has to fit
+            budget = max(budget, min(self.rates) * sum(times))
+        return Instance(times, [math.inf] * len(jobs), self.rates, budget)
 
     def with_kind(self, index: int, *kinds: JobType) -> "GroupedInstance":
         changed = (*self.kinds[:index], *kinds, *self.kinds[index + 1 :])
@@ -71,6 +78,8 @@ class SearchSpace:
     most_jobs: int
     most_machines: int
     equal_rates: bool
+    budget: bool = True
+    rejection: bool = True
 
     def draw(self) -> GroupedInstance:
         """Numbers are log-uniform: what troubles an algorithm is often a difference in scale."""
@@ -82,13 +91,15 @@ class SearchSpace:
             JobType(b - a, _size(10 ** rng.uniform(low, high)), _size(10 ** rng.uniform(low, high)))
             for a, b in zip([0, *cuts], [*cuts, n], strict=True)
         )
-        return GroupedInstance(tuple(kinds), self._rates(), self._share())
+        return GroupedInstance(tuple(kinds), self._rates(), self._share(), self.rejection)
 
     def mutate(self, point: GroupedInstance) -> GroupedInstance:
         rng = self.rng
         index = rng.randrange(len(point.kinds))
         kind, factor = point.kinds[index], 2 ** rng.gauss(0, 10 ** rng.uniform(-2.3, 0.5))
         times, penalties = rng.choice([(factor, 1), (1, factor), (1, factor), (factor, factor)])
+        if not self.rejection:  # penalties play no part
+            times, penalties = factor, 1
         moved = JobType(kind.copies, _size(kind.p * times), _size(kind.e * penalties))
         copies = max(1, kind.copies + rng.choice([-1, 1, 1]))
         rest = kind._replace(copies=kind.copies - 1)
@@ -120,7 +131,7 @@ class SearchSpace:
         return tuple(1 if self.equal_rates else self.rng.randint(1, 10) for _ in range(m))
 
     def _share(self) -> int | None:
-        return self.rng.choice([None, self.rng.randint(1, _SHARE)])
+        return self.rng.choice([None, self.rng.randint(1, _SHARE)]) if self.budget else None
 
 
 def _size(value: float) -> int:

@@ -48,7 +48,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="rejsched",
         description="Choose which jobs to reject and where to run the rest, within an energy "
         "budget, so that makespan plus penalties is least.",
-        epilog="example: rejsched solve jobs.csv --rates 1,3,4 --budget 500",
+        epilog="example: rejsched solve jobs.csv --rates 1,3,4 --budget 500. To compare "
+        "algorithms, your own too, start an experiment: python -m experiments.init FOLDER",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

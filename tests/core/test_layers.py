@@ -10,6 +10,7 @@ ROOT = Path(__file__).parents[2]
 #: A module may import from its own layer and from later ones.
 LAYERS = [
     "experiments.__init__ experiments.run experiments.merge experiments.rebuild",
+    "experiments.init",
     "experiments.pipeline experiments.command",
     "experiments.stages",
     "experiments.report",
@@ -18,8 +19,9 @@ LAYERS = [
     "experiments.plan",
     "experiments.store",
     "experiments.config",
-    "experiments.fingerprint",
-    "experiments.algorithms experiments.failures",
+    "experiments.dependencies",
+    "experiments.fingerprint experiments.inline_code",
+    "experiments.algorithms experiments.programs experiments.claims experiments.failures",
     "generators",
     "rejsched.__init__ rejsched.__main__ rejsched.cli rejsched.files rejsched.plots rejsched.sweep",
     "rejsched.audit rejsched.replaying rejsched.verification",

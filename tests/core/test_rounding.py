@@ -1,7 +1,6 @@
 """Every algorithm on the inputs where floats or 64-bit integers are most likely to mislead it."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,10 +8,9 @@ from hypothesis import given, settings
 
 import rejsched
 from rejsched import Instance
-from rejsched.model.features import Feature
 from rejsched.registry import ALGORITHMS
 from tests import truth
-from tests.strategies import corners
+from tests.strategies import corners, within_scope
 
 FOLDER = Path(__file__).parents[1] / "data" / "faults"
 FILES = {
@@ -38,8 +36,7 @@ GENERAL_SOLVERS = ("milp", "cpsat")
 
 
 def check(instance, name):
-    if Feature.UNEQUAL_RATES not in ALGORITHMS[name].handles:
-        instance = replace(instance, rates=(min(instance.rates),) * instance.m)
+    instance = within_scope(instance, name)
     result = rejsched.solve(instance, name, time_limit=1 if name in GENERAL_SOLVERS else 60)
     best, cost = truth.optimum(instance), truth.cost_of(instance, result.schedule.assignment)
     assert float(result.lower_bound) <= float(best) and best <= cost

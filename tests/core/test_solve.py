@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,11 +10,11 @@ import pytest
 import generators
 import rejsched
 from rejsched import Instance, RejschedError
-from rejsched.model.features import Feature
 from rejsched.model.result import Outcome
 from rejsched.registry import ALGORITHMS
 from rejsched.solving import verified
 from tests import truth
+from tests.strategies import within_scope
 
 AWKWARD = [
     Instance([], [], [1]),
@@ -31,8 +30,7 @@ AWKWARD = [
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_awkward_instances_keep_the_proven_factor(name):
     for instance in AWKWARD:
-        if Feature.UNEQUAL_RATES not in ALGORITHMS[name].handles:
-            instance = replace(instance, rates=(min(instance.rates),) * instance.m)
+        instance = within_scope(instance, name)
         result, best = rejsched.solve(instance, name, epsilon=0.5), truth.optimum(instance)
         cost = truth.cost_of(instance, result.schedule.assignment)
         assert truth.exact(result.lower_bound) <= best <= cost
@@ -43,7 +41,7 @@ def test_awkward_instances_keep_the_proven_factor(name):
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_no_time_still_gives_a_schedule_and_an_honest_status(name):
-    instance = generators.generate("coarse", 60, 8, rates="equal")
+    instance = within_scope(generators.generate("coarse", 60, 8, rates="equal"), name)
     result = rejsched.solve(instance, name, epsilon=0.02, time_limit=0)
     assert not result.finished
     assert result.status == "feasible" or result.cost <= result.guarantee * result.lower_bound
@@ -65,6 +63,8 @@ def test_epsilon_is_lowered_until_its_inverse_is_whole(epsilon, factor):
         ({"algorithm": "approx1", "epsilon": 1.5}, r"outside \(0, 1\]"),
         ({"algorithm": "approx1", "exhaustiv": True}, "exhaustive"),
         ({"algorithm": "milp", "solver": "gurobi"}, "solver"),
+        ({"algorithm": "HiGHS"}, "milp with the option solver: --solver highs"),
+        ({"algorithm": "lpt"}, "lpt needs no budget"),
         ({"time_limit": -1}, "time_limit"),
     ],
 )

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import psutil
 
-from experiments.algorithms import find_algorithm, is_user_algorithm
-from experiments.execute import jobs
+from experiments.execute import jobs, loading
 from experiments.execute.backend import Backend
 from experiments.execute.task import failure
-from rejsched import NotApplicableError, registry
+from rejsched import NotApplicableError
 
 ROOT = Path(__file__).parents[2]
 DATA = Path(__file__).parent / "data"
@@ -39,10 +38,9 @@ class InProcess(Backend):
     def submit(self, task):
         self.tasks.append(task)
         for code in task.needs:
-            if code.name in registry.ALGORITHMS or is_user_algorithm(code.name):
-                algorithm = jobs.LOADED[code.name] = find_algorithm(code.name, code.folder)
-                if function := self.replaced.get(code.name):
-                    algorithm.load = lambda function=function: function
+            loading.load(code)
+            if function := self.replaced.get(code.name):
+                jobs.LOADED[code.name].load = lambda function=function: function
         future = Future()
         try:
             future.set_result(getattr(jobs, task.job)(**task.arguments))

@@ -36,7 +36,8 @@ def test_an_instance_depends_on_its_arguments_alone(family):
 
 def test_instances_stay_the_same_from_release_to_release():
     """Stored results name instances by their parameters, so a change here would falsify them."""
-    assert {family: data(generate(family, 3, 2)) for family in FAMILIES} == {
+    sizes = {"bad_lpt": 5}
+    assert {family: data(generate(family, sizes.get(family, 3), 2)) for family in FAMILIES} == {
         "independent": ([499, 216, 527], [1078, 995, 1899], [9, 10], 5899),
         "correlated": ([347, 513, 542], [448, 614, 643], [9, 10], 6659),
         "coarse": ([598, 910, 835], [317, 770, 1403], [1, 2], 1757),

@@ -6,7 +6,7 @@ import rejsched
 from generators import FAMILIES, generate, known_optimum
 from tests import truth
 
-BAD = [name for name in FAMILIES if name.startswith("bad_")]
+BAD = [name for name in FAMILIES if "target_epsilon" in FAMILIES[name].parameters]
 
 
 @pytest.mark.parametrize("rates", ["mixed", "equal"])

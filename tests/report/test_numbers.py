@@ -136,7 +136,7 @@ def test_comparison_with_greedy_is_paired(build):
     runs = [run(i, "ptas", 1, ours, optimum=None) for i, (ours, _) in enumerate(pairs)]
     runs += [run(i, "greedy", None, theirs, optimum=None) for i, (_, theirs) in enumerate(pairs)]
     runs += [run("lost", "ptas", 1, None), run("lost", "greedy"), run("alone", "ptas", 1, 199)]
-    section = build(sections.against_greedy, runs)
+    section = build(sections.against_baseline, runs)
     (row,) = rows(section, "against_greedy")
     logs = [[math.log(cost) for cost in side] for side in zip(*pairs, strict=True)]
     low, high = map(math.expm1, stats.ttest_rel(*logs).confidence_interval())
@@ -149,7 +149,7 @@ def test_comparison_with_greedy_is_paired(build):
 def test_verdicts_follow_the_intervals(build):
     runs = [run(i, "greedy", None, 120) for i in range(4)]
     runs += [run(i, "ptas", e, cost + i) for i in range(4) for e, cost in ((1, 140), (0.5, 100))]
-    (finding,) = build(sections.against_greedy, runs).findings
+    (finding,) = build(sections.against_baseline, runs).findings
     assert "dearer than greedy at ε = 1 and cheaper at ε = 0.5" in finding
 
 

@@ -38,7 +38,9 @@ def modes(study: Study) -> Section:
     for twin, method in study.labels.method[study.labels.twin].items():
         label = study.label_of(method)
         slow, fast = (runs[runs.algorithm == name] for name in (twin, label))
-        pairs = slow.merge(fast, on=["instance", "method", "epsilon"], suffixes=("_slow", ""))
+        pairs = slow.merge(
+            fast, on=["instance", "method", "epsilon", "trial"], suffixes=("_slow", "")
+        )
         pairs = pairs.merge(proofs.drop(columns="guarantee"), how="left")
         kept = []
         for epsilon, every in groups(pairs, "epsilon"):

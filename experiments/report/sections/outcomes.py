@@ -64,7 +64,7 @@ def _failures(study: Study, section: Section) -> None:
 
 def _violations(study: Study, section: Section) -> None:
     runs = study.runs
-    broken = runs[runs.violation]
+    broken = runs[runs.broke_proof]
     if len(broken):
         places = (
             f"{at(run.algorithm, run.epsilon)} on {run.instance}" for run in broken.itertuples()

@@ -155,7 +155,7 @@ def _findings(study: Study, section: Section) -> None:
 
 def _finding(label: str, measure: Measure, coarsest: pd.DataFrame, finest: pd.DataFrame) -> str:
     excess, bound = finest[measure.column] - 1, finest.guarantee.max()
-    basis = ", ".join([counted(len(finest), "instance"), *setbacks(finest)])
+    basis = ", ".join([counted(finest.instance.nunique(), "instance"), *setbacks(finest)])
     return (
         f"{at(label, finest.epsilon.iloc[0])} is {percent(excess.mean())} above "
         f"{measure.reference} on average and {percent(excess.max())} at worst ({basis})"

@@ -110,7 +110,8 @@ def _figure(study: Study, parts: list[pd.DataFrame], along: Along) -> Figure:
     low, high = math.floor(logs.min()), math.floor(logs.max()) + 1
     top = high + 0.12 * (high - low)
     margin = 0.04 * (high - low)
-    kinds = [bool(study.labels.exact[part.algorithm.iloc[0]]) for part in parts]
+    apart = study.labels.exact & (not study.shared_axes)
+    kinds = [bool(apart[part.algorithm.iloc[0]]) for part in parts]
     figure, axes = style.panels(len(set(kinds)), along.title, "median time", height=2.2)
     entries: dict[str, Artist] = {}
     for part, line, exact in zip(parts, lines, kinds, strict=True):

@@ -12,8 +12,9 @@ from experiments.report.curves import FILLED, PEAK, curves_figure
 from experiments.report.formats import at, listed
 from experiments.report.statistics import groups
 from experiments.report.study import Study
+from rejsched.registry import ALGORITHMS
 
-_FIELDS = ["method", "epsilon", "ratio", "guarantee", "instance"]
+_FIELDS = ["method", "epsilon", "ratio", "guarantee", "claimed_guarantee", "instance"]
 _CAPTION = (
     "The proven bound, the worst ratio found and the typical ratio, over ε. The worst is that of "
     "any finished run in either mode, on any family, or of the search for worst cases. The typical "
@@ -24,13 +25,24 @@ _CAPTION = (
 def worst(study: Study) -> Section:
     section = Section("Worst cases")
     searched = _searched(study.folder / "worst", section)
-    runs = study.runs[study.runs.finished].dropna(subset=["epsilon", "ratio"])
+    runs = study.runs[study.runs.finished].dropna(subset="ratio")
+    runs = runs[runs.epsilon.notna() | (runs.guarantee > 1) | runs.claimed_guarantee.notna()]
     if not searched and not runs.bad.any():
         return section
+    # A built-in algorithm's modes count as one. A user's labels may be anything, and stay apart.
+    runs = runs.assign(method=runs.method.where(runs.method.isin(ALGORITHMS), runs.algorithm))
     found = pd.DataFrame([*runs[_FIELDS].to_numpy().tolist(), *searched], columns=_FIELDS)
+    labels = {
+        name: study.label_of(name) or study.label_of(name, exhaustive=True) or name
+        for name in set(found.method)
+    }
+    found["label"] = found.method.map(labels)
+    if study.source:  # only some algorithms are asked for
+        found = found[found.label.isin(study.labels.index)]
+    if found.empty:
+        return section
     rows = []
-    for method, cases in groups(found, "method"):
-        label = study.label_of(method) or study.label_of(method, exhaustive=True) or method
+    for label, cases in groups(found, "label"):
         typical = study.typical[study.typical.algorithm == label]
         for epsilon, own in groups(
             cases.sort_values("epsilon", ascending=False, kind="stable"), "epsilon"
@@ -39,13 +51,16 @@ def worst(study: Study) -> Section:
             usual = typical.ratio[
                 typical.epsilon.fillna(0) == (epsilon if epsilon > 0 else 0)
             ].mean()
-            bound = own.guarantee.max()
+            bound, claimed = peak.guarantee, peak.claimed_guarantee
             used = (peak.ratio - 1) / (bound - 1) if bound > 1 else math.nan
-            rows.append([label, epsilon, bound, peak.ratio, usual, used, peak.instance])
+            rows.append([label, epsilon, bound, peak.ratio, usual, used, peak.instance, claimed])
     columns = {**LABEL, "bound": formats.number}
     columns |= {"worst found": formats.ratio, "typical": formats.ratio}
-    columns |= {"margin used": formats.share, "worst instance": str}
-    caption = f"{_CAPTION} The margin used is (worst − 1) / (bound − 1)."
+    columns |= {"margin used": formats.share, "worst instance": str, "claimed": formats.number}
+    caption = (
+        f"{_CAPTION} The margin used is (worst − 1) / (bound − 1). Bounds are those of the worst "
+        "instance; a claimed one is not proven."
+    )
     section.add_table("worst_cases", caption, columns, rows)
     table = pd.DataFrame(rows, columns=list(columns))
     if len(drawn := table.dropna(subset="ε")):
@@ -70,10 +85,12 @@ def _searched(folder: Path, section: Section) -> list[list[object]]:
             case = json.loads(path.read_bytes())["worst_case"]
             ratio = float(case["ratio"])
             epsilon, bound = (float(case[key] or math.nan) for key in ("epsilon", "guarantee"))
-            cases.append([str(case["algorithm"]), epsilon, ratio, bound, name])
+            claimed = float(case.get("claimed_guarantee", math.nan))
+            cases.append([str(case["algorithm"]), epsilon, ratio, bound, claimed, name])
         except (OSError, ValueError, KeyError, TypeError):
             section.alarms.append(f"{name} holds no readable worst case, and is left out.")
             continue
-        if ratio > bound:
-            section.alarms.append(f"PROVEN BOUND VIOLATED on {name}: {ratio} is above {bound}.")
+        for kind, most in (("PROVEN", bound), ("CLAIMED", claimed)):
+            if ratio > most:
+                section.alarms.append(f"{kind} BOUND VIOLATED on {name}: {ratio} is above {most}.")
     return cases

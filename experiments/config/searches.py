@@ -1,0 +1,64 @@
+"""The entries of `worst_cases:`."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from experiments.algorithms import INLINE, is_user_algorithm
+from experiments.config import values
+from experiments.config.algorithms import AlgorithmEntry, declared_algorithm, epsilons_of
+from experiments.config.nodes import Node
+from rejsched.registry import ALGORITHMS
+
+_RESTRICTIONS = ("no_budget", "no_rejection")
+
+
+@dataclass(frozen=True)
+class WorstCaseEntry:
+    """One search for a worst case."""
+
+    algorithm: str
+    epsilon: float | None
+    seconds: float
+    restrictions: tuple[str, ...] = ()
+    entry: AlgorithmEntry | None = field(default=None, compare=False)  # if `algorithm` is a label
+
+    @property
+    def method(self) -> str:
+        return self.entry.method if self.entry else self.algorithm
+
+    def resolved(self) -> dict[str, Any]:
+        settings = {"algorithm": self.algorithm, "epsilon": self.epsilon, "seconds": self.seconds}
+        return settings | dict.fromkeys(self.restrictions, True)
+
+
+def searches(
+    node: Node, folder: Path, epsilons: tuple[float, ...], labelled: list[AlgorithmEntry]
+) -> list[WorstCaseEntry]:
+    found: dict[tuple[object, ...], WorstCaseEntry] = {}
+    for item in node.items():
+        given = item.entries(("algorithm", "epsilon", "seconds", *_RESTRICTIONS))
+        seconds = values.seconds(values.required(item, given, "seconds"))
+        restrictions = tuple(key for key in _RESTRICTIONS if key in given and given[key].truth())
+        for name in values.required(item, given, "algorithm").items():
+            entries: list[AlgorithmEntry | None] = [*_entries_called(name, labelled)]
+            for entry in entries or [None]:
+                declared = entry.algorithm if entry else declared_algorithm(name, folder)
+                label = entry.label if entry else declared.name
+                for epsilon in epsilons_of(declared, given.get("epsilon"), epsilons):
+                    search = WorstCaseEntry(label, epsilon, seconds, restrictions, entry)
+                    if found.setdefault((label, epsilon, restrictions), search) != search:
+                        raise name.error(f"{label} already has a search at this ε")
+    return list(found.values())
+
+
+def _entries_called(name: Node, labelled: list[AlgorithmEntry]) -> list[AlgorithmEntry]:
+    """The entries that a label stands for. An algorithm's own name is not taken as a label."""
+    text = name.text()
+    if text.startswith(f"{INLINE}:"):
+        if found := [entry for entry in labelled if entry.method == text]:
+            return found
+        raise name.error("this function has to be among the algorithms too")
+    if text.lower() in ALGORITHMS or is_user_algorithm(text):
+        return []
+    return [entry for entry in labelled if entry.is_called(text)]

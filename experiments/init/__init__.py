@@ -1,0 +1,1 @@
+"""``python -m experiments.init``, and the files that it writes."""

@@ -1,0 +1,144 @@
+"""Whether each algorithm beats the baseline, instance by instance."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from experiments.report import formats, style
+from experiments.report.axes import EPSILON
+from experiments.report.blocks import LABEL, Chart, Format, Section
+from experiments.report.formats import at, change, count, listed
+from experiments.report.statistics import estimate, groups, holm, per_instance, wilcoxon
+from experiments.report.study import Study
+
+_MOST_ROWS_DRAWN = 60
+_BARS: style.Look = {"capsize": 2, "elinewidth": 0.8}
+_MEAN = "mean change, with its 95% interval"
+_COLUMNS: dict[str, Format] = {
+    **LABEL,
+    **dict.fromkeys(["pairs", "unfinished", "failed", "cheaper", "equal", "dearer"], count),
+    **dict.fromkeys(["change", "95% low", "95% high"], change),
+    **dict.fromkeys(["p", "Holm p"], formats.probability),
+}
+_CHANGE = (
+    "The change is the geometric mean of the cost ratios, less 1, with Student's 95% interval; "
+    "below 0 the algorithm is cheaper. A pair is one instance, with the mean cost of its trials. "
+    "Unfinished runs count with the schedule they had; pairs with a failed run are left out. "
+    "Algorithms may rest on different instances, none of them bad by construction."
+)
+_TEST = (
+    "p is that of the two-sided Wilcoxon signed-rank test on the logarithms of the ratios, without "
+    "equal pairs. Holm's correction is over the rows of this table; the intervals have none."
+)
+
+
+def against_baseline(study: Study) -> Section:
+    section, theirs = Section(f"Against {study.baseline}"), study.baseline_runs
+    if theirs.empty:
+        return section
+    label, name = theirs.algorithm.iloc[0], study.comparison_name
+    costs = {epsilon: per_instance(own).cost for epsilon, own in groups(theirs, "epsilon")}
+    finest = list(costs)[-1]
+    rows = []
+    for keys, own in groups(study.main[study.main.algorithm != label], "algorithm", "epsilon"):
+        if cells := _cells(per_instance(own), costs.get(keys[1], costs[finest])):
+            rows.append([*keys, *cells])
+    rows = [[*row, p] for row, p in zip(rows, holm([row[-1] for row in rows]), strict=True)]
+    rival = at(label, finest) + formats.when(len(costs) > 1, ", or at the row's ε if it ran that,")
+    caption = f"Cost against that of {rival} on the same instance. {_CHANGE}"
+    section.add_table(name, f"{caption} {_TEST}", _COLUMNS, rows)
+    table = pd.DataFrame(rows, columns=list(_COLUMNS))
+    if len(schemes := table.dropna(subset=["ε", "change"])):
+        section.charts.append(Chart(name, caption, _figure(study, schemes, label)))
+    inexact = table[~table.algorithm.map(study.labels.exact).astype(bool)]
+    drawn = inexact.dropna(subset="change").head(_MOST_ROWS_DRAWN)
+    if drawn["ε"].isna().any():
+        section.charts.append(Chart("comparison", caption, _intervals(study, drawn, label)))
+    section.findings += [_finding(own, label) for _, own in groups(inexact, "algorithm")]
+    return section
+
+
+def _cells(pooled: pd.DataFrame, baseline: pd.Series) -> list[float]:
+    """The cells from "pairs" to "p", or none without a pair."""
+    both = pooled.join(baseline.rename("baseline"), how="inner")
+    pairs = both.dropna(subset=["cost", "baseline"])
+    if pairs.empty:
+        return []
+    cost, other = pairs.cost, pairs.baseline
+    quotients = (cost / other).where(cost != other, 1)
+    # A cost of 0 against one above has no logarithm, but still counts as cheaper or dearer.
+    mean = np.expm1(estimate(np.log(quotients[(quotients > 0) & (quotients < np.inf)])))
+    sides = [(cost < other).sum(), (cost == other).sum(), (cost > other).sum()]
+    counts = [len(pairs), pairs.unfinished.sum(), len(both) - len(pairs)]
+    return [*counts, *sides, *mean, wilcoxon(cost, other)]
+
+
+def _finding(rows: pd.DataFrame, baseline: str) -> str:
+    label, last = rows.algorithm.iloc[0], rows.iloc[-1]
+    if pd.isna(last["95% low"]):
+        return f"{label} has too few pairs with {baseline} for an interval."
+    verdicts = np.select(
+        [rows["95% high"] < 0, rows["95% low"] > 0, rows.equal == rows.pairs],
+        ["cheaper than", "dearer than", "equal to"],
+        "not clearly different from",
+    )
+    parts: list[str] = []
+    for verdict, own in groups(rows.assign(verdict=verdicts), "verdict"):
+        where = formats.when(
+            own["ε"].count(), f" at ε = {', '.join(map(formats.number, own['ε']))}"
+        )
+        parts.append((verdict.rpartition(" ")[0] if parts else f"{verdict} {baseline}") + where)
+    interval = f"95% interval {change(last['95% low'])} to {change(last['95% high'])}"
+    where = formats.when(len(rows) > 1, f"at ε = {formats.number(last['ε'])}: ")
+    sides = f"cheaper on {last.cheaper:,} and dearer on {last.dearer:,} of {last.pairs:,}"
+    test = f"Wilcoxon p with Holm's correction {formats.probability(last['Holm p'])}"
+    return (
+        f"{label} is {listed(parts)} ({where}{change(last.change)}, {interval}; {sides}; {test})."
+    )
+
+
+def _error_bars(rows: pd.DataFrame) -> tuple[pd.Series, list[pd.Series]]:
+    """The change in percent, and the distances to the ends of its interval."""
+    mean, low, high = (100 * rows[name] for name in ("change", "95% low", "95% high"))
+    return mean, [(mean - low).fillna(0), (high - mean).fillna(0)]
+
+
+def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
+    """A row for each algorithm and ε."""
+    title = f"cost against {style.short(baseline)} (%)"
+    figure, (panel,) = style.panels(1, title, "", height=0.1 + 0.17 * len(table))
+    for place, ((label, _), row) in enumerate(groups(table, "algorithm", "ε")):
+        mean, bars = _error_bars(row)
+        panel.errorbar(mean, [place], xerr=bars, **_BARS, **style.look(study, label))
+    names = [
+        at(style.short(label), e) for label, e in zip(table.algorithm, table["ε"], strict=True)
+    ]
+    panel.set_yticks(range(len(table)), names)
+    panel.set_ylim(len(table) - 0.5, -0.5)
+    panel.axvline(0, color=style.INK, linewidth=0.8)
+    style.legend(figure, {_MEAN: style.key(color=style.MUTED, marker="o")})
+    return figure
+
+
+def _figure(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
+    parts, baseline = list(groups(table, "algorithm")), style.short(baseline)
+    titles = EPSILON.title, f"cost against {baseline} (%)"
+    figure, axes = style.panels(1 if study.shared_axes else len(parts), *titles, height=1.7)
+    entries: dict[str, Artist] = {}
+    for panel, (label, rows) in zip(itertools.cycle(axes), parts):
+        look = style.look(study, label)
+        if study.shared_axes:
+            entries[label] = style.key(**look)
+        else:
+            style.title(panel, label, f"up to {formats.counted(rows.pairs.max(), 'pair')} a point")
+        panel.axhline(0, color=style.INK, linewidth=0.8)
+        panel.errorbar(EPSILON.place(rows["ε"]), *_error_bars(rows), **_BARS, **look)
+        EPSILON.mark(panel, table["ε"])
+        panel.tick_params(labelleft=True)  # each has its own scale
+    entries[_MEAN] = style.key(color=style.MUTED, marker="o")
+    entries[f"{baseline}; below it is cheaper"] = style.key(color=style.INK, linewidth=0.8)
+    style.legend(figure, entries)
+    return figure
