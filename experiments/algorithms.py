@@ -145,7 +145,7 @@ AnyAlgorithm = BuiltInAlgorithm | UserAlgorithm
 
 
 def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgorithm:
-    """A built-in algorithm, a program, or ``module:function``, imported from `folder` if need be."""
+    """A built-in algorithm, a program, or ``module:function``, which may lie in `folder`."""
     if is_user_algorithm(name):
         return UserAlgorithm(
             name, Program(name) if is_program(name) else plugins.load(name, folder)

@@ -1,7 +1,9 @@
-"""Describing a function that has no file, such as one in a notebook, to tell when it changes."""
+"""A function that has no file, as in a notebook: sending it, and telling when it changes."""
 
 import dis
 import hashlib
+import io
+import random
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -9,6 +11,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from experiments.algorithms import INLINE
 
@@ -31,6 +34,30 @@ def importable_name(value: Any) -> str | None:
     return f"{module}:{name}" if has_source and getattr(found, name, None) is value else None
 
 
+def pickled(function: Any) -> bytes:
+    """A function with all that it uses of its script or notebook."""
+    buffer = io.BytesIO()
+    _FunctionPickler(buffer).dump(function)
+    return buffer.getvalue()
+
+
+class _FunctionPickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        return _global_draw(value) or super().reducer_override(value)
+
+
+def _global_draw(value: Any) -> tuple[Any, tuple[ModuleType, str]] | None:
+    """How to find again what ``from random import shuffle`` gives.
+
+    That is a method of a global generator, and a copy of it would escape each trial's seed.
+    """
+    if callable(value) and isinstance(name := getattr(value, "__name__", None), str):
+        for module in (random, np.random):
+            if vars(module).get(name) is value:
+                return getattr, (module, name)
+    return None
+
+
 def description(value: Any, enclosing: tuple[int, ...] = ()) -> str:
     """A function's instructions, with all that it uses of its script or notebook.
 
@@ -46,6 +73,8 @@ def description(value: Any, enclosing: tuple[int, ...] = ()) -> str:
         return f"module {value.__name__}"
     if name := importable_name(value):
         return name
+    if draw := _global_draw(value):
+        return description(draw[1])
     parts = [description(part, (*enclosing, id(value))) for part in _parts(value)]
     ordered = sorted(parts) if isinstance(value, set | frozenset) else parts
     return f"{type(value).__name__}({','.join(ordered)})"

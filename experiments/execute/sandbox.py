@@ -33,7 +33,7 @@ _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
 class NeedsNewSandbox(Exception):
-    """The worker is dead, or holds too much memory or other users' code. The task has not started."""
+    """The worker is dead, or holds too much memory or another user module. Nothing has started."""
 
 
 class Sandbox:

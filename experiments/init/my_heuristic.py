@@ -24,7 +24,7 @@ def noisy_greedy(
     reserved = [min(rates) * p * (e == math.inf) for p, e in zip(times, penalties, strict=True)]
     spare -= sum(reserved)
 
-    worth = [e / p if p else math.inf for p, e in zip(times, penalties, strict=True)]
+    worth = [float(e) / p if p else math.inf for p, e in zip(times, penalties, strict=True)]
     order = np.argsort(-np.array(worth, float) * rng.lognormal(0, noise, instance.n))
     assignment, loads, unaffordable = [-1] * instance.n, [Fraction(0)] * instance.m, 0
     for job in order:

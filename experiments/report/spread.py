@@ -105,7 +105,9 @@ def _shared_figure(
     drawn = set()
     for runs in parts:
         label, by_x = runs.algorithm.iloc[0], runs.groupby(along.place(runs[along.column], places))
-        look = style.look(study, label) | ({"mfc": "white"} if label in drawn else {})
+        look = style.look(study, label)
+        if label in drawn:  # at another ε
+            look["mfc"] = "white"
         drawn.add(label)
         means = by_x[measure.column].mean()
         panel.plot(means.index, scale.place(means), **look)

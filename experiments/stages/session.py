@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-import cloudpickle
-
+from experiments import inline_code
 from experiments.algorithms import INLINE, is_user_algorithm
 from experiments.config.algorithms import AlgorithmEntry, labelled
 from experiments.config.experiment import Config
@@ -88,6 +87,6 @@ class Session:
 
 def _pickled(entry: AlgorithmEntry) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(entry.algorithm.load()))
+        return inline_code.pickled(entry.algorithm.load())
     except Exception as error:  # any object may refuse
         raise entry.node.error(f"{entry.label} cannot be sent to a worker: {error}") from None

@@ -40,7 +40,7 @@ class Measurement:
 class RatioMeter:
     """Measures one algorithm against the optimum, with ``exhaustive=True`` if it has that mode.
 
-    An entry of a config gives its own `label`, `options` and `claim`, and a `seed` if it has trials.
+    An entry of a config gives its `label`, `options` and `claim`, and a `seed` if it has trials.
     """
 
     def __init__(

@@ -48,6 +48,8 @@ def test_instances_stay_the_same_from_release_to_release():
         "bad_approx2": ([1, 72000, 1], [9000, 36000, 9000], [7, 9], None),
         "bad_approx3": ([2, 3, 30000], [24001, 30000, 30000], [1, 1], 3),
         "bad_ptas": ([1, 1, 108000], [3000, 3000, 54000], [1, 10], None),
+        "bad_list": ([396, 396, 792], [math.inf] * 3, [1, 1], None),
+        "bad_lpt": ([738, 1107, 738, 1107, 738], [math.inf] * 5, [1, 1], None),
     }
 
 

@@ -16,7 +16,6 @@ from experiments.report.study import Study
 
 _MOST_ROWS_DRAWN = 60
 _BARS: style.Look = {"capsize": 2, "elinewidth": 0.8}
-_MEAN = "mean change, with its 95% interval"
 _COLUMNS: dict[str, Format] = {
     **LABEL,
     **dict.fromkeys(["pairs", "unfinished", "failed", "cheaper", "equal", "dearer"], count),
@@ -100,16 +99,26 @@ def _finding(rows: pd.DataFrame, baseline: str) -> str:
     )
 
 
+def _axis_title(baseline: str) -> str:
+    return f"cost against {baseline if len(baseline) <= 8 else 'baseline'} (%)"
+
+
 def _error_bars(rows: pd.DataFrame) -> tuple[pd.Series, list[pd.Series]]:
     """The change in percent, and the distances to the ends of its interval."""
     mean, low, high = (100 * rows[name] for name in ("change", "95% low", "95% high"))
     return mean, [(mean - low).fillna(0), (high - mean).fillna(0)]
 
 
+def _keys(baseline: str) -> dict[str, Artist]:
+    return {
+        "mean change, with its 95% interval": style.key(color=style.MUTED, marker="o"),
+        f"{style.short(baseline)}; below it is cheaper": style.key(color=style.INK, linewidth=0.8),
+    }
+
+
 def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
     """A row for each algorithm and ε."""
-    title = f"cost against {style.short(baseline)} (%)"
-    figure, (panel,) = style.panels(1, title, "", height=0.1 + 0.17 * len(table))
+    figure, (panel,) = style.panels(1, _axis_title(baseline), "", height=0.1 + 0.17 * len(table))
     for place, ((label, _), row) in enumerate(groups(table, "algorithm", "ε")):
         mean, bars = _error_bars(row)
         panel.errorbar(mean, [place], xerr=bars, **_BARS, **style.look(study, label))
@@ -119,13 +128,13 @@ def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
     panel.set_yticks(range(len(table)), names)
     panel.set_ylim(len(table) - 0.5, -0.5)
     panel.axvline(0, color=style.INK, linewidth=0.8)
-    style.legend(figure, {_MEAN: style.key(color=style.MUTED, marker="o")})
+    style.legend(figure, _keys(baseline))
     return figure
 
 
 def _figure(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
-    parts, baseline = list(groups(table, "algorithm")), style.short(baseline)
-    titles = EPSILON.title, f"cost against {baseline} (%)"
+    parts = list(groups(table, "algorithm"))
+    titles = EPSILON.title, _axis_title(baseline)
     figure, axes = style.panels(1 if study.shared_axes else len(parts), *titles, height=1.7)
     entries: dict[str, Artist] = {}
     for panel, (label, rows) in zip(itertools.cycle(axes), parts):
@@ -135,10 +144,9 @@ def _figure(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
         else:
             style.title(panel, label, f"up to {formats.counted(rows.pairs.max(), 'pair')} a point")
         panel.axhline(0, color=style.INK, linewidth=0.8)
-        panel.errorbar(EPSILON.place(rows["ε"]), *_error_bars(rows), **_BARS, **look)
+        mean, bars = _error_bars(rows)
+        panel.errorbar(EPSILON.place(rows["ε"]), mean, bars, **_BARS, **look)
         EPSILON.mark(panel, table["ε"])
         panel.tick_params(labelleft=True)  # each has its own scale
-    entries[_MEAN] = style.key(color=style.MUTED, marker="o")
-    entries[f"{baseline}; below it is cheaper"] = style.key(color=style.INK, linewidth=0.8)
-    style.legend(figure, entries)
+    style.legend(figure, entries | _keys(baseline))
     return figure

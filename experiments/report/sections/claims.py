@@ -41,7 +41,8 @@ def claims(study: Study) -> Section:
             section.findings.append(
                 f"{at(label, epsilon)} is within its claimed bound of {claim} in {within:,} of "
                 f"{counted(finished, 'finished run')}"
-                f"{formats.when(undecided, f', and {undecided:,} are undecided')}. That is no proof."
+                f"{formats.when(undecided, f', and {undecided:,} are undecided')}. "
+                "That is no proof."
             )
     if len(broken := runs[runs.broke_claim]):
         places = (f"{at(r.algorithm, r.epsilon)} on {r.instance}" for r in broken.itertuples())
