@@ -64,13 +64,15 @@ def read_config(source: Path | Mapping[str, Any], output: Path | None = None) ->
     named = os.path.expanduser(top["output"].text()) if "output" in top else f"results/{name}"
     defaults = algorithms.EntryDefaults(folder, output or folder / named, epsilons, limit)
     instances = values.required(root, top, "instances")
+    seed = top["seed"].whole(0, 2**63 - 1) if "seed" in top else 0
+    memory = values.memory(top["memory_limit"]) if "memory_limit" in top else DEFAULT_MEMORY_LIMIT
     found = sources(instances, folder)
     entries = algorithms.algorithm_entries(values.required(root, top, "algorithms"), defaults)
     return Config(
         folder,
         defaults.output,
-        top["seed"].whole(0, 2**63 - 1) if "seed" in top else 0,
-        values.memory(top["memory_limit"]) if "memory_limit" in top else DEFAULT_MEMORY_LIMIT,
+        seed,
+        memory,
         instances,
         found,
         entries,

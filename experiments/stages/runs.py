@@ -35,7 +35,7 @@ def annotations(config: Config) -> dict[str, dict[str, str | None]]:
 def run_cells(session: Session, cells: list[Cell]) -> None:
     # A worker serves one user's module, so each one's runs are kept together.
     cells = sorted(cells, key=lambda cell: cell.key.method * is_user_algorithm(cell.key.method))
-    session.preload(cell.key.method for cell in cells)
+    session.preload(cell.key.method for cell in reversed(cells))  # the first stays loaded
     folder, config = session.folder, session.config
     entries = {entry.label: entry for entry in config.algorithm_entries}
     columns, home = annotations(config), config.folder.resolve()

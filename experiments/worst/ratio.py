@@ -40,7 +40,7 @@ class Measurement:
 class RatioMeter:
     """Measures one algorithm against the optimum, with ``exhaustive=True`` if it has that mode.
 
-    An entry of a config gives its `label`, `options` and `claim`, and a `seed` if it has trials.
+    An entry of a config gives its `label`, `options` and `claim`, and perhaps a `trial_seed`.
     """
 
     def __init__(
@@ -50,12 +50,12 @@ class RatioMeter:
         label: str | None = None,
         options: Mapping[str, Any] | None = None,
         claim: str | None = None,
-        seed: int | None = None,
+        trial_seed: int | None = None,
     ) -> None:
         declared = (
             find_algorithm(algorithm, Path.cwd()) if isinstance(algorithm, str) else algorithm
         )
-        self._algorithm, self._claim, self._seed = declared, claim, seed
+        self._algorithm, self._claim, self._seed = declared, claim, trial_seed
         precision = checked_epsilon(DEFAULT_EPSILON if epsilon is None else epsilon)
         self.name, self.handles = label or declared.name, declared.handles
         self.epsilon = precision if declared.takes_epsilon else None

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from experiments.stages import session
-from tests.experiments.helpers import OUTCOME, ROOT, eventually, is_gone, journal_lines
+from tests.experiments.helpers import OUTCOME, ROOT, eventually, is_gone, journal_lines, start
 
 distributed = pytest.importorskip("distributed")
 
@@ -69,6 +69,30 @@ def test_dask_agrees_with_a_local_run_though_a_worker_is_killed(cluster, lab):
     assert list(local.status) == ["feasible"] * 41 + ["out_of_memory"]
     eventually(lambda: all(is_gone(process.pid) for process in killing.result()))
     assert psutil.Process(cluster.workers[1].pid).children() == []
+
+
+SWEPT = f"""\
+instances: {{family: independent, n: 7, m: 2, repeats: 3}}
+algorithms:
+  - {{name: 'trials:draws', pause: 0.03, seeds: 3, grid: {{share: [0.2, 0.6]}}, guarantee: 9 + n}}
+  - {{label: program, command: [{sys.executable}, reject.py, '{{instance}}'], depends_on: data}}
+"""
+
+
+def test_a_killed_grid_of_trials_resumes_to_the_rows_of_a_local_run(cluster, lab, inline):
+    (lab.folder / "data").write_text("-1 " * 7)
+    (lab.folder / "reject.py").write_text("print(open('data').read())")
+    lab.run(SWEPT, "--output", str(lab.folder / "local"))
+    local = pd.read_parquet(lab.folder / "local" / "runs.parquet")
+    process = start(lab.config, "--scheduler", cluster.scheduler_address)
+    eventually(lambda: journal_lines(lab.out) >= 6)
+    process.kill()
+    process.communicate()
+    assert 6 <= (stored := len(lab.runs)) < len(local) == local.cost.count()
+    assert f"{stored} stored," in lab.run(None, "--scheduler", cluster.scheduler_address)
+    columns = [*OUTCOME, "trial", "trial_seed", "stats", "claimed_guarantee", "code"]
+    pd.testing.assert_frame_equal(lab.runs[columns], local[columns])
+    assert "0 to do" in lab.run()
 
 
 def test_without_dask_the_extra_is_named(lab, monkeypatch):

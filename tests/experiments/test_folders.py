@@ -33,7 +33,10 @@ def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab, source):
     assert merge.main([str(source), "--output", str(lab.out), "--no-report"]) == 0
     assert read_provenance(lab.out)["format_version"] == 2
     for name, new in {
-        "runs": ["best_guess_bound", "trial", "claimed_guarantee"],
+        "runs": [
+            *("best_guess_bound", "trial", "claimed_guarantee"),
+            *("trial_seed", "claim", "sweep", "modules"),
+        ],
         "instances": ["speeds", "release_times", "verified", "verification"],
     }.items():
         old, merged = (pq.read_table(folder / f"{name}.parquet") for folder in (source, lab.out))

@@ -119,3 +119,26 @@ def test_approx1_passes_2_on_many_machines(tmp_path):
     assert main(["approx1", "--crowded", "3000", "-o", str(tmp_path)]) == 0
     (path,) = (tmp_path / "worst").iterdir()
     assert 2 < json.loads(path.read_text())["worst_case"]["ratio"] <= 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "factor"),
+    [
+        (["lpt"], lambda m: (4 * m - 1) / (3 * m)),
+        (["greedy", "--no-budget", "--no-rejection"], lambda m: None),
+    ],
+)
+def test_the_search_keeps_to_the_instances_asked_for(tmp_path, arguments, factor):
+    assert main([*arguments, "--seconds", "0.5", "-o", str(tmp_path)]) == 0
+    (path,) = (tmp_path / "worst").iterdir()
+    instance, case = rejsched.read(path), json.loads(path.read_text())["worst_case"]
+    assert (instance.energy_budget, set(instance.penalties)) == (None, {float("inf")})
+    assert case["guarantee"] == factor(instance.m)
+
+
+def test_a_bound_broken_on_few_machines_beats_a_larger_legal_ratio():
+    search = HillClimber(RatioMeter("list", None, claim="1 + (m - 1)^2/4"), None)
+    for m, ratio in ((3, Fraction(5, 3)), (2, Fraction(3, 2))):
+        kinds = (JobType(m * (m - 1), 1, 1), JobType(1, m, 1))
+        search._excess(GroupedInstance(kinds, (1,) * m, None, False), Deadline(), 60)
+        assert (search.worst[1].ratio, search.worst[1].is_violation) == (ratio, m == 2)

@@ -82,3 +82,18 @@ def needs_file(instance, file):
 def tells(instance, epsilon, time_limit, Colour="red"):
     threads = len(os.listdir("/proc/self/task")) if sys.platform == "linux" else 1
     raise ValueError(f"{epsilon} {time_limit} {Colour} {threads}")
+
+
+def draws(instance, rng, share=0.5, pause=0):
+    """Drop a random share of the jobs, with every source of random numbers that a seed covers."""
+    import random
+
+    import numpy as np
+
+    numbers = [rng.random(), random.random(), np.random.random()]
+    kept = [machine if rng.random() > share else -1 for machine in cheapest(instance, pause)]
+    return kept, {"numbers": np.array(numbers)}
+
+
+def echo(instance, seeds=None, grid=None, guarantee=None, depends_on=None, command=None, seed=7):
+    return [-1] * instance.n, {"got": [seeds, grid, guarantee, depends_on, command, seed]}
