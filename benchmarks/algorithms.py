@@ -11,6 +11,7 @@ import pyperf
 import generators
 import rejsched
 from benchmarks.tables import print_table, seconds
+from rejsched.model.features import Feature
 from rejsched.registry import ALGORITHMS
 
 SCHEMES = [name for name, known in ALGORITHMS.items() if known.is_scheme]
@@ -51,6 +52,8 @@ def main() -> None:
     small = 12, 2, True, False
     cbc, beside = median("milp", *small), []
     for name, known in ALGORITHMS.items():
+        if Feature.BUDGET not in known.handles:
+            continue
         time = cbc if name == "milp" else median(name, *small, epsilon=0.25)
         row = [name, seconds(time), f"{cbc / time:.3g}", "", ""]
         if "exhaustive" in known.options:

@@ -34,7 +34,9 @@ def test_awkward_instances_keep_the_proven_factor(name):
         result, best = rejsched.solve(instance, name, epsilon=0.5), truth.optimum(instance)
         cost = truth.cost_of(instance, result.schedule.assignment)
         assert truth.exact(result.lower_bound) <= best <= cost
-        assert result.guarantee is None or (result.finished and cost <= result.guarantee * best)
+        if result.guarantee is not None:
+            assert result.finished
+            assert cost <= Fraction(result.guarantee).limit_denominator() * best
         assert (result.status == "optimal") == (result.lower_bound == result.cost)
         json.dumps(result.stats)
 
