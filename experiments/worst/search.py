@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from experiments.worst.ratio import Measurement, RatioMeter
 from experiments.worst.space import GroupedInstance, SearchSpace
+from rejsched import Instance
 from rejsched.model.deadline import Deadline, LimitReached
 
 _DRAWS = 60  # random instances from which a climb picks its start
@@ -27,6 +28,7 @@ class HillClimber:
         self.meter, self.space, self.progress = meter, space, progress
         self.worst: tuple[GroupedInstance, Measurement] | None = None
         self.tried = 0
+        self._seen: dict[Instance, Measurement | None] = {}  # in this climb
 
     def run(self, seconds: float) -> Measurement | None:
         """The worst case found, or None if not one run finished. Ctrl-C ends a phase early."""
@@ -42,6 +44,7 @@ class HillClimber:
 
     def climb(self, deadline: Deadline, each: float) -> None:
         """Equal ratios are accepted too: on most instances the ratio is exactly 1."""
+        self._seen.clear()
         draws = [self.space.draw() for _ in range(_DRAWS)]
         scored = ((self._excess(point, deadline, each), point) for point in draws)
         excess, point = max(scored, key=lambda pair: pair[0])
@@ -81,7 +84,9 @@ class HillClimber:
     ) -> Measurement | None:
         deadline.check()
         self.tried += 1
-        return self.meter.measure(point.instance(), min(each, deadline.remaining()))
+        if self._seen.get(instance := point.instance()) is None:
+            self._seen[instance] = self.meter.measure(instance, min(each, deadline.remaining()))
+        return self._seen[instance]
 
 
 def _badness(case: Measurement) -> tuple[bool, Fraction]:

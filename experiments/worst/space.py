@@ -52,6 +52,12 @@ class GroupedInstance:
         kinds = (JobType(k.copies, _size(k.p * times), _size(k.e * penalties)) for k in self.kinds)
         return replace(self, kinds=tuple(kinds))
 
+    def rounded(self, steps: int) -> "GroupedInstance":
+        """With times in whole steps of the longest, which makes the ties that mutation misses."""
+        step = _size(max(kind.p for kind in self.kinds) / steps)
+        kinds = (kind._replace(p=_size(step * _size(kind.p / step))) for kind in self.kinds)
+        return replace(self, kinds=tuple(kinds))
+
     def simpler(self) -> Iterator["GroupedInstance"]:
         """Neighbours with fewer jobs, machines or digits. Following them always comes to an end."""
         for index, kind in enumerate(self.kinds):
@@ -87,6 +93,8 @@ class SearchSpace:
         cuts = sorted(rng.sample(range(1, n), min(n - 1, rng.randint(1, 3))))
         low = rng.uniform(0, _DECADES - 1)
         high = rng.uniform(low + 0.3, _DECADES)
+        if not self.rejection:  # beside the longest job, a far shorter one does not matter
+            high = low + rng.uniform(0.3, 1)
         kinds = (
             JobType(b - a, _size(10 ** rng.uniform(low, high)), _size(10 ** rng.uniform(low, high)))
             for a, b in zip([0, *cuts], [*cuts, n], strict=True)
@@ -118,6 +126,8 @@ class SearchSpace:
             (1, replace(point, share=self._share())),
             (2, replace(point, share=share)),
         ]
+        if not self.rejection:
+            weighted += [(4, point.rounded(rng.randint(2, 12))), (4, self._resized(point))]
         weights, options = zip(
             *((w, s) for w, s in weighted if s != point and 1 <= s.n <= self.most_jobs),
             (0.01, point),
@@ -125,6 +135,11 @@ class SearchSpace:
         )
         chosen: GroupedInstance = rng.choices(options, weights)[0]
         return chosen
+
+    def _resized(self, point: GroupedInstance) -> GroupedInstance:
+        """Other machines, with new numbers of copies to fill them."""
+        kinds = (k._replace(copies=max(1, k.copies + self.rng.randint(-1, 3))) for k in point.kinds)
+        return replace(point, kinds=tuple(kinds), rates=self._rates())
 
     def _rates(self) -> tuple[int, ...]:
         m = self.rng.randint(1, self.most_machines)
