@@ -3,6 +3,7 @@
 from experiments.report.sections.audit import audit
 from experiments.report.sections.baseline import against_baseline
 from experiments.report.sections.claims import claims
+from experiments.report.sections.guesses import guesses
 from experiments.report.sections.instances import instances
 from experiments.report.sections.modes import modes
 from experiments.report.sections.outcomes import outcomes
@@ -22,6 +23,7 @@ SECTIONS = (
     trials,
     sweeps,
     runtime,
+    guesses,
     modes,
     audit,
     solvers,
