@@ -22,7 +22,8 @@ _CELL = ("family", "variant", "n", "m", "rates", "tightness")
 
 # fmt: off
 _NUMBERS = ("n", "m", "epsilon", "tightness", "cost", "guarantee", "optimum", "ratio",
-            "ratio_upper", "runtime", "time_limit", "best_guess_bound", "trial", "claimed_guarantee")
+            "ratio_upper", "runtime", "time_limit", "best_guess_bound", "trial",
+            "claimed_guarantee")
 _TEXTS = ("instance", "family", "algorithm", "method", "options", "status", "rates", "message",
           "claim", "sweep")
 # fmt: on

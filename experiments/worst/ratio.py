@@ -14,6 +14,7 @@ from experiments.claims import check_claim, claimed_factor
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
+from rejsched.model.instance import integer_form
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import DEFAULT_EPSILON
 
@@ -66,10 +67,18 @@ class RatioMeter:
         declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
 
-    def measure(self, instance: Instance, seconds: float) -> Measurement | None:
-        """None unless, each within `seconds`, the algorithm finishes and DP1 proves the optimum."""
+    def measure(
+        self, instance: Instance, seconds: float, least: Fraction = Fraction(0)
+    ) -> Measurement | None:
+        """None unless, each within `seconds`, the algorithm finishes and DP1 proves the optimum.
+
+        DP1 is spared, for None, if the ratio is sure to be below `least` and to break no bound.
+        """
         result = self.run(instance, seconds)
         if result is None or not result.finished:
+            return None
+        at_most = self.measurement(result, _lower_bound(instance))
+        if at_most.cost < least * at_most.optimum and not at_most.is_violation:
             return None
         best = solve(instance, "dp1", time_limit=seconds)
         if best.status != "optimal":
@@ -97,6 +106,14 @@ class RatioMeter:
                 f"{self.name} failed ({type(error).__name__}: {error}) on this instance:\n"
                 + instance_text(instance)
             ) from error
+
+
+def _lower_bound(instance: Instance) -> Fraction:
+    """A job costs its penalty, or else runs for p and adds p/m to the mean load."""
+    problem, m = integer_form(instance), instance.m
+    jobs = list(zip(problem.lengths, problem.penalties, strict=True))
+    spread = Fraction(sum(min(p, m * e) for p, e in jobs), m)
+    return max([spread, *(Fraction(min(p, e)) for p, e in jobs)]) * problem.unit
 
 
 class _TooSlow(BaseException):

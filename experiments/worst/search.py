@@ -46,12 +46,14 @@ class HillClimber:
         """Equal ratios are accepted too: on most instances the ratio is exactly 1."""
         self._seen.clear()
         draws = [self.space.draw() for _ in range(_DRAWS)]
-        scored = ((self._excess(point, deadline, each), point) for point in draws)
-        excess, point = max(scored, key=lambda pair: pair[0])
+        excess, point = Fraction(-1), draws[0]
+        for draw in draws:
+            if (found := self._excess(draw, deadline, each, 1 + excess)) > excess:
+                excess, point = found, draw
         idle, mark = 0, excess
         while idle < _PATIENCE * (3 if self.worst and excess >= self.worst[1].ratio - 1 > 0 else 1):
             mutant = self.space.mutate(point)
-            if (found := self._excess(mutant, deadline, each)) >= excess:
+            if (found := self._excess(mutant, deadline, each, 1 + excess)) >= excess:
                 excess, point = found, mutant
             idle, mark = (
                 (0, excess) if excess > max(mark, Fraction(0)) * _GAIN else (idle + 1, mark)
@@ -71,8 +73,11 @@ class HillClimber:
             else:
                 return
 
-    def _excess(self, point: GroupedInstance, deadline: Deadline, each: float) -> Fraction:
-        if (case := self._measure(point, deadline, each)) is None:
+    def _excess(
+        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
+    ) -> Fraction:
+        """Ratio − 1. It may be given as −1 if the ratio is below `least`."""
+        if (case := self._measure(point, deadline, each, least)) is None:
             return Fraction(-1)
         if self.worst is None or _badness(case) > _badness(self.worst[1]):
             self.worst = point, case
@@ -80,12 +85,13 @@ class HillClimber:
         return case.ratio - 1
 
     def _measure(
-        self, point: GroupedInstance, deadline: Deadline, each: float
+        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
     ) -> Measurement | None:
         deadline.check()
         self.tried += 1
         if self._seen.get(instance := point.instance()) is None:
-            self._seen[instance] = self.meter.measure(instance, min(each, deadline.remaining()))
+            seconds = min(each, deadline.remaining())
+            self._seen[instance] = self.meter.measure(instance, seconds, least)
         return self._seen[instance]
 
 

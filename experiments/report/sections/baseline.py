@@ -30,7 +30,7 @@ _CHANGE = (
 )
 _TEST = (
     "p is that of the two-sided Wilcoxon signed-rank test on the logarithms of the ratios, without "
-    "equal pairs, rounded up. Holm's correction is over the rows of this table; intervals have none."
+    "equal pairs, rounded up. Holm's correction is over this table's rows; intervals have none."
 )
 
 
