@@ -3,7 +3,6 @@
 Pebble times tasks out and notices crashes; psutil watches the memory of the worker and its solvers.
 """
 
-import multiprocessing
 import os
 import secrets
 import signal
@@ -23,6 +22,7 @@ import psutil
 
 from experiments.execute import guard, worker
 from experiments.execute.meters import ChildMeter
+from experiments.execute.spawning import WorkerContext
 from experiments.execute.task import Reply, SetupError, Task, failure
 
 LOAD_SECONDS = 1800
@@ -33,7 +33,7 @@ _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA", "RAYON")
 
 
 class NeedsNewSandbox(Exception):
-    """The worker is dead, or holds too much memory for this task, which has not started."""
+    """The worker is dead, or holds too much memory or another user module. Nothing has started."""
 
 
 class Sandbox:
@@ -45,6 +45,7 @@ class Sandbox:
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         self.unusable = False
         self._loaded: set[str] = set()
+        self._user_modules: set[str] = set()
         self._baseline = 0
         self._closing = Lock()
         self._process: psutil.Process | None = None
@@ -58,11 +59,14 @@ class Sandbox:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         os.mkdir(self._scratch, 0o700)
-        self._pool = pebble.ProcessPool(1, context=multiprocessing.get_context("spawn"))
+        self._pool = pebble.ProcessPool(1, context=WorkerContext())
 
     def perform(self, task: Task) -> Reply:
         if self._process and not (self._pool.active and self._process.is_running()):
             raise NeedsNewSandbox  # it died while idle
+        self._user_modules |= {code.user_module for code in task.needs if code.user_module}
+        if len(self._user_modules) > 1:
+            raise NeedsNewSandbox
         self._prepare(task)
         if len(self._loaded) > len(task.needs) and self._baseline > task.memory / 2:
             raise NeedsNewSandbox  # other algorithms' libraries would use up its memory

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from experiments.worst.ratio import Measurement, RatioMeter
 from experiments.worst.space import GroupedInstance, SearchSpace
+from rejsched import Instance
 from rejsched.model.deadline import Deadline, LimitReached
 
 _DRAWS = 60  # random instances from which a climb picks its start
@@ -27,6 +28,7 @@ class HillClimber:
         self.meter, self.space, self.progress = meter, space, progress
         self.worst: tuple[GroupedInstance, Measurement] | None = None
         self.tried = 0
+        self._seen: dict[Instance, Measurement | None] = {}  # in this climb
 
     def run(self, seconds: float) -> Measurement | None:
         """The worst case found, or None if not one run finished. Ctrl-C ends a phase early."""
@@ -42,13 +44,16 @@ class HillClimber:
 
     def climb(self, deadline: Deadline, each: float) -> None:
         """Equal ratios are accepted too: on most instances the ratio is exactly 1."""
+        self._seen.clear()
         draws = [self.space.draw() for _ in range(_DRAWS)]
-        scored = ((self._excess(point, deadline, each), point) for point in draws)
-        excess, point = max(scored, key=lambda pair: pair[0])
+        excess, point = Fraction(-1), draws[0]
+        for draw in draws:
+            if (found := self._excess(draw, deadline, each, 1 + excess)) > excess:
+                excess, point = found, draw
         idle, mark = 0, excess
         while idle < _PATIENCE * (3 if self.worst and excess >= self.worst[1].ratio - 1 > 0 else 1):
             mutant = self.space.mutate(point)
-            if (found := self._excess(mutant, deadline, each)) >= excess:
+            if (found := self._excess(mutant, deadline, each, 1 + excess)) >= excess:
                 excess, point = found, mutant
             idle, mark = (
                 (0, excess) if excess > max(mark, Fraction(0)) * _GAIN else (idle + 1, mark)
@@ -58,27 +63,38 @@ class HillClimber:
         """Simplify while the ratio barely falls, and a violated guarantee stays violated."""
         if self.worst is None:
             return
-        ratio, guarantee = self.worst[1].ratio, self.meter.guarantee
-        least = ratio if guarantee and ratio > guarantee else 1 + (ratio - 1) / _GAIN
+        violated, ratio = _badness(self.worst[1])
+        least = violated, ratio if violated else 1 + (ratio - 1) / _GAIN
         while True:
             for point in self.worst[0].simpler():
-                if (case := self._measure(point, deadline, each)) and case.ratio >= least:
+                if (case := self._measure(point, deadline, each)) and _badness(case) >= least:
                     self.worst = point, case
                     break
             else:
                 return
 
-    def _excess(self, point: GroupedInstance, deadline: Deadline, each: float) -> Fraction:
-        if (case := self._measure(point, deadline, each)) is None:
+    def _excess(
+        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
+    ) -> Fraction:
+        """Ratio − 1. It may be given as −1 if the ratio is below `least`."""
+        if (case := self._measure(point, deadline, each, least)) is None:
             return Fraction(-1)
-        if self.worst is None or case.ratio > self.worst[1].ratio:
+        if self.worst is None or _badness(case) > _badness(self.worst[1]):
             self.worst = point, case
             self.progress(case)
         return case.ratio - 1
 
     def _measure(
-        self, point: GroupedInstance, deadline: Deadline, each: float
+        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
     ) -> Measurement | None:
         deadline.check()
         self.tried += 1
-        return self.meter.measure(point.instance(), min(each, deadline.remaining()))
+        if self._seen.get(instance := point.instance()) is None:
+            seconds = min(each, deadline.remaining())
+            self._seen[instance] = self.meter.measure(instance, seconds, least)
+        return self._seen[instance]
+
+
+def _badness(case: Measurement) -> tuple[bool, Fraction]:
+    """A violation comes first: on few machines it can have a lower ratio than is legal on more."""
+    return case.is_violation, case.ratio
