@@ -31,11 +31,11 @@ def replay(
         Such as ``result.stats["guess"]``.
     """
     check_is_instance(instance)
-    declared, problem = find(algorithm), integer_form(instance)
+    declared = find(algorithm)
     if not declared.is_scheme:
         raise RejschedError(f"algorithm: {declared.name} makes no guesses")
     declared.check_applies(instance)
-    precision = unit_fraction(checked_epsilon(epsilon))
+    problem, precision = integer_form(instance), unit_fraction(checked_epsilon(epsilon))
     if not isinstance(guess, Mapping):
         raise RejschedError(f"guess: expected a dict like stats['guess'], got {shown(guess)}")
     try:

@@ -12,7 +12,7 @@ import numpy as np
 from rejsched.model.deadline import Deadline
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.errors import RejschedError, shown
-from rejsched.model.instance import Instance, integer_form
+from rejsched.model.instance import Instance, algorithm_form
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import checked, rounded
 from rejsched.model.result import Outcome, Result, Status
@@ -123,7 +123,7 @@ def run_algorithm(
         arguments["epsilon"] = unit_fraction(precision)
     seconds = checked_time_limit(time_limit)
     declared.check_applies(instance)
-    function, problem = declared.load(), integer_form(instance)
+    function, problem = declared.load(), algorithm_form(instance)
 
     def report(cost: int, lower_bound: int) -> None:
         if progress:
@@ -141,7 +141,7 @@ def verified(
     instance: Instance, outcome: Outcome, guarantee: Fraction | None, runtime: float
 ) -> Result:
     """Score an outcome from scratch. A fault found here is ours, so it is no `RejschedError`."""
-    problem = integer_form(instance)
+    problem = algorithm_form(instance)
     try:
         schedule = Schedule(instance, np.append(problem.machines, REJECTED)[outcome.assignment])
     except RejschedError as error:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from decimal import Decimal, localcontext
+from decimal import ROUND_CEILING, Decimal, localcontext
 
 from hypothesis import strategies as st
 
@@ -40,6 +40,28 @@ def instances(draw, max_jobs=6, max_machines=3, equal_rates=False, must_accept=F
             if i >= 0
         )
     return Instance(times, penalties, rates, budget)
+
+
+SPEEDS = st.integers(1, 4) | st.sampled_from([0.5, 0.3, 2.5, 1.1, 1 / 3, 1000])
+
+
+@st.composite
+def general_instances(draw, max_jobs=5, max_machines=3):
+    """With speeds, release times or both, and a budget at or a hair from some schedule's energy."""
+    plain = draw(instances(max_jobs, max_machines))
+    times, rates, which = plain.processing_times, plain.rates, draw(st.integers(0, 3))
+    speeds = [draw(SPEEDS) if which != 0 else 1 for _ in rates]
+    release = st.sampled_from([0, *times, *(2 * p for p in times)]) | st.integers(0, 9)
+    releases = [draw(release) if which != 1 else 0 for _ in times]
+    budget = None
+    if plain.energy_budget is not None:
+        machines = [draw(st.integers(-(e != math.inf), plain.m - 1)) for e in plain.penalties]
+        with localcontext(prec=55, rounding=ROUND_CEILING):
+            used = [(p, i) for p, i in zip(times, machines, strict=True) if i >= 0]
+            budget = sum(_typed(p) * _typed(rates[i]) / _typed(speeds[i]) for p, i in used)
+            if math.inf not in plain.penalties and draw(st.integers(0, 3)) == 0:
+                budget *= 1 - Decimal("1e-25")
+    return Instance(times, plain.penalties, rates, budget, speeds=speeds, release_times=releases)
 
 
 def _instance(jobs, rates, budget):

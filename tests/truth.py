@@ -1,5 +1,6 @@
 """Independent truth: brute force in exact fractions, sharing no code with the product."""
 
+import functools
 import itertools
 import math
 from fractions import Fraction
@@ -62,3 +63,34 @@ def cost_of(instance, assignment):
     loads = [sum(p[j] for j, k in enumerate(assignment) if k == i) for i in range(len(r))]
     assert budget is None or sum(a * b for a, b in zip(r, loads, strict=True)) <= budget
     return max(loads) + sum(e[j] for j, k in enumerate(assignment) if k == -1)
+
+
+def general_numbers(instance):
+    """Speeds and release times as fractions, whether or not the instance gives them."""
+    speeds = [exact(s) for s in instance.speeds or [1] * instance.m]
+    return speeds, [exact(a) for a in instance.release_times or [0] * instance.n]
+
+
+def general_schedules(instance):
+    """Each feasible assignment with its makespan and its penalty, for speeds and release times.
+
+    A machine ends at the latest of: a release time, plus all its work that is released no earlier.
+    """
+    (p, e, r, budget), (s, a) = numbers(instance), general_numbers(instance)
+
+    @functools.cache
+    def end_and_energy(i, jobs):
+        ends = (a[j] + sum(p[k] for k in jobs if a[k] >= a[j]) / s[i] for j in jobs)
+        return max(ends, default=0), r[i] * sum(p[j] for j in jobs) / s[i]
+
+    places = [range(0 if penalty == math.inf else -1, len(r)) for penalty in e]
+    for assignment in itertools.product(*places):
+        jobs = [tuple(j for j, k in enumerate(assignment) if k == i) for i in range(-1, len(r))]
+        ends, energies = zip(*itertools.starmap(end_and_energy, enumerate(jobs[1:])), strict=True)
+        if budget is None or sum(energies) <= budget:
+            yield assignment, max(ends), sum(e[j] for j in jobs[0])
+
+
+def general_costs(instance):
+    """The cost of each feasible assignment."""
+    return {places: end + penalty for places, end, penalty in general_schedules(instance)}

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from rejsched.model.errors import InfeasibleError, RejschedError
+from rejsched.model.errors import InfeasibleError, NotApplicableError, RejschedError
+from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.numbers import Number, checked, checked_column, decimal_text, exact, listed
 
@@ -29,6 +31,11 @@ class Instance:
         The most energy that a schedule may use. None for no budget.
     job_names, machine_names
         Optional labels, used in messages, files and plots.
+    speeds
+        Positive, one per machine: a job takes its processing time divided by the speed. None if
+        all are 1, and kept as None if they are given so.
+    release_times
+        The earliest start of each job. None if all are 0, and kept as None if they are given so.
 
     Examples
     --------
@@ -42,6 +49,8 @@ class Instance:
     energy_budget: Number | None
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
+    speeds: tuple[Number, ...] | None
+    release_times: tuple[Number, ...] | None
     _problem: IntegerInstance = field(init=False, compare=False)
 
     def __init__(
@@ -52,6 +61,9 @@ class Instance:
         energy_budget: Any = None,
         job_names: Iterable[Any] | None = None,
         machine_names: Iterable[Any] | None = None,
+        *,
+        speeds: Iterable[Any] | None = None,
+        release_times: Iterable[Any] | None = None,
     ) -> None:
         p = checked_column(processing_times, "processing_times", MOST_JOBS)
         e = checked_column(penalties, "penalties", MOST_JOBS, infinite=True)
@@ -69,7 +81,11 @@ class Instance:
             energy_budget=None if budget == math.inf else budget,
             job_names=_names(job_names, "job_names", len(p)),
             machine_names=_names(machine_names, "machine_names", len(r)),
+            speeds=_unless_all(1, speeds, "speeds", len(r), "rates"),
+            release_times=_unless_all(0, release_times, "release_times", len(p), "jobs"),
         )
+        if self.speeds and 0 in self.speeds:
+            raise RejschedError(f"speeds[{self.speeds.index(0)}]: 0 is not positive")
         vars(self)["_problem"] = IntegerInstance.of(p, e, r, self.energy_budget)
         self._check_required_jobs_fit()
 
@@ -86,11 +102,19 @@ class Instance:
     def __repr__(self) -> str:
         return f"Instance(n={self.n}, m={self.m}, energy_budget={self.energy_budget})"
 
+    @cached_property
+    def _general(self) -> GeneralInstance:
+        machines = self.rates, self.energy_budget, self.speeds
+        return GeneralInstance.of(self._problem, *machines, self.release_times)
+
     def _check_required_jobs_fit(self) -> None:
         problem = self._problem
-        least = problem.rates[0] * int(problem.p[problem.must].sum())
-        if self.energy_budget is not None and least > problem.budget:
-            needed = least * problem.unit * problem.rate_unit
+        if self.energy_budget is None or not (work := int(problem.p[problem.must].sum())):
+            return
+        least = problem.rates[0] * problem.rate_unit
+        if self.speeds:
+            least = min(exact(r) / exact(s) for r, s in zip(self.rates, self.speeds, strict=True))
+        if (needed := least * work * problem.unit) > exact(self.energy_budget):
             raise InfeasibleError(
                 f"energy_budget: the jobs that must be accepted need {decimal_text(needed)} on "
                 f"the cheapest machine, {decimal_text(needed - exact(self.energy_budget))} over "
@@ -107,6 +131,40 @@ def _names(names: Iterable[Any] | None, name: str, count: int) -> tuple[str, ...
     return texts
 
 
+def _unless_all(
+    usual: int, values: Iterable[Any] | None, name: str, count: int, counted: str
+) -> tuple[Number, ...] | None:
+    """A checked column, or None if it says what the paper's problem assumes anyway."""
+    if values is None:
+        return None
+    numbers = checked_column(values, name, MOST_JOBS)
+    if len(numbers) != count:
+        raise RejschedError(f"{name}: {len(numbers)} values for {count} {counted}")
+    return None if numbers.count(usual) == count else numbers
+
+
+def is_general(instance: Instance) -> bool:
+    """Whether it has speeds or release times, and so is not the paper's problem."""
+    return bool(instance.speeds or instance.release_times)
+
+
 def integer_form(instance: Instance) -> IntegerInstance:
-    """The whole-number form of an instance. For this project's own modules."""
+    """The whole-number form of the paper's problem. For this project's own modules."""
+    if is_general(instance):
+        raise NotApplicableError("this step does not apply to speeds or release times")
+    return instance._problem
+
+
+def general_form(instance: Instance) -> GeneralInstance:
+    """The whole-number form that has speeds and release times. Every instance has one."""
+    return instance._general
+
+
+def algorithm_form(instance: Instance) -> IntegerInstance | GeneralInstance:
+    """The form that an algorithm is given."""
+    return instance._general if is_general(instance) else instance._problem
+
+
+def without_extensions(instance: Instance) -> IntegerInstance:
+    """The whole-number form with speeds and release times left out, for what ignores both."""
     return instance._problem

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -124,6 +124,9 @@ def rounded(value: Fraction) -> int | float:
 
 
 def decimal_text(value: Fraction) -> str:
-    """Every digit of a terminating decimal."""
-    places = next(k for k in range(400) if 10**k % value.denominator == 0)
+    """Every digit of a terminating decimal. Any other fraction reads like ``about 0.333…``."""
+    places = next((k for k in range(400) if 10**k % value.denominator == 0), None)
+    if places is None:
+        with localcontext(prec=12):
+            return f"about {Decimal(value.numerator) / value.denominator:g}"
     return f"{Decimal(f'{int(value * 10**places)}e-{places}'):f}"

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 from rejsched.model.errors import InfeasibleError, RejschedError, shown
-from rejsched.model.instance import MOST_JOBS, Instance, integer_form
+from rejsched.model.instance import MOST_JOBS, Instance, without_extensions
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import decimal_text, exact, listed, rounded
 
@@ -17,6 +18,8 @@ class Schedule:
     """A feasible assignment and its score.
 
     Scores are computed exactly, and given as an int if whole, else as the nearest float.
+    Each machine runs its jobs in order of release, then of index, and each as early as it can.
+    Its load is the time for which it is busy.
 
     Parameters
     ----------
@@ -36,6 +39,10 @@ class Schedule:
     >>> schedule = Schedule(instance, [1, -1, 0])
     >>> schedule.cost, schedule.energy, schedule.rejected
     (6, 10, (1,))
+    >>> instance = Instance([4, 7, 3], [9, 2, 6], [1], speeds=[2], release_times=[5, 0, 1])
+    >>> schedule = Schedule(instance, [0, -1, 0])
+    >>> schedule.starts, schedule.ends, schedule.cost
+    ((5, None, 1), (7, None, 2.5), 9)
     """
 
     instance: Instance = field(repr=False)
@@ -51,8 +58,9 @@ class Schedule:
         # Plain Python ints and the caller's own rates and budget: no arithmetic is shared with
         # the algorithms.
         machines = _machines(instance, assignment)
-        problem = integer_form(instance)
-        loads, penalty = [0] * instance.m, 0
+        problem = without_extensions(instance)
+        loads: list[Any] = [0] * instance.m
+        penalty = 0
         jobs = zip(machines, problem.p.tolist(), problem.e.tolist(), problem.must, strict=True)
         for job, (machine, p, e, must) in enumerate(jobs):
             if machine != REJECTED:
@@ -61,6 +69,8 @@ class Schedule:
                 raise InfeasibleError(f"{_job(instance, job)} must be accepted, but is rejected")
             else:
                 penalty += e
+        if instance.speeds:
+            loads = [work / exact(s) for work, s in zip(loads, instance.speeds, strict=True)]
         used = zip(instance.rates, loads, strict=True)
         energy = problem.unit * sum(exact(rate) * load for rate, load in used if load)
         budget = instance.energy_budget
@@ -69,12 +79,15 @@ class Schedule:
                 f"the schedule uses {decimal_text(energy)} of energy, "
                 f"{decimal_text(energy - exact(budget))} over the budget of {budget}"
             )
-        cost = (max(loads) + penalty) * problem.unit
+        makespan = max(loads) * problem.unit
+        if instance.release_times:
+            makespan = max((end for _, end in _intervals(instance, machines).values()), default=0)
+        cost = makespan + penalty * problem.unit
         vars(self).update(
             instance=instance,
             assignment=machines,
             cost=rounded(cost),
-            makespan=rounded(max(loads) * problem.unit),
+            makespan=rounded(makespan),
             penalty=rounded(penalty * problem.unit),
             energy=rounded(energy),
             loads=tuple(rounded(load * problem.unit) if load else 0 for load in loads),
@@ -91,10 +104,44 @@ class Schedule:
         """The indices of the rejected jobs."""
         return tuple(job for job, machine in enumerate(self.assignment) if machine == REJECTED)
 
+    @property
+    def starts(self) -> tuple[int | float | None, ...]:
+        """When each job starts. None if it is rejected."""
+        return self._times[0]
+
+    @property
+    def ends(self) -> tuple[int | float | None, ...]:
+        """When each job ends. None if it is rejected."""
+        return self._times[1]
+
+    @cached_property
+    def _times(self) -> list[tuple[int | float | None, ...]]:
+        intervals, jobs = _intervals(self.instance, self.assignment), range(self.instance.n)
+        return [
+            tuple(rounded(intervals[j][side]) if j in intervals else None for j in jobs)
+            for side in (0, 1)
+        ]
+
 
 def exact_cost(schedule: Schedule) -> Fraction:
     """The cost before rounding to a float. For this project's own modules."""
     return schedule._cost
+
+
+def _intervals(
+    instance: Instance, machines: tuple[int, ...]
+) -> dict[int, tuple[Fraction, Fraction]]:
+    """The exact start and end of each accepted job."""
+    problem = without_extensions(instance)
+    releases = list(map(exact, instance.release_times or [0] * instance.n))
+    paces = [problem.unit / exact(speed) for speed in instance.speeds or [1] * instance.m]
+    free, intervals = [Fraction(0)] * instance.m, {}
+    for job in sorted(range(instance.n), key=releases.__getitem__):
+        if (machine := machines[job]) != REJECTED:
+            start = max(free[machine], releases[job])
+            free[machine] = start + problem.lengths[job] * paces[machine]
+            intervals[job] = start, free[machine]
+    return intervals
 
 
 def _machines(instance: Instance, assignment: Iterable[Any]) -> tuple[int, ...]:

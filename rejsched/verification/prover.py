@@ -9,6 +9,7 @@ from typing import Any
 
 from rejsched.model.errors import RejschedError
 from rejsched.model.schedule import Schedule
+from rejsched.verification import exhaustive
 from rejsched.verification.branching import cheaper_schedule
 from rejsched.verification.question import Job, Question
 from rejsched.verification.relaxations import MakespanRange
@@ -35,7 +36,8 @@ def verify_optimal(schedule: Schedule, time_limit: float | None = 60) -> Optimal
     Returns
     -------
     Optimality
-        "optimal", "not_optimal", or "undecided" if the time ran out.
+        "optimal", "not_optimal", or "undecided" if the time ran out. With speeds or release times,
+        an instance of more than 15 jobs is always "undecided".
 
     Examples
     --------
@@ -50,6 +52,8 @@ def verify_optimal(schedule: Schedule, time_limit: float | None = 60) -> Optimal
         )
     end_ns = _end_ns(time_limit)
     try:
+        if schedule.instance.speeds or schedule.instance.release_times:
+            return _by_exhaustion(schedule, end_ns)
         question = Question(schedule, end_ns)
         machines = _search(question)
     except TimeoutError:
@@ -58,6 +62,13 @@ def verify_optimal(schedule: Schedule, time_limit: float | None = 60) -> Optimal
         return Optimality.OPTIMAL
     _check_cheaper(schedule, question, machines)
     return Optimality.NOT_OPTIMAL
+
+
+def _by_exhaustion(schedule: Schedule, end_ns: int | None) -> Optimality:
+    if schedule.instance.n > exhaustive.MOST_JOBS:
+        return Optimality.UNDECIDED
+    is_beaten = exhaustive.ExhaustiveSearch(schedule, end_ns).finds_cheaper()
+    return Optimality.NOT_OPTIMAL if is_beaten else Optimality.OPTIMAL
 
 
 def _search(question: Question) -> list[list[Job]] | None:
