@@ -7,7 +7,7 @@ from pathlib import Path
 import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES
-from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, share
+from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, print_large, share
 from benchmarks.reference import sets
 from benchmarks.tables import print_table, seconds
 
@@ -66,6 +66,8 @@ def main() -> None:
     folder = parser.parse_args().data
     schemes([case.instance for case in (sets(folder)["suite"] if folder else generated_suite())])
     dp2()
+    kinds: list[dict[str, bool]] = [{}, {"floats": True}]
+    print_large([((name, 0.1, 100_000, 100, {}), kind) for name in SCHEMES for kind in kinds])
 
 
 if __name__ == "__main__":

@@ -5,12 +5,13 @@ import multiprocessing
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import generators
 import rejsched
-from benchmarks.algorithms import SCHEMES
+from benchmarks.algorithms import SCHEMES, until_guaranteed
 from benchmarks.reference import Reference, sets
 from benchmarks.tables import print_table, seconds
 from experiments.execute.meters import peak_memory
@@ -44,8 +45,9 @@ def share(flags: list[bool]) -> str:
 def schemes(data: Data) -> None:
     def row(name: str) -> list[str]:
         instances = [fitted(case.instance, name) for case in data["suite"]]
-        runs = [rejsched.solve(i, name, e, LIMIT) for i in instances for e in (0.5, 0.25, 0.1)]
-        fine = [rejsched.solve(i, name, 0.02, LIMIT) for i in instances if i.n == 1000]
+        solve = partial(rejsched.solve, time_limit=LIMIT, **until_guaranteed(name))
+        runs = [solve(i, name, e) for i in instances for e in (0.5, 0.25, 0.1)]
+        fine = [solve(i, name, 0.02) for i in instances if i.n == 1000]
         times = [run.runtime for run in runs]
         certain, finished = [r.status != "feasible" for r in runs], [r.finished for r in runs]
         slowest = seconds(max(run.runtime for run in fine))
@@ -105,12 +107,14 @@ def peers(data: Data) -> None:
     print_table(["instances with n ≤ 50", *columns], [row])
 
 
-def _alone(name: str, epsilon: float, n: int, m: int, **given: Any) -> tuple[Any, ...]:
+def alone(
+    name: str, epsilon: float, n: int, m: int, options: dict[str, Any], **given: Any
+) -> tuple[Any, ...]:
     """Every family in one fresh process, so that its peak memory is this algorithm's."""
     runs = []
     for family in FAMILIES:
         instance = fitted(generators.generate(family, n, m, **given), name)
-        run = rejsched.solve(instance, name, epsilon, LIMIT)
+        run = rejsched.solve(instance, name, epsilon, LIMIT, **options)
         runs.append((run.finished, run.runtime, run.cost / run.lower_bound - 1))
     finished, times, gaps = zip(*runs, strict=True)
     memory = f"{peak_memory() / 2**20:.0f} MB"
@@ -125,8 +129,13 @@ def large(data: Data) -> None:
         *(((name, 0.25, n, m), {}) for name in ("dp1", "dp2") for n, m in ((100, 2), (25, 3))),
         *((("exact", 1, n, m), {}) for n, m in ((10_000, 50), (100_000, 100))),
     ]
+    print_large([((*sizes, until_guaranteed(sizes[0])), kind) for sizes, kind in cells])
+
+
+def print_large(cells: list[tuple[tuple[Any, ...], dict[str, bool]]]) -> None:
+    """A row for each set of arguments of `alone`."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rows = (pool.apply(_alone, *cell) for cell in cells)
+        rows = (pool.apply(alone, *cell) for cell in cells)
         columns = "jobs × machines", "finished", "slowest", "largest gap", "peak memory"
         print_table(["five families", *columns], rows)
 

@@ -4,6 +4,7 @@ runs.parquet holds the current grid and nothing else. Other rows move to stale/,
 a grid asks for them again.
 """
 
+import json
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from experiments.algorithms import is_user_algorithm
 from experiments.store import tables, verifications
 from experiments.store.folder import Folder
 from experiments.store.results import Results, budget_tests, with_budget_tests
@@ -68,7 +70,8 @@ class Match:
         same_code = len(rows)
         if ignore_code:
             loosely = {keys[row][:-1]: row for row in usable}
-            rows = {key: loosely[key[:-1]] for key in grid if key[:-1] in loosely} | rows
+            forms = ((key, form[:-1]) for key in grid for form in (_as_in_format_1(key), key))
+            rows = {key: loosely[form] for key, form in forms if form in loosely} | rows
         leaving = current - set(rows.values())
         wanted: dict[tables.Key, RunKey] = {key.cell: key for key in grid} if leaving else {}
         causes = Counter(_cause(keys[row], wanted, unchanged[modules[row]]) for row in leaving)
@@ -132,6 +135,14 @@ def annotate(folder: Folder, by_label: Mapping[str, Mapping[str, str | None]]) -
     columns = {name: [by_label[label][name] for label in labels] for name in ("claim", "sweep")}
     if any(runs[name].to_pylist() != values for name, values in columns.items()):
         folder.save(replace(folder.results, runs=tables.with_columns(runs, columns)).rescored())
+
+
+def _as_in_format_1(key: RunKey) -> RunKey:
+    """Its schemes have no option `search`: to them, that is a change of code."""
+    if is_user_algorithm(key.method):
+        return key
+    options = {name: value for name, value in json.loads(key.options).items() if name != "search"}
+    return key._replace(options=json.dumps(options, sort_keys=True))
 
 
 def _discarding(runs: pa.Table, labels: Collection[str]) -> pa.Table:

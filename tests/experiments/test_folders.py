@@ -56,6 +56,17 @@ def test_a_folder_of_format_1_resumes(lab, inline):
     assert list(pd.read_parquet(lab.out / "instances.parquet").verified) == ["optimal"] * 2
 
 
+def test_a_scheme_stored_without_the_option_search_counts_as_old_code(lab, inline):
+    lab.run(SMALL + "algorithms: {name: approx2, search: first}\n")
+    assert "0 stored" in lab.run(SMALL + "algorithms: approx2\n", "--ignore-code-changes")
+    table = pq.read_table(file := lab.out / "runs.parquet")
+    old = [['{"exhaustive": false}'] * len(table)]
+    place = table.column_names.index("options")
+    pq.write_table(table.set_column(place, table.field(place), old), file)
+    shutil.rmtree(lab.out / "stale")
+    assert "4 runs are reused although" in lab.run(None, "--ignore-code-changes")
+
+
 def test_format_2_needs_all_its_columns(lab):
     lab.run(SMALL + "algorithms: greedy\n")
     table = pq.read_table(file := lab.out / "instances.parquet")
