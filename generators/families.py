@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from generators import bad, graham, plugins, random_jobs
-from generators.machines import RATES, SPECIAL_CASES
+from generators.machines import EXTENSIONS, RATES, SPECIAL_CASES
 from generators.parameters import Choice, Number, Parameter, whole
 from generators.planted import planted
 from rejsched import Instance
@@ -33,7 +33,7 @@ class Family:
 
 
 def _random(jobs: Callable[..., random_jobs.Jobs], summary: str, **ranges: Parameter) -> Family:
-    parameters = {**RATES, **SPECIAL_CASES, "floats": Choice((False, True)), **ranges}
+    parameters = {**RATES, **SPECIAL_CASES, **EXTENSIONS, "floats": Choice((False, True)), **ranges}
     return Family(jobs.__name__, summary, partial(random_jobs.build, jobs), parameters)
 
 
@@ -83,7 +83,8 @@ def generate(
     n, m
         The numbers of jobs and machines.
     seed, repeat
-        Any change to either, or to a parameter, gives an independent instance.
+        Any change to either, or to a parameter, gives an independent instance. Only ``speeds``
+        and ``release_spread`` keep the jobs and the rates.
     parameters
         ``rates``, ``tightness``, ``rejection`` and the family's ranges: see docs/families.md.
 
@@ -167,7 +168,8 @@ def _build(
     declared = find(family)
     # Defaults stay out of the seed, so that a family can gain a parameter and keep its instances.
     changed = {k: v for k, v in given.items() if v != declared.parameters[k].default}
-    return declared.build(n, m, _stream(declared.name, place, changed), given)
+    seeding = {k: v for k, v in changed.items() if k not in EXTENSIONS}
+    return declared.build(n, m, _stream(declared.name, place, seeding), given)
 
 
 def _users(family: str, /, **arguments: Any) -> Instance:

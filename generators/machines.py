@@ -1,4 +1,4 @@
-"""Rates and the energy budget, which families share."""
+"""Rates, speeds and the energy budget, which families share."""
 
 import math
 from collections.abc import Mapping
@@ -18,6 +18,13 @@ SPECIAL_CASES: Mapping[str, Parameter] = {
     "tightness": Number(0.5, 0, 1000, optional=True),
     "rejection": Choice((True, False)),
 }
+#: These add to an instance of the paper's problem, whose jobs and rates they leave as they are.
+EXTENSIONS: Mapping[str, Parameter] = {
+    "speeds": Choice(("equal", "mixed")),
+    "release_spread": Number(0, 0, 1000),
+}
+
+_FASTEST = 4
 
 
 def draw_rates(m: int, rng: np.random.Generator, given: Mapping[str, Any]) -> list[int]:
@@ -31,14 +38,28 @@ def draw_rates(m: int, rng: np.random.Generator, given: Mapping[str, Any]) -> li
             return rates
 
 
-def energy_budget(work: int, rates: list[int], given: Mapping[str, Any]) -> int | None:
-    """`tightness` times the energy of spreading all the work evenly.
+def draw_speeds(m: int, rng: np.random.Generator, given: Mapping[str, Any]) -> list[int]:
+    """Whole speeds. Mixed speeds are never all 1, and on several machines never all alike."""
+    if given["speeds"] == "equal":
+        return [1] * m
+    while True:
+        speeds: list[int] = rng.integers(1, _FASTEST + 1, m).tolist()
+        if max(speeds) > (min(speeds) if m > 1 else 1):
+            return speeds
+
+
+def energy_budget(
+    work: int, rates: list[int], given: Mapping[str, Any], speeds: list[int] | None = None
+) -> int | None:
+    """`tightness` times the energy of spreading all the work so that the loads are equal.
 
     Without rejection no budget below the cheapest machine's energy can be met, so there the
     scale starts at that energy rather than at zero.
     """
     if given["tightness"] is None:
         return None
-    least = 0 if given["rejection"] else min(rates) * work
-    even = Fraction(sum(rates) * work, len(rates))
-    return least + math.floor(Fraction(str(given["tightness"])) * (even - least))
+    speeds = speeds or [1] * len(rates)
+    least = 0 if given["rejection"] else min(map(Fraction, rates, speeds)) * work
+    even = Fraction(sum(rates) * work, sum(speeds))
+    scaled = least + Fraction(str(given["tightness"])) * (even - least)
+    return max(math.floor(scaled), math.ceil(least))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from generators.machines import draw_rates, energy_budget
+from generators.machines import draw_rates, draw_speeds, energy_budget
 from rejsched import Instance
 
 Column = NDArray[np.float64]
@@ -84,4 +84,11 @@ def build(
         work = sum(p)
     rates = draw_rates(m, rng, given)
     penalties = e if given["rejection"] else [math.inf] * n
-    return Instance(p, penalties, rates, energy_budget(work, rates, given)), None
+    # In this order, and last, so that neither extension changes any other draw.
+    arrivals, speeds = rng.random(n), draw_speeds(m, rng, given)
+    releases = None
+    if spread := given["release_spread"]:
+        times = arrivals * (spread * work / sum(speeds))
+        releases = times.tolist() if given["floats"] else list(map(int, times))
+    budget = energy_budget(work, rates, given, speeds)
+    return Instance(p, penalties, rates, budget, speeds=speeds, release_times=releases), None

@@ -9,6 +9,7 @@ import generators
 from experiments.config.sources import FamilyGrid
 from experiments.failures import cause
 from experiments.plan.case import Case
+from generators.machines import EXTENSIONS
 
 
 def generated_cases(grid: FamilyGrid, seed: int) -> Iterator[Case]:
@@ -29,9 +30,15 @@ def generated_cases(grid: FamilyGrid, seed: int) -> Iterator[Case]:
             grid.family,
             seed=seed,
             repeat=repeat,
-            parameters=given,
+            parameters=_stored(grid.family, given),
             known_optimum=None if optimum is None else str(optimum),
         )
+
+
+def _stored(family: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Without unused extensions: an instance of the paper's problem has one row in any format."""
+    unused = EXTENSIONS if family in generators.FAMILIES else {}
+    return {k: v for k, v in given.items() if k not in unused or v != unused[k].default}
 
 
 def _changed(family: str, given: dict[str, Any]) -> list[str]:
