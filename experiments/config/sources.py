@@ -3,9 +3,10 @@
 import itertools
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from experiments.algorithms import INLINE
 from experiments.config import values
@@ -18,8 +19,10 @@ from rejsched.model.instance import MOST_JOBS, MOST_MACHINES
 from rejsched.model.numbers import Number, checked
 
 _FAMILY_KEYS = ("family", "label", "n", "m", "repeats")
-_FILE_KEYS = ("files", "label", "rates", "energy_budget", "budget", "optima", *values.SIZE_KEYS)
+_FILE_KEYS = ("files", "label", "rates", "speeds", "energy_budget", "budget", "optima")
 _TABLE_KEYS = tuple(option.name for option in fields(TableOptions))
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class FileSet:
     patterns: list[Node]
     label: str | None
     rates: list[tuple[Number | str, ...] | None]
+    speeds: list[tuple[Number, ...] | None]
     budgets: list[Number | str | None]
     optima: Node | None
     sizes: values.Sizes
@@ -77,7 +81,8 @@ def sources(node: Node, folder: Path) -> list[FamilyGrid | FileSet]:
         if ("family" in entries) == ("files" in entries):
             raise item.error("each entry needs either family: or files:")
         if "files" in entries:
-            found.append(_file_set(item, item.entries((*_FILE_KEYS, *_TABLE_KEYS))))
+            keys = (*_FILE_KEYS, *values.SIZE_KEYS, *_TABLE_KEYS)
+            found.append(_file_set(item, item.entries(keys)))
         else:
             found += [_grid(item, entries, name, folder) for name in entries["family"].items()]
     return found
@@ -138,7 +143,8 @@ def _file_set(node: Node, entries: dict[str, Node]) -> FileSet:
         node,
         entries["files"].items(),
         entries["label"].text() if "label" in entries else None,
-        _rates(entries["rates"]) if "rates" in entries else [None],
+        _per_machine(entries.get("rates"), lambda rate: _measure(rate, "rates")),
+        _per_machine(entries.get("speeds"), _speed),
         [_budget(item) for item in budget.items()] if budget else [None],
         entries.get("optima"),
         values.Sizes.of(entries),
@@ -153,11 +159,21 @@ def _table_option(key: str, node: Node) -> Any:
     return value
 
 
-def _rates(node: Node) -> list[tuple[Number | str, ...] | None]:
-    """One list of rates, or a list of such lists."""
+def _per_machine(
+    node: Node | None, read: Callable[[Node], Value]
+) -> list[tuple[Value, ...] | None]:
+    """One list with a value for each machine, or a list of such lists. None keeps the file's."""
+    if node is None:
+        return [None]
     shops = node.items() if all(item.is_list for item in node.items()) else [node]
     with node.locating_errors():
-        return [tuple(_measure(rate, "rates") for rate in shop.items()) for shop in shops]
+        return [tuple(map(read, shop.items())) for shop in shops]
+
+
+def _speed(node: Node) -> Number:
+    if node.value() in ("equal", "mixed"):
+        raise node.error("that is for a family. Files take a number per machine, as in [1, 2.5]")
+    return checked(node.number(), "speeds")
 
 
 def _budget(node: Node) -> Number | str:

@@ -51,19 +51,19 @@ def file_cases(source: FileSet, config: Config) -> Iterator[Case]:
 def _read(
     source: FileSet, path: Path, name: str, label: str, table: OptimaTable | None
 ) -> Iterator[Case]:
-    for rates, budget in itertools.product(source.rates, source.budgets):
+    for rates, speeds, budget in itertools.product(source.rates, source.speeds, source.budgets):
         with source.node.locating_errors():
             instance = rejsched.read(
-                path, rates=rates, energy_budget=budget, **source.table_options
+                path, rates=rates, speeds=speeds, energy_budget=budget, **source.table_options
             )
         if source.sizes.hold(instance.n, instance.m):
             optimum = table.optimum(path) if table else None
-            full_name = name + _suffix(rates, budget)
+            full_name = name + _suffix(budget, rates=rates, speeds=speeds)
             yield Case.of(full_name, instance, label, "files", known_optimum=optimum)
 
 
-def _suffix(rates: tuple[Number | str, ...] | None, budget: Number | str | None) -> str:
-    text = f"-rates={','.join(map(str, rates))}" if rates else ""
+def _suffix(budget: Number | str | None, **lists: tuple[Number | str, ...] | None) -> str:
+    text = "".join(f"-{key}={','.join(map(str, own))}" for key, own in lists.items() if own)
     if budget is not None:
         text += f"-budget={'null' if budget == math.inf else budget}"
     return text
@@ -102,6 +102,10 @@ def _matches(pattern: Node, home: Path, output: Path) -> tuple[Path, list[Path]]
 def _named_table(source: FileSet, home: Path) -> OptimaTable | None:
     if source.optima is None or source.optima.value() in (None, False):
         return None
+    if source.speeds != [None]:
+        raise source.optima.error(
+            "a file's optimum does not hold at other speeds. Remove optima: or speeds:"
+        )
     if len(source.rates) * len(source.budgets) > 1:
         raise source.optima.error("one table cannot hold for several rates or budgets")
     with source.optima.locating_errors():
@@ -110,7 +114,8 @@ def _named_table(source: FileSet, home: Path) -> OptimaTable | None:
 
 def _table_beside(source: FileSet, base: Path) -> OptimaTable | None:
     """A folder's own table, which holds only for the files as they are."""
-    if source.rates != [None] or source.budgets != [None] or not (base / OPTIMA).is_file():
+    unchanged = source.rates == source.speeds == source.budgets == [None]
+    if not (unchanged and (base / OPTIMA).is_file()):
         return None
     with source.node.locating_errors():
         return OptimaTable(base / OPTIMA)

@@ -10,6 +10,7 @@ from rejsched import Instance
 from rejsched.files.json_format import field_values, instance_fields, instance_text
 
 _ARRAYS = ("processing_times", "penalties", "rates")
+_OPTIONAL_ARRAYS = ("speeds", "release_times")
 
 
 def instance_columns(instance: Instance) -> dict[str, Any]:
@@ -18,12 +19,14 @@ def instance_columns(instance: Instance) -> dict[str, Any]:
     If floats would lose anything, or any other field is set, `instance_json` has the whole.
     """
     others = field_values(instance)
-    arrays, budget = {key: others.pop(key) for key in _ARRAYS}, others.pop("energy_budget")
+    optional = [key for key in _OPTIONAL_ARRAYS if key in others]
+    arrays = {key: others.pop(key) for key in (*_ARRAYS, *optional)}
+    budget = others.pop("energy_budget")
     lossless = not others and all(map(_fits_floats, (*arrays.values(), [budget or 0])))
     text = None if lossless else instance_text(instance)
     budget = None if budget is None else float(budget)
     floats = {key: np.array(values, dtype="<f8") for key, values in arrays.items()}
-    digest = hashlib.sha256(repr((instance.n, budget, text)).encode())
+    digest = hashlib.sha256(repr((instance.n, budget, text, *optional)).encode())
     for array in floats.values():
         digest.update(array.tobytes())
     short = digest.hexdigest()[:16]
@@ -33,8 +36,12 @@ def instance_columns(instance: Instance) -> dict[str, Any]:
 def instance_from_row(row: dict[str, Any]) -> Instance:
     if row["instance_json"] is not None:
         return Instance(**instance_fields(row["instance_json"]))
-    p, e, rates = ([int(x) if x.is_integer() else x for x in row[key]] for key in _ARRAYS)
-    return Instance(p, e, rates, row["energy_budget"])
+    arrays: dict[str, Any] = {
+        key: [int(x) if x.is_integer() else x for x in row[key]]
+        for key in (*_ARRAYS, *_OPTIONAL_ARRAYS)
+        if row.get(key) is not None
+    }
+    return Instance(energy_budget=row["energy_budget"], **arrays)
 
 
 def _fits_floats(numbers: Any) -> bool:
