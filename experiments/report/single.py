@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from experiments.report import style
 from experiments.report.blocks import Chart, ReportTable, Section
-from experiments.report.sections import SECTIONS
+from experiments.report.sections import all_sections
 from experiments.report.study import Study
 from rejsched.model.errors import RejschedError, shown
 
@@ -36,9 +36,9 @@ def table(folder: Path, name: str, algorithms: Sequence[str], baseline: str | No
 
 
 def _find(study: Study, kind: str, name: str, blocks: Callable[[Section], list[Block]]) -> Block:
-    wanted, names = study.comparison_name if name == "against_baseline" else name, []
-    for build in SECTIONS:
-        for block in blocks(build(study)):
+    wanted, names = str(name).replace("against_baseline", study.comparison_name), []
+    for section in all_sections(study):
+        for block in blocks(section):
             if block.name == wanted:
                 return block
             names.append(block.name)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from experiments.report.models import Model, worst_case_files
 from experiments.store import read_provenance
 from experiments.store.results import read_results
 from rejsched.model.errors import RejschedError, did_you_mean, shown
@@ -42,6 +43,8 @@ class Study:
     baseline: str | None = None  # the label that the others are compared with
     shared_axes: bool = False  # whether a figure has one panel for all algorithms
     source: "Study | None" = None  # the study that this is a selection from
+    chosen: tuple[str, ...] = ()  # the labels that were asked for, if not all
+    model: Model | None = None  # that of all its instances, in a selection by model
 
     @classmethod
     def read(
@@ -56,16 +59,38 @@ class Study:
         facts = ["instance", "family", "tightness", "parameters", "contradiction", "verified"]
         facts += _OF_OPTIMA
         instances = _classified(stored.instances.select(facts).to_pandas())
+        extensions = (stored.instances[key].is_valid() for key in ("speeds", "release_times"))
+        kinds = zip(*(column.to_pylist() for column in extensions), strict=True)
+        instances["model"] = pd.Series(map(Model, kinds), dtype=object)
         runs = _prepared(stored.runs.select([*_NUMBERS, *_TEXTS, *_FLAGS]).to_pandas(), instances)
         study = cls(folder, runs, instances, stored.audit.to_pandas(), shared_axes=shared_axes)
         study = replace(study, baseline=study._baseline(baseline))
         if not algorithms:
             return study
-        rows = runs[
-            runs.algorithm.isin([one for name in algorithms for one in study._called(name)])
-        ]
+        chosen = tuple(one for name in algorithms for one in study._called(name))
+        rows = runs[runs.algorithm.isin(chosen)]
         audit = study.audit[study.audit.method.isin(rows.method)]
-        return replace(study, rows=rows, audit=audit, source=study)
+        return replace(study, rows=rows, audit=audit, source=study, chosen=chosen)
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """Those of the folder's instances and of its saved worst cases."""
+        present = {*self.whole.instances.model, *worst_case_files(self.folder).values()}
+        return [model for model in Model if model in present] or [Model.PAPER]
+
+    @cached_property
+    def main_model(self) -> Model:
+        """The one whose figures and tables have plain names: the only one, or else the paper's."""
+        present = set(self.whole.instances.model)
+        return present.pop() if len(present) == 1 else Model.PAPER
+
+    def of_model(self, model: Model) -> "Study":
+        instances = self.instances[self.instances.model == model]
+        rows = self.rows[self.rows.model == model]
+        audit = self.audit[self.audit.instance.isin(instances.instance)]
+        return replace(
+            self, rows=rows, instances=instances, audit=audit, source=self.whole, model=model
+        )
 
     @property
     def whole(self) -> "Study":
@@ -73,7 +98,8 @@ class Study:
 
     @property
     def baseline_runs(self) -> pd.DataFrame:
-        return self.whole.typical[self.whole.typical.algorithm == self.baseline]
+        runs = self.whole.typical[self.whole.typical.algorithm == self.baseline]
+        return runs[runs.instance.isin(self.instances.instance)]
 
     @property
     def comparison_name(self) -> str:
@@ -180,7 +206,7 @@ def _prepared(stored: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
     searches = runs.method.isin([name for name, a in ALGORITHMS.items() if a.is_scheme])
     unbounded = runs.cost.notna() & runs.best_guess_bound.isna()
     runs["stops_early"] = searches & ~runs.exhaustive & (runs.options.isin(first) | unbounded)
-    runs = runs.join(instances.set_index("instance")[["variant", "bad"]], on="instance")
+    runs = runs.join(instances.set_index("instance")[["variant", "bad", "model"]], on="instance")
     # A violation is one of the lower of a run's two bounds, and perhaps of the other too.
     claimed, proven = runs.claimed_guarantee.fillna(np.inf), runs.guarantee.fillna(np.inf)
     runs["broke_claim"] = runs.violation & ((claimed < proven) | (runs.ratio > claimed))

@@ -113,6 +113,12 @@ def title(panel: Axes, name: str, note: str = "") -> None:
                        va="bottom", **offset)  # fmt: skip
 
 
+def headline(figure: Figure, text: str) -> None:
+    """A line above all panels."""
+    figure.set_figheight(figure.get_figheight() + 0.18)
+    figure.suptitle(text, size=7.5, color=MUTED)
+
+
 def short(label: str, most: int = 22) -> str:
     label = " ".join(label.split())
     return label if len(label) <= most else f"{label[: most // 2]}…{label[1 - most // 2 :]}"

@@ -12,7 +12,7 @@ import jinja2
 from experiments.report import style, tables
 from experiments.report.blocks import Section
 from experiments.report.provenance import provenance
-from experiments.report.sections import SECTIONS
+from experiments.report.sections import all_sections
 from experiments.report.study import Study
 from rejsched.files import disk
 
@@ -32,7 +32,7 @@ def write_report(folder: str | os.PathLike[str]) -> str:
     study = Study.read(Path(folder).expanduser())
     files: dict[str, bytes] = {}
     with style.applied():
-        sections = [build(study) for build in SECTIONS]
+        sections = list(all_sections(study))
         for chart in (chart for section in sections for chart in section.charts):
             for suffix, content in style.rendered(chart.figure).items():
                 files[f"figures/{chart.name}.{suffix}"] = content
@@ -70,12 +70,19 @@ def _replace(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def _summary(sections: Sequence[Section]) -> str:
-    by_name = {table.name: table for section in sections for table in section.tables}
-    shown = [by_name[name] for name in ("summary", "outcomes") if name in by_name][:1]
-    notes = [("- ", text) for section in sections for text in section.findings]
-    notes += [("! ", text) for section in sections for text in section.alarms]
-    lines = (
-        textwrap.fill(text, 100, initial_indent=mark, subsequent_indent="  ")
-        for mark, text in notes
-    )
-    return "\n\n".join([*map(tables.as_text, shown), "\n".join(lines)])
+    """For each model its summary and its findings. Alarms come last."""
+    every = [(section.model, table) for section in sections for table in section.tables]
+    shown = [(model, table) for model, table in every if table.name.startswith("summary")]
+    shown = shown or [(model, table) for model, table in every if table.name == "outcomes"]
+    blocks = []
+    for model in dict.fromkeys(section.model for section in sections):
+        parts = [tables.as_text(table) for own, table in shown if own is model]
+        findings = [text for own in sections if own.model is model for text in own.findings]
+        parts += ["\n".join(_item("- ", text) for text in findings)] if findings else []
+        blocks += [f"Instances {model.words}:", *parts] if model and parts else parts
+    alarms = [_item("! ", text) for section in sections for text in section.alarms]
+    return "\n".join(["\n\n".join(blocks), *alarms])
+
+
+def _item(mark: str, text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent=mark, subsequent_indent="  ")

@@ -1,5 +1,11 @@
 """The sections of the report, in order. Each is a function from a `Study` to a `Section`."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+from experiments.report import style
+from experiments.report.blocks import Section
+from experiments.report.models import Model
 from experiments.report.sections.audit import audit
 from experiments.report.sections.baseline import against_baseline
 from experiments.report.sections.claims import claims
@@ -13,9 +19,9 @@ from experiments.report.sections.solvers import solvers
 from experiments.report.sections.sweeps import sweeps
 from experiments.report.sections.trials import trials
 from experiments.report.sections.worst import worst
+from experiments.report.study import Study
 
-SECTIONS = (
-    outcomes,
+_PER_MODEL = (
     ratios,
     claims,
     worst,
@@ -29,3 +35,29 @@ SECTIONS = (
     solvers,
     instances,
 )
+
+
+def all_sections(study: Study) -> Iterator[Section]:
+    """The counts of all runs, and then every other section for one model after the other."""
+    yield outcomes(study)
+    for model in study.models:
+        part = study.of_model(model)
+        for build in _PER_MODEL if len(part.instances) else [worst]:
+            section = build(part)
+            yield section if study.models == [Model.PAPER] else _marked(section, model, study)
+
+
+def _marked(section: Section, model: Model, study: Study) -> Section:
+    """The section with its model named on every part that may be read alone."""
+    note = f"Instances {model.words}"
+    suffix = "" if model is study.main_model else model.suffix
+    for chart in section.charts:
+        style.headline(chart.figure, note)
+    return Section(
+        f"{section.title} (instances {model.words})",
+        section.alarms,
+        section.findings,
+        [replace(c, name=c.name + suffix, caption=f"{note}: {c.caption}") for c in section.charts],
+        [replace(t, name=t.name + suffix, caption=f"{note}: {t.caption}") for t in section.tables],
+        model,
+    )

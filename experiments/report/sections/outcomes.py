@@ -22,6 +22,9 @@ def outcomes(study: Study) -> Section:
         f"{counted(len(rows), 'run')} on {counted(rows.instance.nunique(), 'instance')}"
         f"{formats.when(totals, ': ')}{listed(totals)}."
     )
+    if len(sizes := study.instances.model.value_counts()) > 1:
+        kinds = [f"{counted(sizes[m], 'instance')} {m.words}" for m in study.models if m in sizes]
+        section.findings.append(f"Ratios and times are given apart for the {listed(kinds)}.")
     section.add_table(
         "outcomes",
         "How the runs ended. An unfinished run returned its best schedule at a limit. A timeout "

@@ -10,6 +10,7 @@ from experiments.report import formats
 from experiments.report.blocks import LABEL, Chart, Section
 from experiments.report.curves import FILLED, PEAK, curves_figure
 from experiments.report.formats import at, listed
+from experiments.report.models import worst_case_files
 from experiments.report.statistics import groups
 from experiments.report.study import Study
 from rejsched.registry import ALGORITHMS
@@ -24,7 +25,8 @@ _CAPTION = (
 
 def worst(study: Study) -> Section:
     section = Section("Worst cases")
-    searched = _searched(study.folder / "worst", section)
+    files = worst_case_files(study.folder)
+    searched = _searched([path for path in files if study.model in (None, files[path])], section)
     runs = study.runs[study.runs.finished].dropna(subset="ratio")
     runs = runs[runs.epsilon.notna() | (runs.guarantee > 1) | runs.claimed_guarantee.notna()]
     if not searched and not runs.bad.any():
@@ -37,8 +39,8 @@ def worst(study: Study) -> Section:
         for name in set(found.method)
     }
     found["label"] = found.method.map(labels)
-    if study.source:  # only some algorithms are asked for
-        found = found[found.label.isin(study.labels.index)]
+    if study.chosen:
+        found = found[found.label.isin(study.chosen)]
     if found.empty:
         return section
     rows = []
@@ -76,10 +78,10 @@ def worst(study: Study) -> Section:
     return section
 
 
-def _searched(folder: Path, section: Section) -> list[list[object]]:
+def _searched(paths: list[Path], section: Section) -> list[list[object]]:
     """What ``python -m experiments.worst`` saved. One unreadable file must not cost the report."""
     cases: list[list[object]] = []
-    for path in sorted(folder.glob("*.json")):
+    for path in paths:
         name = f"worst/{path.name}"
         try:
             case = json.loads(path.read_bytes())["worst_case"]

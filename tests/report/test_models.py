@@ -1,0 +1,57 @@
+"""Instances of different models are never pooled."""
+
+import json
+
+import pytest
+
+import experiments
+from experiments.report import write_report
+from rejsched import RejschedError
+from tests.report.folders import run, store
+
+CASE = {"algorithm": "dp2", "epsilon": 1, "ratio": 1.9, "guarantee": 2}
+
+
+@pytest.fixture
+def mixed(tmp_path):
+    runs = [run(k, "dp2", 1, cost) for k, cost in enumerate([101, 110, 120, 130, 150])]
+    speeds = [None, [1, 2], None, [1, 2], [2, 2]]
+    return store(tmp_path, runs, speeds=speeds, release_times=[None, None, [3], [3], [4]])
+
+
+def test_each_model_has_its_own_numbers(mixed):
+    for suffix, words, mean in (
+        ("", "of the paper's problem", 1.01),
+        ("_with_speeds", "with speeds", 1.1),
+        ("_with_release_times", "with release times", 1.2),
+        ("_with_speeds_and_release_times", "with speeds and release times", 1.4),
+    ):
+        table = experiments.table(mixed, f"summary{suffix}")
+        assert list(table["mean ratio"]) == [pytest.approx(mean)]
+        assert table.attrs["caption"].startswith(f"Instances {words}: ")
+    assert list(experiments.table(mixed, "outcomes").runs) == [5]
+    figure = experiments.figure(mixed, "ratio_vs_epsilon_with_speeds")
+    assert figure.get_suptitle() == "Instances with speeds"
+
+
+def test_the_terminal_summary_names_the_model_before_its_numbers(mixed):
+    blocks = write_report(mixed).split("\n\nInstances ")[1:]
+    assert [block.partition(":")[0] for block in blocks][1:3] == [
+        "with speeds",
+        "with release times",
+    ]
+    for block, mean in zip(blocks, ["1%", "10%", "20%", "40%"], strict=True):
+        assert f"is {mean} above the optimum" in block
+
+
+def test_an_only_model_has_plain_names_and_a_worst_case_keeps_to_its_own(tmp_path):
+    store(tmp_path, [run(0, "dp2", 1, 110)], speeds=[[1, 2]])
+    (tmp_path / "worst").mkdir()
+    for name, more, ratio in (("a", {}, 1.7), ("b", {"speeds": [2]}, 1.8)):
+        saved = {"worst_case": CASE | {"ratio": ratio}, **more}
+        (tmp_path / "worst" / f"{name}.json").write_text(json.dumps(saved))
+    assert experiments.table(tmp_path, "summary").attrs["caption"].startswith("Instances with sp")
+    for name, worst in (("worst_cases", 1.8), ("worst_cases_paper", 1.7)):
+        assert list(experiments.table(tmp_path, name, algorithms="dp2")["worst found"]) == [worst]
+    with pytest.raises(RejschedError, match="no table 'worst_cases_with_release_times'"):
+        experiments.table(tmp_path, "worst_cases_with_release_times")
