@@ -153,6 +153,16 @@ def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgor
     return BuiltInAlgorithm(**vars(registry.find(name)))
 
 
+def check_searchable(name: str, handles: frozenset[Feature], key: str) -> None:
+    """Refuse a search for worst cases with `key`, speeds or release_times, if it cannot run."""
+    if (feature := Feature[key.upper()]) not in handles:
+        able = [other.name for other in registry.ALGORITHMS.values() if feature in other.handles]
+        raise RejschedError(
+            f"{name} needs {feature.value}, so the search cannot add them. "
+            f"These take them: {', '.join(able)}."
+        )
+
+
 def _unpacked(answer: Any) -> tuple[Any, bool, Any]:
     """The assignment, whether the run finished, and the stats."""
     finished, stats = True, {}

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import INLINE, is_user_algorithm
+from experiments.algorithms import INLINE, check_searchable, is_user_algorithm
 from experiments.config import values
 from experiments.config.algorithms import AlgorithmEntry, declared_algorithm, epsilons_of
 from experiments.config.nodes import Node
 from rejsched.registry import ALGORITHMS
 
-_RESTRICTIONS = ("no_budget", "no_rejection")
+_EXTENSIONS = ("speeds", "release_times")
+_FLAGS = ("no_budget", "no_rejection", *_EXTENSIONS)
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class WorstCaseEntry:
     algorithm: str
     epsilon: float | None
     seconds: float
-    restrictions: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()  # the keys that are true, which choose the kind of instance
     entry: AlgorithmEntry | None = field(default=None, compare=False)  # if `algorithm` is a label
 
     @property
@@ -29,7 +30,7 @@ class WorstCaseEntry:
 
     def resolved(self) -> dict[str, Any]:
         settings = {"algorithm": self.algorithm, "epsilon": self.epsilon, "seconds": self.seconds}
-        return settings | dict.fromkeys(self.restrictions, True)
+        return settings | dict.fromkeys(self.flags, True)
 
 
 def searches(
@@ -37,17 +38,20 @@ def searches(
 ) -> list[WorstCaseEntry]:
     found: dict[tuple[object, ...], WorstCaseEntry] = {}
     for item in node.items():
-        given = item.entries(("algorithm", "epsilon", "seconds", *_RESTRICTIONS))
+        given = item.entries(("algorithm", "epsilon", "seconds", *_FLAGS))
         seconds = values.seconds(values.required(item, given, "seconds"))
-        restrictions = tuple(key for key in _RESTRICTIONS if key in given and given[key].truth())
+        flags = tuple(key for key in _FLAGS if key in given and given[key].truth())
         for name in values.required(item, given, "algorithm").items():
             entries: list[AlgorithmEntry | None] = [*_entries_called(name, labelled)]
             for entry in entries or [None]:
                 declared = entry.algorithm if entry else declared_algorithm(name, folder)
                 label = entry.label if entry else declared.name
+                for key in (key for key in flags if key in _EXTENSIONS):
+                    with given[key].locating_errors():
+                        check_searchable(label, declared.handles, key)
                 for epsilon in epsilons_of(declared, given.get("epsilon"), epsilons):
-                    search = WorstCaseEntry(label, epsilon, seconds, restrictions, entry)
-                    if found.setdefault((label, epsilon, restrictions), search) != search:
+                    search = WorstCaseEntry(label, epsilon, seconds, flags, entry)
+                    if found.setdefault((label, epsilon, flags), search) != search:
                         raise name.error(f"{label} already has a search at this ε")
     return list(found.values())
 

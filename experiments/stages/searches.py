@@ -81,5 +81,5 @@ def _task(session: Session, search: WorstCaseEntry) -> Task:
         epsilon=search.epsilon,
         seconds=search.seconds,
         seed=session.config.seed,
-        **dict.fromkeys(search.restrictions, True),
+        **dict.fromkeys(search.flags, True),
     )

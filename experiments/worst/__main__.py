@@ -40,6 +40,8 @@ def _find(options: argparse.Namespace) -> Path:
     if options.crowded is not None:
         if options.algorithm.lower() != "approx1":
             raise RejschedError(f"--crowded is for approx1, not {options.algorithm}")
+        if options.speeds or options.release_times:
+            raise RejschedError("--crowded builds an instance without speeds or release times")
         return saving.construct_and_save(
             options.output, options.epsilon, options.crowded, options.seconds
         )
@@ -58,6 +60,8 @@ def _find(options: argparse.Namespace) -> Path:
         max_m=options.max_m,
         no_budget=options.no_budget,
         no_rejection=options.no_rejection,
+        speeds=options.speeds,
+        release_times=options.release_times,
         guarantee=options.guarantee,
         progress=progress,
     )
@@ -80,6 +84,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--no-budget", action="store_true", help="only instances without a budget")
     parser.add_argument("--no-rejection", action="store_true", help="only infinite penalties")
+    parser.add_argument("--speeds", action="store_true", help="machines may differ in speed")
+    parser.add_argument("--release-times", action="store_true", help="jobs may arrive later")
     parser.add_argument("--guarantee", metavar="FORMULA", help="a claimed bound to try to break")
     parser.add_argument(
         "--crowded", type=int, metavar="M", help="no search: build approx1's bad case on M machines"

@@ -14,7 +14,7 @@ from experiments.claims import check_claim, claimed_factor
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
-from rejsched.model.instance import integer_form
+from rejsched.model.instance import general_form
 from rejsched.model.schedule import exact_cost
 from rejsched.solving import DEFAULT_EPSILON
 
@@ -109,11 +109,16 @@ class RatioMeter:
 
 
 def _lower_bound(instance: Instance) -> Fraction:
-    """A job costs its penalty, or else runs for p and adds p/m to the mean load."""
-    problem, m = integer_form(instance), instance.m
-    jobs = list(zip(problem.lengths, problem.penalties, strict=True))
-    spread = Fraction(sum(min(p, m * e) for p, e in jobs), m)
-    return max([spread, *(Fraction(min(p, e)) for p, e in jobs)]) * problem.unit
+    """A job costs its penalty, or else it runs.
+
+    It then adds p over the total speed to the least makespan, and ends no earlier than it would
+    alone on the fastest machine.
+    """
+    problem = general_form(instance)
+    speed, pace = sum(Fraction(1, pace) for pace in problem.paces), min(problem.paces)
+    jobs = list(zip(problem.lengths, problem.penalties, problem.releases, strict=True))
+    spread = sum(min(Fraction(p) / speed, e) for p, e, _ in jobs)
+    return Fraction(max([spread, *(min(a + p * pace, e) for p, e, a in jobs)])) * problem.unit
 
 
 class _TooSlow(BaseException):

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
+from experiments.algorithms import check_searchable
 from experiments.worst.crowded import FEWEST_MACHINES, crowded
 from experiments.worst.ratio import Measurement, RatioMeter
 from experiments.worst.search import HillClimber
@@ -37,12 +38,14 @@ def search_and_save(
     max_m: int = MOST_MACHINES_SEARCHED,
     no_budget: bool = False,
     no_rejection: bool = False,
+    speeds: bool = False,
+    release_times: bool = False,
     guarantee: str | None = None,
     progress: Callable[[Measurement], None] = lambda case: None,
 ) -> Path:
     """Search small instances for the algorithm's largest ratio, shrink the worst and save it.
 
-    Returns the file: one per algorithm, ε, restriction and seed, which a later search replaces.
+    Returns the file: one per algorithm, ε, kind of instance and seed. A later search replaces it.
 
     Parameters
     ----------
@@ -56,13 +59,15 @@ def search_and_save(
         The most jobs and machines in an instance, up to 40.
     no_budget, no_rejection
         Keep to such instances. The search does so anyway if the algorithm takes no others.
+    speeds, release_times
+        Let instances have these too. An algorithm that does not take them is refused.
     guarantee
         A claimed bound, as in a config. An instance that breaks it counts as worse than any other.
     progress
         Called with each new worst case, which has `instance`, `cost`, `optimum` and `ratio`.
     """
     meter = RatioMeter(algorithm, epsilon, claim=None if guarantee is None else str(guarantee))
-    limits = max_n, max_m, no_budget, no_rejection
+    limits = max_n, max_m, no_budget, no_rejection, speeds, release_times
     return search_with(meter, folder, seconds, seed, *limits, progress)
 
 
@@ -75,6 +80,8 @@ def search_with(
     max_m: int = MOST_MACHINES_SEARCHED,
     no_budget: bool = False,
     no_rejection: bool = False,
+    speeds: bool = False,
+    release_times: bool = False,
     progress: Callable[[Measurement], None] = lambda case: None,
 ) -> Path:
     """`search_and_save` for an algorithm that is already set up."""
@@ -82,8 +89,11 @@ def search_with(
     whole(0, 0, 2**128).checked("seed", seed)
     whole(1, 1, 40).checked("max_n", max_n)
     whole(1, 1, 40).checked("max_m", max_m)
+    for key in ["speeds"] * speeds + ["release_times"] * release_times:
+        check_searchable(meter.name, meter.handles, key)
     restriction = "no-budget-" * no_budget + "no-rejection-" * no_rejection
-    path = _path(folder, meter, f"{restriction}seed{seed}")
+    extension = "speeds-" * speeds + "release-times-" * release_times
+    path = _path(folder, meter, f"{restriction}{extension}seed{seed}")
     space = SearchSpace(
         random.Random(seed),
         max_n,
@@ -91,6 +101,8 @@ def search_with(
         equal_rates=Feature.UNEQUAL_RATES not in meter.handles,
         budget=Feature.BUDGET in meter.handles and not no_budget,
         rejection=Feature.REJECTION in meter.handles and not no_rejection,
+        speeds=speeds,
+        release_times=release_times,
     )
     if (case := HillClimber(meter, space, progress).run(seconds)) is None:
         raise RejschedError(f"{meter.name} finished on no instance in {seconds} s")

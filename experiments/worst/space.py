@@ -2,14 +2,16 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from rejsched import Instance
 
 _DECADES = 7  # times and penalties run from 1 to 10^7
-_SHARE = 10_000  # the budget's unit: this many make the energy of all jobs at the highest rate
+_SHARE = 10_000  # the budget's unit: this many make the energy of all jobs on the dearest machine
+_FASTEST = 20
 
 
 class JobType(NamedTuple):
@@ -18,6 +20,7 @@ class JobType(NamedTuple):
     copies: int
     p: int
     e: int
+    release: int = 0
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class GroupedInstance:
     rates: tuple[int, ...]
     share: int | None  # None for no budget
     rejection: bool = True  # if not, the penalties are infinite, whatever `kinds` says
+    speeds: tuple[int, ...] = ()  # one per rate, or none
 
     @property
     def n(self) -> int:
@@ -35,21 +39,28 @@ class GroupedInstance:
 
     def instance(self) -> Instance:
         jobs = [kind for kind in self.kinds for _ in range(kind.copies)]
-        most = max(self.rates) * sum(job.p for job in jobs)
-        budget = None if self.share is None else most * self.share // _SHARE
-        times = [job.p for job in jobs]
-        if self.rejection:
-            return Instance(times, [job.e for job in jobs], self.rates, budget)
-        if budget is not None:  # every job has to fit
-            budget = max(budget, min(self.rates) * sum(times))
-        return Instance(times, [math.inf] * len(jobs), self.rates, budget)
+        _, times, penalties, releases = zip(*jobs, strict=True)
+        speeds = self.speeds or (1,) * len(self.rates)
+        energies = [Fraction(r * sum(times), s) for r, s in zip(self.rates, speeds, strict=True)]
+        budget = None if self.share is None else max(energies) * self.share // _SHARE
+        if not self.rejection:
+            penalties = (math.inf,) * len(jobs)
+            if budget is not None:  # every job has to fit
+                budget = max(budget, math.ceil(min(energies)))
+        return Instance(times, penalties, self.rates, budget, speeds=speeds, release_times=releases)
 
     def with_kind(self, index: int, *kinds: JobType) -> "GroupedInstance":
         changed = (*self.kinds[:index], *kinds, *self.kinds[index + 1 :])
         return replace(self, kinds=tuple(kind for kind in changed if kind.copies))
 
+    def with_speed(self, machine: int, speed: int) -> "GroupedInstance":
+        return replace(self, speeds=(*self.speeds[:machine], speed, *self.speeds[machine + 1 :]))
+
     def scaled(self, times: float, penalties: float) -> "GroupedInstance":
-        kinds = (JobType(k.copies, _size(k.p * times), _size(k.e * penalties)) for k in self.kinds)
+        kinds = (
+            JobType(k.copies, _size(k.p * times), _size(k.e * penalties), _time(k.release * times))
+            for k in self.kinds
+        )
         return replace(self, kinds=tuple(kinds))
 
     def rounded(self, steps: int) -> "GroupedInstance":
@@ -64,16 +75,21 @@ class GroupedInstance:
             if self.n > 1:
                 yield self.with_kind(index, kind._replace(copies=kind.copies - 1))
         for i in range(len(self.rates) if len(self.rates) > 1 else 0):
-            yield replace(self, rates=self.rates[:i] + self.rates[i + 1 :])
+            rates, speeds = (own[:i] + own[i + 1 :] for own in (self.rates, self.speeds))
+            yield replace(self, rates=rates, speeds=speeds)
         if self.share is not None:
             yield replace(self, share=None)
         if set(self.rates) != {1}:
             yield replace(self, rates=(1,) * len(self.rates))
+        for i, speed in enumerate(self.speeds):
+            yield from (self.with_speed(i, slower) for slower in range(1, speed))
         if (smaller := self.scaled(0.1, 0.1)) != self:
             yield smaller
         for index, kind in enumerate(self.kinds):
             yield from (self.with_kind(index, kind._replace(p=p)) for p in _rounder(kind.p))
             yield from (self.with_kind(index, kind._replace(e=e)) for e in _rounder(kind.e))
+            for release in [0, *_rounder(kind.release)] if kind.release else []:
+                yield self.with_kind(index, kind._replace(release=release))
 
 
 @dataclass(frozen=True)
@@ -86,6 +102,8 @@ class SearchSpace:
     equal_rates: bool
     budget: bool = True
     rejection: bool = True
+    speeds: bool = False
+    release_times: bool = False
 
     def draw(self) -> GroupedInstance:
         """Numbers are log-uniform: what troubles an algorithm is often a difference in scale."""
@@ -95,11 +113,14 @@ class SearchSpace:
         high = rng.uniform(low + 0.3, _DECADES)
         if not self.rejection:  # beside the longest job, a far shorter one does not matter
             high = low + rng.uniform(0.3, 1)
-        kinds = (
+        kinds = [
             JobType(b - a, _size(10 ** rng.uniform(low, high)), _size(10 ** rng.uniform(low, high)))
             for a, b in zip([0, *cuts], [*cuts, n], strict=True)
-        )
-        return GroupedInstance(tuple(kinds), self._rates(), self._share(), self.rejection)
+        ]
+        if self.release_times:
+            kinds = [kind._replace(release=self._release(kinds)) for kind in kinds]
+        point = self._with_new_machines(GroupedInstance(tuple(kinds), (), None, self.rejection))
+        return replace(point, share=self._share())
 
     def mutate(self, point: GroupedInstance) -> GroupedInstance:
         rng = self.rng
@@ -108,11 +129,12 @@ class SearchSpace:
         times, penalties = rng.choice([(factor, 1), (1, factor), (1, factor), (factor, factor)])
         if not self.rejection:  # penalties play no part
             times, penalties = factor, 1
-        moved = JobType(kind.copies, _size(kind.p * times), _size(kind.e * penalties))
+        moved = kind._replace(p=_size(kind.p * times), e=_size(kind.e * penalties))
         copies = max(1, kind.copies + rng.choice([-1, 1, 1]))
         rest = kind._replace(copies=kind.copies - 1)
         # More or fewer copies that add up to the same.
-        spread = JobType(copies, *(_size(x * kind.copies // copies) for x in (kind.p, kind.e)))
+        p, e = (_size(x * kind.copies // copies) for x in (kind.p, kind.e))
+        spread = JobType(copies, p, e, kind.release)
         share = None if point.share is None else min(_size(point.share * factor), _SHARE)
         weighted = [
             (12, point.with_kind(index, moved)),
@@ -122,12 +144,21 @@ class SearchSpace:
             (1, point.with_kind(index, rest)),
             (1, point.with_kind(index, kind, self.draw().kinds[0]._replace(copies=1))),
             (2, point.scaled(times, penalties)),
-            (1, replace(point, rates=self._rates())),
+            (1, self._with_new_machines(point)),
             (1, replace(point, share=self._share())),
             (2, replace(point, share=share)),
         ]
         if not self.rejection:
             weighted += [(4, point.rounded(rng.randint(2, 12))), (4, self._resized(point))]
+        if self.speeds:
+            weighted.append((3, point.with_speed(rng.randrange(len(point.rates)), self._speed())))
+        if self.release_times:
+            nudged, drawn = _time(kind.release * factor), self._release(point.kinds)
+            weighted += [
+                (4, point.with_kind(index, kind._replace(release=nudged))),
+                (2, point.with_kind(index, kind._replace(release=drawn))),
+                (1, point.with_kind(index, rest, kind._replace(copies=1, release=drawn))),
+            ]
         weights, options = zip(
             *((w, s) for w, s in weighted if s != point and 1 <= s.n <= self.most_jobs),
             (0.01, point),
@@ -139,11 +170,21 @@ class SearchSpace:
     def _resized(self, point: GroupedInstance) -> GroupedInstance:
         """Other machines, with new numbers of copies to fill them."""
         kinds = (k._replace(copies=max(1, k.copies + self.rng.randint(-1, 3))) for k in point.kinds)
-        return replace(point, kinds=tuple(kinds), rates=self._rates())
+        return self._with_new_machines(replace(point, kinds=tuple(kinds)))
 
-    def _rates(self) -> tuple[int, ...]:
+    def _with_new_machines(self, point: GroupedInstance) -> GroupedInstance:
         m = self.rng.randint(1, self.most_machines)
-        return tuple(1 if self.equal_rates else self.rng.randint(1, 10) for _ in range(m))
+        rates = tuple(1 if self.equal_rates else self.rng.randint(1, 10) for _ in range(m))
+        speeds = tuple(self._speed() for _ in rates) if self.speeds else ()
+        return replace(point, rates=rates, speeds=speeds)
+
+    def _speed(self) -> int:
+        return _size(_FASTEST ** self.rng.random())
+
+    def _release(self, kinds: Sequence[JobType]) -> int:
+        """0, or a time of the order of some job's length."""
+        time = _time(self.rng.choice(kinds).p * 10 ** self.rng.uniform(-1.5, 0.7))
+        return self.rng.choice([0, time, time])
 
     def _share(self) -> int | None:
         return self.rng.choice([None, self.rng.randint(1, _SHARE)]) if self.budget else None
@@ -151,6 +192,10 @@ class SearchSpace:
 
 def _size(value: float) -> int:
     return int(min(max(round(value), 1), 10**_DECADES))
+
+
+def _time(value: float) -> int:
+    return min(round(value), 10**_DECADES)
 
 
 def _rounder(value: int) -> list[int]:
