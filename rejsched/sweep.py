@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 from threading import Event
 
-from rejsched.files.timetable import machine_energies
-from rejsched.model.instance import Instance, integer_form
+from rejsched.files.timetable import energies_per_work, machine_energies
+from rejsched.model.instance import Instance, without_extensions
 from rejsched.model.numbers import Number, checked, exact
 from rejsched.model.result import Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
@@ -53,14 +53,23 @@ def _with_budget(instance: Instance, budget: Number | None) -> Instance:
 
 def _spread(instance: Instance, most: Fraction, count: int) -> list[Number]:
     """Even steps from the least energy possible to just under `most`, and the own budget."""
-    problem = integer_form(instance)
-    least = problem.rates[0] * int(problem.p[problem.must].sum()) * problem.unit * problem.rate_unit
+    least = _least_budget(instance)
     budgets = [] if instance.energy_budget is None else [exact(instance.energy_budget)]
     if most > least:
         step = (most - least) / (count - 1)
         grain = Fraction(10) ** (math.floor(math.log10(step)) - 1)  # for round figures
         budgets += [least, *((least + k * step) // grain * grain for k in range(1, count - 1))]
     return [checked(budget, "budget") for budget in budgets]
+
+
+def _least_budget(instance: Instance) -> Fraction:
+    """What the jobs that must be accepted need, rounded up to ten digits if it is no decimal."""
+    problem = without_extensions(instance)
+    least = min(energies_per_work(instance)) * int(problem.p[problem.must].sum()) * problem.unit
+    if exact(checked(least, "budget")) == least:
+        return least
+    with localcontext(prec=10, rounding=ROUND_CEILING):
+        return Fraction(Decimal(least.numerator) / least.denominator)
 
 
 def _points(results: dict[Number | None, Result]) -> list[Point]:

@@ -9,6 +9,7 @@ from rejsched.cli.text import schedule_text
 from rejsched.files import disk, schedules
 from rejsched.files.timetable import job_labels
 from rejsched.model.errors import InfeasibleError, RejschedError
+from rejsched.model.instance import is_general
 from rejsched.model.schedule import Schedule
 from rejsched.verification import Optimality, verify_optimal
 
@@ -24,6 +25,11 @@ _ANSWERS = {
     Optimality.NOT_OPTIMAL: (3, "feasible, but not optimal: a cheaper schedule exists"),
     Optimality.UNDECIDED: (4, "feasible; whether it is optimal is undecided at the time limit"),
 }
+_IN_ORDER_OF_RELEASE = "feasible, with each machine's jobs run in order of release"
+_BEYOND_THE_PROVER = (
+    "feasible; whether it is optimal is undecided. With speeds or release times, the prover "
+    "decides only small instances"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,6 +59,10 @@ def run(options: Namespace) -> int:
         return INFEASIBLE
     answer = verify_optimal(schedule, seconds) if options.optimal else None
     code, status = _ANSWERS[answer]
+    if answer is None and instance.release_times:
+        status = _IN_ORDER_OF_RELEASE
+    elif answer == Optimality.UNDECIDED and is_general(instance):
+        status = _BEYOND_THE_PROVER
     if options.json:
         units = legend.fields("cost", schedule.cost)
         rest = {"status": "feasible", **units, "assignment": schedule.assignment}

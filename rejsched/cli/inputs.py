@@ -25,6 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     machines = group.add_mutually_exclusive_group()
     machines.add_argument("--rates", metavar="1,3,4", help="each machine's energy per unit of time")
     machines.add_argument("--machines", metavar="FILE", help="a table of machines and their rates")
+    speeds = "each machine's speed: at 2, a job takes half its processing time"
+    group.add_argument("--speeds", metavar="1,1,2.5", help=speeds)
     group.add_argument("--budget", metavar="ENERGY", help="the most energy to use, or 'none'")
     price = "the price of a unit of time, for penalties in money: 100 or '100 €/h'"
     parser.add_argument("--time-cost", metavar="PRICE", help=price)
@@ -34,9 +36,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--penalty-column", metavar="HEADER", help="the column of rejection penalties, or 'none'")
     add("--name-column", metavar="HEADER", help="the column of job names")
     add("--quantity-column", metavar="HEADER", help="the column to multiply the times by")
+    add("--release-column", metavar="HEADER", help="the column of release times, or 'none'")
     add("--time-unit", metavar="UNIT", help="of times that state none, and of 1:30: h, min, ...")
     add("--format", choices=FORMATS, help="for a text file of bare numbers")
     add("--rate-column", metavar="HEADER", help="the column of rates in --machines")
+    add("--speed-column", metavar="HEADER", help="the column of speeds in --machines, or 'none'")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the jobs")
     add("--machines-sheet", metavar="NAME", help="the sheet of --machines")
     add("--encoding", metavar="NAME", help="the code page of text files, such as cp1251")
@@ -47,12 +51,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def instance(options: Namespace, energy: Unit | None = None) -> tuple[Instance, Legend]:
     """The instance and its units. `energy` is the unit of any other budgets."""
+    if options.speed_column is not None and (options.machines is None or options.speeds):
+        raise RejschedError("--speed-column: applies only with --machines, and without --speeds")
     given: dict[str, Any] = {}
     if options.rates is not None:
         given = {"rates": measures(options.rates, "--rates"), "machine_names": None}
     elif options.machines is not None:
         table = other_table(options, options.machines_sheet)
-        given = read_machines(options.machines, table, options.rate_column)
+        given = read_machines(options.machines, table, options.rate_column, options.speed_column)
+    if options.speeds is not None:
+        given["speeds"] = measures(options.speeds, "--speeds")
     if options.budget is not None:
         given["energy_budget"] = measure(options.budget, "--budget", infinite=True)
     chosen = {field.name: getattr(options, field.name) for field in fields(TableOptions)}

@@ -5,6 +5,7 @@ import sys
 
 from rejsched.files.legend import Legend, with_unit
 from rejsched.files.timetable import (
+    amount,
     job_labels,
     lanes,
     machine_energies,
@@ -31,12 +32,16 @@ def schedule_text(schedule: Schedule, verdict: str, legend: Legend) -> str:
     ]
     energies = machine_energies(schedule)
     for i, (name, lane) in enumerate(zip(machine_labels(instance), lanes(schedule), strict=True)):
+        names, finish = [jobs[slot.job] for slot in lane], ""
+        if instance.release_times and lane:  # idle time sets these apart from the load
+            names = [f"{jobs[job]} ({amount(start)} to {amount(end)})" for job, start, end in lane]
+            finish = f"ends at {with_unit(lane[-1].end, legend.time)}, "
         lines.append(
-            f"{one_line(name)}: rate {legend.rate_text(instance.rates[i])}, "
-            f"load {with_unit(schedule.loads[i], legend.time)}, "
+            f"{one_line(name)}: {legend.machine_text(instance, i)}, "
+            f"load {with_unit(schedule.loads[i], legend.time)}, {finish}"
             f"energy {with_unit(rounded(energies[i]), legend.energy)}"
         )
-        lines += _listed([jobs[slot.job] for slot in lane])
+        lines += _listed(names)
     return "\n".join(lines)
 
 

@@ -15,6 +15,8 @@ from rejsched.files.quantities import (
     DURATION,
     PENALTY,
     RATE,
+    RELEASE,
+    SPEED,
     Stated,
     conversion_text,
     quantities,
@@ -48,8 +50,10 @@ def convert(
     """
     if not isinstance(budget := fields.get("energy_budget"), Stated):
         fields = fields | {"energy_budget": [math.inf if budget is None else budget]}
-    stated = _stated(fields, _JOBS, options)
-    for wanted in ({"rates": RATE}, {"energy_budget": BUDGET}):
+    released = {} if fields.get("release_times") is None else {"release_times": RELEASE}
+    speeds = [] if fields.get("speeds") is None else [{"speeds": SPEED}]
+    stated = _stated(fields, _JOBS | released, options)
+    for wanted in ({"rates": RATE}, {"energy_budget": BUDGET}, *speeds):
         stated |= _stated(fields, wanted, TableOptions(decimal=options.decimal))
     p, e, legend = _jobs(stated["processing_times"], stated["penalties"], options)
     rates, budget, legend = _energy(stated["rates"], stated["energy_budget"], energy, legend)
@@ -64,8 +68,13 @@ def convert(
         note(f"the rates state no unit of time, and are taken to be per {legend.time}")
     if legend.energy:
         say(f"energy and budget in {legend.energy}")
-    p, e = _decimals(p, e)
-    numbers = {"processing_times": p, "penalties": e, "rates": _decimals(rates)[0]}
+    in_time = {"processing_times": p, "penalties": e}
+    if released:
+        in_time["release_times"] = _releases(stated["release_times"], own, legend.time, options)
+    numbers = dict(zip(in_time, _decimals(*in_time.values()), strict=True))
+    numbers["rates"] = _decimals(rates)[0]
+    if speeds:
+        numbers["speeds"] = stated["speeds"].numbers
     return fields | numbers | {"energy_budget": budget}, legend
 
 
@@ -120,6 +129,30 @@ def _jobs(p: Stated, e: Stated, options: TableOptions) -> tuple[list[Any], list[
         if not in_time and legend.price:
             penalties = _multiplied(penalties, 1 / legend.price)
     return _in(unit, p.numbers, own, p.source), penalties, legend
+
+
+def _releases(
+    releases: Stated, of_jobs: Unit | None, unit: Unit | None, options: TableOptions
+) -> list[Any]:
+    """Release times in `unit`. Those that state none are in `of_jobs`, as the processing times."""
+    if not any(releases.numbers):
+        return releases.numbers
+    source = releases.source
+    own = releases.unit.numerator if releases.unit and releases.unit.symbol else None
+    if own and not unit:
+        raise RejschedError(
+            f"{source} is in {own}, but the processing times state no unit. "
+            f"Give theirs with {flag('time_unit', 'UNIT')}"
+        )
+    if not own and is_multiple(releases.remark):
+        raise RejschedError(f"{source}: {shown(releases.remark)} is no known unit. Try h or min")
+    if not own and releases.remark:
+        note(f"{source}: {shown(releases.remark)} is no known unit, so it is ignored")
+    own = own or options.unit_of_time
+    if not own and unit:
+        own = of_jobs.numerator if of_jobs and of_jobs.kind == TIME else unit
+        note(f"{source} states no unit, and is taken to be in {own}, as the processing times are")
+    return _in(unit, releases.numbers, own, source)
 
 
 def _priced(price: tuple[Number, Unit | None], unit: Unit | None, money: Unit | None) -> Legend:

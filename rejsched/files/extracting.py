@@ -33,7 +33,7 @@ def find_table(
             f"of time. If it is not, use {flag('time_column', 'HEADER')}"
         )
     _say_where(found, [found.header.matches[c.key][0] for c in columns if c.required])
-    return _without_units(_extract(found))
+    return _without_units(_extract(found, columns))
 
 
 def say_columns(table: Table, stated: Mapping[str, Stated]) -> None:
@@ -48,7 +48,7 @@ def say_columns(table: Table, stated: Mapping[str, Stated]) -> None:
 
 
 def note_unused(table: Table, advice: str = "") -> None:
-    """Name the unused columns that seem to hold what the model lacks."""
+    """Name the unused columns that seem to hold what matters to a schedule."""
     unused = table.unused.items()
     if names := [shown(h) for h, c in unused if changes_the_problem(h, c)]:
         columns = "columns {} are" if names[1:] else "column {} is"
@@ -72,7 +72,7 @@ def _say_where(found: Found, required: list[int]) -> None:
         say(f"left out above the table: {rows_text([number for number, _ in above])}")
 
 
-def _extract(found: Found) -> Table:
+def _extract(found: Found, wanted: Sequence[Column]) -> Table:
     header, separator = found.header.cells, found.grid.separator
     positions = {key: matches[0] for key, matches in found.header.matches.items()}
     cells: dict[str, list[Any]] = {key: [] for key in positions}
@@ -106,6 +106,11 @@ def _extract(found: Found) -> Table:
     # A split cell can also push an empty last cell over the edge.
     if separator and width - 1 not in read and len(lengths) > 1 and max(lengths) > width:
         raise RejschedError(_too_long(found, lengths[max(lengths)], max(lengths)))
+    for column in (c for c in wanted if c.key in cells):
+        if column.usable and not column.usable(table.headers[column.key], cells[column.key]):
+            del table.headers[column.key]
+            if filled := [cell for cell in cells.pop(column.key) if cell != ""]:
+                samples[positions[column.key]] = filled[0]
     unused = {header[k]: samples[k] for k in sorted(samples) if k < width and header[k]}
     return replace(table, unused=unused)
 

@@ -1,18 +1,18 @@
 """Recognising columns by their headers, or by their positions."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rejsched.files.grid import Row, text_of
 from rejsched.files.units import COUNT, TIME, Heading, folded, heading, unit_named
 
 _UNIT_CELL = re.compile(r"[(\[][^\d]*[)\]]|(?:in )?(.+)", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1(?:\d\d){1,2}$")
-# What the problem has no place for. The first pattern matches whole words, the second any part.
+# What may change the problem. The first pattern matches whole words, the second any part.
 _UNMODELLED = re.compile(
     r"\b(?:qty|qté|counts?|pcs|pieces|units|amount|copies|repeats|batch(?:es)?|lot size|stk|aantal"
     r"|antal|(?:number|no|num) of|due|dates?|eta|ready|start|end|finish|after|needed by|fecha"
@@ -41,6 +41,7 @@ class Column:
     chosen: str | None = None  # the header or the position that the user named
     advice: str = ""  # another way on, if the column is missing
     is_duration: bool = False  # then its unit, if stated, must be a time, and can identify it
+    usable: Callable[[str, list[Any]], bool] | None = None  # judges its header and its cells
 
     @cached_property
     def ranks(self) -> list[set[str]]:
@@ -113,15 +114,18 @@ def _may_be_duration(head: Heading) -> bool:
 
 
 def changes_the_problem(header: str, cell: object) -> bool:
-    """Whether an unused column, with this first cell, seems to hold what the model lacks."""
+    """Whether an unused column, with this first cell, seems to hold what matters to a schedule."""
     head = heading(header[:100])
     return bool(
         _UNMODELLED.search(" ".join(head.words))
         or _UNMODELLED.search(folded(head.remark))
         or (head.unit and head.unit.kind in (TIME, COUNT))
-        or isinstance(cell, date)
-        or _DATE.match(str(cell))
+        or is_date(cell)
     )
+
+
+def is_date(cell: object) -> bool:
+    return isinstance(cell, date) or bool(_DATE.match(str(cell)))
 
 
 def is_unit(cell: object) -> bool:

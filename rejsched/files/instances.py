@@ -23,6 +23,7 @@ def read(
     *,
     rates: Iterable[Any] | None = None,
     energy_budget: Any = None,
+    speeds: Iterable[Any] | None = None,
     **table_options: Any,
 ) -> Instance:
     """Read an instance from a JSON, CSV, TSV, workbook or P||Cmax file.
@@ -31,15 +32,15 @@ def read(
     ----------
     path
         The file.
-    rates, energy_budget
+    rates, energy_budget, speeds
         Supply what the file lacks, or replace what it has. A budget of ``inf`` is none.
         Texts may state a unit, as in ``"4 kW"`` and ``"500 kWh"``.
     **table_options
         For what a table leaves open: ``time_column``, ``penalty_column``, ``name_column``,
-        ``quantity_column``, ``time_unit``, ``time_cost``, ``format``, ``sheet``, ``encoding``,
-        ``decimal``, ``totals`` and ``skip_rows``. See docs/files.md.
+        ``quantity_column``, ``release_column``, ``time_unit``, ``time_cost``, ``format``,
+        ``sheet``, ``encoding``, ``decimal``, ``totals`` and ``skip_rows``. See docs/files.md.
     """
-    return read_with(path, TableOptions.of(table_options), _given(rates, energy_budget))[0]
+    return read_with(path, TableOptions.of(table_options), _given(rates, energy_budget, speeds))[0]
 
 
 def from_dataframe(
@@ -47,6 +48,7 @@ def from_dataframe(
     *,
     rates: Iterable[Any] | None = None,
     energy_budget: Any = None,
+    speeds: Iterable[Any] | None = None,
     **table_options: Any,
 ) -> Instance:
     """An instance from a pandas DataFrame with a row per job.
@@ -56,7 +58,7 @@ def from_dataframe(
     frame
         The jobs. An index of texts names them, unless a column does. Messages count the rows
         from 0, as ``iloc`` does.
-    rates, energy_budget, **table_options
+    rates, energy_budget, speeds, **table_options
         As in `read`.
     """
     if not hasattr(frame, "iloc") or frame.ndim != 2:
@@ -76,7 +78,7 @@ def from_dataframe(
     grid = Grid(chain([header], zip(*columns, strict=True)), first_row=-1, headed=True)
     options = TableOptions.of(table_options)
     fields = job_table.instance_fields([grid], options)
-    return _instance(fields | _given(rates, energy_budget), options)[0]
+    return _instance(fields, _given(rates, energy_budget, speeds), options)[0]
 
 
 def write(instance: Instance, path: disk.PathLike) -> None:
@@ -102,7 +104,7 @@ def read_with(
 ) -> tuple[Instance, Legend]:
     """`read` with its units. `given` replaces any field, and `energy` is the unit for energy."""
     with disk.about(path) as file:
-        return _instance(_fields(file, options) | given, options, energy)
+        return _instance(_fields(file, options), given, options, energy)
 
 
 def _fields(file: Path, options: TableOptions) -> dict[str, Any]:
@@ -126,18 +128,30 @@ def _fields(file: Path, options: TableOptions) -> dict[str, Any]:
         return job_table.instance_fields(formats.grids(content, by_position), options)
 
 
-def _given(rates: Iterable[Any] | None, energy_budget: Any) -> dict[str, Any]:
+def _given(
+    rates: Iterable[Any] | None, energy_budget: Any, speeds: Iterable[Any] | None
+) -> dict[str, Any]:
     given: dict[str, Any] = {} if rates is None else {"rates": rates, "machine_names": None}
-    return given if energy_budget is None else given | {"energy_budget": energy_budget}
+    others = {"energy_budget": energy_budget, "speeds": speeds}
+    return given | {key: value for key, value in others.items() if value is not None}
 
 
 def _instance(
-    fields: dict[str, Any], options: TableOptions, energy: Unit | None = None
+    own: dict[str, Any], given: dict[str, Any], options: TableOptions, energy: Unit | None = None
 ) -> tuple[Instance, Legend]:
+    fields = own | given
     if "rates" not in fields:
         raise RejschedError(
             "rates: missing. Give each machine's energy rate, with --rates 1,3,4 or "
             "--machines FILE (rates= in Python, rates: in a config)"
         )
     fields, legend = convert(fields, options, energy)
+    if "rates" in given and "speeds" not in given and (speeds := fields.get("speeds")):
+        if len(speeds) != len(fields["rates"]):
+            raise RejschedError(
+                f"speeds: the file has {len(speeds)}, but rates are given for "
+                f"{len(fields['rates'])} machines. Give a speed for each with --speeds "
+                "(speeds= in Python)"
+            )
+        say("the machines keep the file's speeds, in its order")
     return Instance(**fields), legend

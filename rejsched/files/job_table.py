@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
@@ -10,8 +11,19 @@ from rejsched.files.cells import times
 from rejsched.files.extracting import find_table, note_unused, say_columns
 from rejsched.files.grid import Grid, Row
 from rejsched.files.headers import Column, is_no_time
+from rejsched.files.optional_columns import RELEASE_KEY, release_columns
 from rejsched.files.options import TableOptions, flag, note, say
-from rejsched.files.quantities import BUDGET, DURATION, PENALTY, PIECES, RATE, Stated, quantities
+from rejsched.files.quantities import (
+    BUDGET,
+    DURATION,
+    PENALTY,
+    PIECES,
+    RATE,
+    RELEASE,
+    SPEED,
+    Stated,
+    quantities,
+)
 from rejsched.files.table import NAME, Table, rows_text
 from rejsched.files.totals import without_totals
 from rejsched.files.units import heading
@@ -35,6 +47,7 @@ _PENALTY_HEADERS = (
     "penalty cost, penalty if rejected, ej",
 )
 _MACHINE, _RATE, _BUDGET = _BESIDE = ("machine_name", "machine_rate", "energy_budget")
+_SPEED = "machine_speed"  # which may stand with those three
 
 
 def instance_fields(grids: Sequence[Grid], options: TableOptions) -> dict[str, Any]:
@@ -47,15 +60,19 @@ def instance_fields(grids: Sequence[Grid], options: TableOptions) -> dict[str, A
         )
     # All three are needed, so that a job's own "machine rate" is never taken for a machine.
     beside = _machines_beside(table, options) if set(_BESIDE) <= set(table.cells) else {}
-    jobs = table.columns(NAME, _TIME, _PENALTY, _QUANTITY)
+    jobs = table.columns(NAME, _TIME, _PENALTY, _QUANTITY, RELEASE_KEY)
     if beside or NAME in jobs.cells:
-        jobs = jobs.only(jobs.filled())
+        jobs = jobs.only(jobs.columns(NAME, _TIME, _PENALTY, _QUANTITY).filled())
     if not beside:
-        table = table.leaving_unused(*_BESIDE)
+        table = table.leaving_unused(*_BESIDE, _SPEED)
         if len(jobs.rows) < len(table.rows):
             rows = sorted(set(table.rows) - set(jobs.rows))
             say(f"left out for having no name, time or penalty: {rows_text(rows)}")
-    wanted = {_TIME: DURATION, _PENALTY: PENALTY, _QUANTITY: PIECES}
+    if "" in (releases := jobs.cells.get(RELEASE_KEY, [])):
+        say("a job with no release time can start at once")
+        releases = ["0" if cell == "" else cell for cell in releases]
+        jobs = replace(jobs, cells=jobs.cells | {RELEASE_KEY: releases})
+    wanted = {_TIME: DURATION, _PENALTY: PENALTY, _QUANTITY: PIECES, RELEASE_KEY: RELEASE}
     wanted = {key: quantity for key, quantity in wanted.items() if key in jobs.cells}
     jobs, stated = without_totals(jobs, wanted, options, groups=not beside)
     if not jobs.rows and not beside:
@@ -74,7 +91,8 @@ def instance_fields(grids: Sequence[Grid], options: TableOptions) -> dict[str, A
         note_unused(table, f". {advice}")
         for column in filter(_is_per_piece, (p, e)):
             note(f"{column.source} is per piece, and each job is taken to be one piece")
-    return {"processing_times": p, "penalties": e, "job_names": jobs.names(), **beside}
+    fields = {"processing_times": p, "penalties": e, "release_times": stated.get(RELEASE_KEY)}
+    return fields | {"job_names": jobs.names(), **beside}
 
 
 def _columns(options: TableOptions) -> list[Column]:
@@ -88,7 +106,8 @@ def _columns(options: TableOptions) -> list[Column]:
     if options.quantity_column is not None:
         columns.append(Column(_QUANTITY, (), "quantity_column", True, options.quantity_column))
     columns.append(Column(NAME, JOB_HEADERS, "name_column", False, options.name_column))
-    return columns + [Column(key, (key,)) for key in _BESIDE]
+    columns += release_columns(options.release_column)
+    return columns + [Column(key, (key,)) for key in (*_BESIDE, _SPEED)]
 
 
 def _is_per_piece(column: Stated) -> bool:
@@ -102,14 +121,16 @@ def _for_all_pieces(column: Stated, pieces: Stated) -> Stated:
 
 
 def _machines_beside(table: Table, options: TableOptions) -> dict[str, Any]:
-    machines, budgets = table.columns(_MACHINE, _RATE), table.columns(_BUDGET)
+    machines, budgets = table.columns(_MACHINE, _RATE, _SPEED), table.columns(_BUDGET)
     machines, budgets = machines.only(machines.filled()), budgets.only(budgets.filled())
-    rates = quantities(machines, {_RATE: RATE}, options)[_RATE]
+    has_speeds = any(cell != "" for cell in machines.cells.get(_SPEED, ()))
+    stated = quantities(machines, {_RATE: RATE} | ({_SPEED: SPEED} if has_speeds else {}), options)
     budget = quantities(budgets, {_BUDGET: BUDGET}, options)[_BUDGET]
     if len(budget.numbers) > 1:
         raise RejschedError(f"{budgets.where(_BUDGET, 1)}: there can be only one budget")
     return {
-        "rates": rates,
+        "rates": stated[_RATE],
+        "speeds": stated.get(_SPEED),
         "machine_names": machines.names(_MACHINE),
         "energy_budget": budget if budget.numbers else None,
     }
@@ -120,8 +141,10 @@ def instance_rows(instance: Instance) -> list[Row]:
     columns |= {
         "processing_time": instance.processing_times,
         "penalty": instance.penalties,
+        **({"release_time": instance.release_times} if instance.release_times else {}),
         _MACHINE: instance.machine_names or (),
         _RATE: instance.rates,
+        **({_SPEED: instance.speeds} if instance.speeds else {}),
         _BUDGET: () if instance.energy_budget is None else (instance.energy_budget,),
     }
     return [tuple(columns), *zip_longest(*columns.values(), fillvalue="")]

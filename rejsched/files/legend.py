@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from rejsched.files.timetable import amount
 from rejsched.files.units import Unit
+from rejsched.model.instance import Instance
 from rejsched.model.numbers import Number, exact, rounded
 from rejsched.model.schedule import Schedule
 
@@ -32,8 +33,11 @@ class Legend(NamedTuple):
     def money_text(self, time: Number) -> str:
         return f"{amount(self.money(time))} {self.currency or 'in money'}"
 
-    def rate_text(self, rate: Number) -> str:
-        return with_unit(rounded(exact(rate) / self.rate_factor), self.power)
+    def machine_text(self, instance: Instance, machine: int) -> str:
+        """A machine's rate as it was given, and its speed if the instance has speeds."""
+        rate = with_unit(rounded(exact(instance.rates[machine]) / self.rate_factor), self.power)
+        speed = f", speed {amount(instance.speeds[machine])}" if instance.speeds else ""
+        return f"rate {rate}{speed}"
 
     def cost_text(self, schedule: Schedule, in_money: bool = False) -> str:
         cost, makespan, penalty = (

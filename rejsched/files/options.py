@@ -43,6 +43,7 @@ class TableOptions:
     time_unit: str | None = None
     time_cost: str | None = None
     format: str | None = None
+    release_column: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "TableOptions":

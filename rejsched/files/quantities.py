@@ -25,10 +25,13 @@ class Quantity(NamedTuple):
     noun: str
     kinds: tuple[str, ...]  # of the units that its cells may have
     infinite: bool = False
+    adds_up: bool = True  # whether a row of totals would hold its sum
 
 
 DURATION = Quantity("a time", (TIME,))
 PENALTY = Quantity("a time or an amount of money", (TIME, MONEY), infinite=True)
+RELEASE = Quantity("a time", (TIME,), adds_up=False)
+SPEED = Quantity("a relative speed, such as 1.5", (), adds_up=False)
 PIECES = Quantity("a number of pieces", (units.COUNT,))
 RATE = Quantity("a power", (units.ENERGY, MONEY))
 BUDGET = Quantity("an energy", (units.ENERGY, MONEY), infinite=True)
@@ -132,7 +135,7 @@ class _NumberColumn:
 
     def _no_number(self, index: int) -> RejschedError:
         cell, advice = self.cells[index], "Give a number"
-        if self.quantity == DURATION:
+        if self.quantity in (DURATION, RELEASE):
             advice += " or a time such as 90 min"
         if self.quantity == PENALTY:
             advice += " (inf if the job must be accepted)"

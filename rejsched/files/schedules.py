@@ -14,7 +14,7 @@ from rejsched.files.legend import NO_UNITS, Legend
 from rejsched.files.machine_table import MACHINE_HEADERS
 from rejsched.files.options import TableOptions
 from rejsched.files.table import NAME, Table
-from rejsched.files.timetable import job_labels, lanes, machine_labels
+from rejsched.files.timetable import energies_per_work, job_labels, lanes, machine_labels
 from rejsched.model.errors import InfeasibleError, RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance
 from rejsched.model.integer_instance import REJECTED
@@ -62,7 +62,7 @@ def _rows(schedule: Schedule) -> list[Row]:
     instance = schedule.instance
     jobs, rows = job_labels(instance), dict[int, Row]()
     for machine, rate, lane in zip(
-        machine_labels(instance), map(exact, instance.rates), lanes(schedule), strict=True
+        machine_labels(instance), energies_per_work(instance), lanes(schedule), strict=True
     ):
         for job, start, end in lane:
             energy = rounded(rate * exact(instance.processing_times[job]))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.model.instance import Instance, integer_form
+from rejsched.model.instance import Instance, is_general, without_extensions
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.numbers import exact, rounded
 from rejsched.model.schedule import Schedule
@@ -32,9 +32,14 @@ def machine_labels(instance: Instance) -> Sequence[str]:
 
 
 def lanes(schedule: Schedule) -> list[list[Slot]]:
-    """Each machine's jobs, back to back from time 0 in the order of the instance."""
-    problem = integer_form(schedule.instance)
+    """Each machine's jobs, in the order in which it runs them."""
+    problem = without_extensions(schedule.instance)
     slots: list[list[Slot]] = [[] for _ in range(problem.m)]
+    if is_general(schedule.instance):
+        for job, (start, end) in enumerate(zip(schedule.starts, schedule.ends, strict=True)):
+            if start is not None and end is not None:
+                slots[schedule.assignment[job]].append(Slot(job, start, end))
+        return [sorted(lane, key=lambda slot: (slot.start, slot.end)) for lane in slots]
     loads = [0] * problem.m
     for job, (machine, p) in enumerate(zip(schedule.assignment, problem.p.tolist(), strict=True)):
         if machine != REJECTED:
@@ -44,11 +49,17 @@ def lanes(schedule: Schedule) -> list[list[Slot]]:
     return slots
 
 
+def energies_per_work(instance: Instance) -> list[Fraction]:
+    """What each machine uses for one unit of processing time: its rate over its speed."""
+    machines = zip(instance.rates, instance.speeds or [1] * instance.m, strict=True)
+    return [exact(rate) / exact(speed) for rate, speed in machines]
+
+
 def machine_energies(schedule: Schedule) -> list[Fraction]:
-    problem = integer_form(schedule.instance)
+    problem = without_extensions(schedule.instance)
     loads = problem.loads(np.array(schedule.assignment, dtype=np.int64))
-    rates = schedule.instance.rates
-    return [exact(rate) * load * problem.unit for rate, load in zip(rates, loads, strict=True)]
+    rates = energies_per_work(schedule.instance)
+    return [rate * load * problem.unit for rate, load in zip(rates, loads, strict=True)]
 
 
 def one_line(name: str) -> str:

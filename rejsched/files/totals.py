@@ -51,7 +51,8 @@ def without_totals(
     labelled |= {k for k in headings if any(table.cells[key][k] == "" for key in wanted)}
     rest = table.without(labelled)
     stated = quantities(rest, wanted, options)
-    columns = [np.nan_to_num(np.fromiter(c.numbers, float), posinf=0) for c in stated.values()]
+    summed = [column for key, column in stated.items() if wanted[key].adds_up]
+    columns = [np.nan_to_num(np.fromiter(c.numbers, float), posinf=0) for c in summed]
     sums = _by_label(rest, columns, _with_a_root(rest) if labelled else suspects)
     if groups:
         sums |= _subtotals(rest, columns, known=sums)

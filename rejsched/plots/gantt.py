@@ -69,10 +69,27 @@ def _draw_lanes(axes: Axes, schedule: Schedule, slots: list[list[Slot]], legend:
     names, ticks = machine_labels(instance), range(0, instance.m, -(-instance.m // _MOST_TICKS))
     axes.set_yticks(
         ticks,
-        [f"{label(names[i], 24)} (rate {legend.rate_text(instance.rates[i])})" for i in ticks],
+        [f"{label(names[i], 24)} ({legend.machine_text(instance, i)})" for i in ticks],
     )
     axes.set(xlim=(0, 1.01 * schedule.makespan or 1), ylim=(instance.m - 0.5, -0.5))
     axes.set_title(f"Accepted: {len(schedule.accepted):,} of {instance.n:,} jobs")
+    if instance.release_times:
+        _draw_waits(axes, slots)
+
+
+def _draw_waits(axes: Axes, slots: list[list[Slot]]) -> None:
+    """Hatch the time in which a machine waits for its next job to be released."""
+    waits = [
+        (i, free, slot.start)
+        for i, lane in enumerate(slots)
+        for free, slot in zip([0, *(slot.end for slot in lane)], lane, strict=False)
+        if slot.start > free
+    ]
+    if waits:
+        axes.add_collection(
+            _bars(waits, facecolor="none", edgecolor="#BBBBBB", linewidth=0, hatch="///", zorder=0)
+        )
+        axes.set_title("Hatched: idle until a release", loc="right", color=GREY, size=8)
 
 
 def _name_jobs(axes: Axes, schedule: Schedule, slots: list[list[Slot]]) -> None:

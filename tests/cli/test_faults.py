@@ -123,7 +123,10 @@ def test_the_workshop(run):
 @pytest.mark.parametrize(
     ("table", "said"),
     [
-        ("Machine,Power,Count,Speed\na,4,2,1.5", "'Count' and 'Speed' are not used"),
+        ("Machine,Power,Count,Speed\na,4,2,1.5", "column 'Count' is not used"),
+        ("Machine,Power,Speed (rpm)\na,4,8000", "'Speed (rpm)' holds no relative speeds"),
+        ("Machine,Power,Speed\na,4,150 %", "'Speed' holds no relative speeds"),
+        ("Machine,Power,Speed\na,4,1\nb,4,0", "row 3, column 'Speed': 0 is not positive"),
         ("Machine,Rate (pcs/h)\na,4", "no energy rate"),
         ("Machine,Power\na,4 kW\nb,7 kWh", "'7 kWh' is in another unit"),
     ],
