@@ -9,7 +9,7 @@ from typing import Any
 
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
-from rejsched.model.features import PAPER_PROBLEM, Feature, features_of
+from rejsched.model.features import GENERAL_PROBLEM, PAPER_PROBLEM, Feature, features_of
 from rejsched.model.instance import Instance
 from rejsched.model.result import Outcome
 
@@ -115,8 +115,9 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorith
     Algorithm("greedy", "greedy", "a practitioner's heuristic", None),
     Algorithm("exact", "exact.solver", "exact solver made for this problem", 1),
     Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
-              _SOLVERS),
-    Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),
+              _SOLVERS, handles=GENERAL_PROBLEM),
+    Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1,
+              handles=GENERAL_PROBLEM),
     Algorithm("list", "list_scheduling", "Graham's list scheduling", 2, less_over_m=1,
               handles=frozenset({Feature.UNEQUAL_RATES})),
     Algorithm("lpt", "lpt", "Graham's longest processing time first", Fraction(4, 3),

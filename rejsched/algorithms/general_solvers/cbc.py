@@ -117,7 +117,7 @@ def _line_buffered() -> tuple[int, int]:
 
 
 def _values(lines: list[str], model: Model) -> Floats:
-    values = np.zeros(model.makespan + 1)
+    values = np.zeros(model.variables)
     for line in lines:
         _, name, value, *_ = line.replace("**", "").split()
         values[pulp_bridge.variable_index(name)] = float(value)

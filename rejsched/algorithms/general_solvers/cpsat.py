@@ -4,11 +4,10 @@ from importlib.util import find_spec
 
 from rejsched.algorithms.general_solvers.isolation import keep_ready
 from rejsched.algorithms.general_solvers.model import ExtraRows
-from rejsched.algorithms.general_solvers.rounding import Range
+from rejsched.algorithms.general_solvers.rounding import AnyInstance, Range
 from rejsched.algorithms.general_solvers.search import Call, Solver, solve_with
 from rejsched.model.deadline import Deadline
 from rejsched.model.errors import SolverError
-from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 #: CP-SAT reasons in 64-bit integers, but reports its bound as a float.
@@ -31,6 +30,6 @@ def start_process() -> None:
     keep_ready(CPSAT.module)
 
 
-def cpsat(problem: IntegerInstance, deadline: Deadline) -> Outcome:
+def cpsat(problem: AnyInstance, deadline: Deadline) -> Outcome:
     """Constraint programming on one worker, with no gap tolerated."""
     return solve_with(CPSAT, problem, deadline)

@@ -22,7 +22,7 @@ def run_highs(call: Call) -> bool:
     columns = [pulp_bridge.variable_index(name) for name in highs.getLp().col_names_]
 
     def found(solution: Any) -> None:
-        values = np.zeros(call.model.makespan + 1)
+        values = np.zeros(call.model.variables)
         values[columns] = solution
         call.found(values)
 

@@ -5,11 +5,10 @@ from rejsched.algorithms.general_solvers.cbc import run_cbc
 from rejsched.algorithms.general_solvers.highs import run_highs
 from rejsched.algorithms.general_solvers.isolation import keep_ready
 from rejsched.algorithms.general_solvers.model import ExtraRows
-from rejsched.algorithms.general_solvers.rounding import Range
+from rejsched.algorithms.general_solvers.rounding import AnyInstance, Range
 from rejsched.algorithms.general_solvers.search import Solver, solve_with
 from rejsched.model.deadline import Deadline
 from rejsched.model.errors import SolverError
-from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 
 #: Floating-point solvers accept small violations, which larger numbers blow up to whole units.
@@ -24,7 +23,7 @@ def start_process() -> None:
     keep_ready(__name__)
 
 
-def milp(problem: IntegerInstance, deadline: Deadline, solver: str) -> Outcome:
+def milp(problem: AnyInstance, deadline: Deadline, solver: str) -> Outcome:
     """Branch and cut on one thread, with no gap tolerated."""
     if solver == "cbc" and pulp_bridge.CBC is None:
         raise SolverError("milp: CBC is missing. Run: pip install 'pulp[cbc]'")

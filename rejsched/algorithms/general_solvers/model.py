@@ -27,12 +27,19 @@ class ExtraRows(NamedTuple):
     job_bounds: bool = False
 
 
+class Auxiliary(NamedTuple):
+    """A variable that follows from the assignment: a binary, or else a time."""
+
+    name: str
+    is_binary: bool
+
+
 @dataclass(frozen=True)
 class Model:
     """Minimise makespan plus penalties.
 
     Variables are numbered: for each job a binary per machine and one for rejection, then the
-    makespan.
+    makespan, then any auxiliary ones.
     """
 
     p: Sequence[float]
@@ -52,6 +59,19 @@ class Model:
     def makespan(self) -> int:
         return self.binaries
 
+    @property
+    def auxiliaries(self) -> list[Auxiliary]:
+        return []
+
+    @property
+    def variables(self) -> int:
+        return self.makespan + 1 + len(self.auxiliaries)
+
+    @property
+    def horizon(self) -> float:
+        """No schedule ends later."""
+        return sum(self.p)
+
     def runs(self, job: int, machine: int) -> int:
         return job * (self.m + 1) + machine
 
@@ -70,13 +90,9 @@ class Model:
             yield f"once_{j + 1}", [(self.runs(j, i), 1) for i in range(self.m + 1)], "==", 1
             if self.must[j]:
                 yield f"must_{j + 1}", [(self.rejects(j), 1)], "==", 0
-            if self.extra.job_bounds and (p := self.p[j]):
-                yield f"job_{j + 1}", [(self.rejects(j), -p), (self.makespan, -1)], "<=", -p
-        for i in range(self.m):
-            yield f"load_{i + 1}", [*self.load(i), (self.makespan, -1)], "<=", 0
-            if self.extra.ordered_loads and i and any(self.p):
-                before = [(variable, -p) for variable, p in self.load(i - 1)]
-                yield f"order_{i + 1}", [*self.load(i), *before], "<=", 0
+            if self.extra.job_bounds:
+                yield from self.job_bound(j)
+        yield from self.machine_rows()
         energy = [
             (self.runs(j, i), used)
             for i, row in enumerate(self.energies)
@@ -88,6 +104,17 @@ class Model:
         for k, cut in enumerate(self.cuts):
             terms: Terms = [(variable, 1) for choice in cut for variable in choice]
             yield f"cut_{k + 1}", terms, "<=", len(cut) - 1
+
+    def job_bound(self, job: int) -> Iterator[Row]:
+        if p := self.p[job]:
+            yield f"job_{job + 1}", [(self.rejects(job), -p), (self.makespan, -1)], "<=", -p
+
+    def machine_rows(self) -> Iterator[Row]:
+        for i in range(self.m):
+            yield f"load_{i + 1}", [*self.load(i), (self.makespan, -1)], "<=", 0
+            if self.extra.ordered_loads and i and any(self.p):
+                before = [(variable, -p) for variable, p in self.load(i - 1)]
+                yield f"order_{i + 1}", [*self.load(i), *before], "<=", 0
 
     def assignment(self, values: Floats) -> Indices:
         """The schedule nearest to a solver's values."""

@@ -46,9 +46,12 @@ def run_cpsat(call: Call) -> bool:
 
 
 def _build(model: Model) -> Any:
-    built, work = cp_model.CpModel(), sum(model.p)
+    built, horizon = cp_model.CpModel(), model.horizon
     variables = [built.new_bool_var("") for _ in range(model.binaries)]
-    variables.append(built.new_int_var(0, work, ""))
+    variables.append(built.new_int_var(0, horizon, ""))
+    variables += [
+        built.new_int_var(0, 1 if is_binary else horizon, "") for _, is_binary in model.auxiliaries
+    ]
 
     def total(terms: Terms) -> Any:
         indices, weights = zip(*terms, strict=True)

@@ -17,7 +17,7 @@ CBC: str | None = pulp.COIN_CMD(path=_bundled).available() or pulp.COIN_CMD().av
 
 def write_for_solver(model: Model, path: Path) -> None:
     """An MPS file of a whole-number model, with names that fit the format's eight characters."""
-    names = [f"v{index:07}" for index in range(model.makespan + 1)]
+    names = [f"v{index:07}" for index in range(model.variables)]
     _build(model, names, for_solver=True).writeMPS(str(path))
 
 
@@ -30,7 +30,7 @@ def write_for_reader(model: Model, path: Path) -> None:
     names = []
     for job in range(1, len(model.p) + 1):
         names += [*(f"run_{job}_{i + 1}" for i in range(model.m)), f"reject_{job}"]
-    names.append("makespan")
+    names += ["makespan", *(variable.name for variable in model.auxiliaries)]
     built = _build(model, names, for_solver=False)
     (built.writeLP if path.suffix.lower() == ".lp" else built.writeMPS)(str(path))
 
@@ -39,9 +39,13 @@ def _build(model: Model, names: list[str], *, for_solver: bool) -> pulp.LpProble
     built = pulp.LpProblem("rejsched", pulp.LpMinimize)
     variables = [built.add_variable(name, 0, 1, "Binary") for name in names[: model.binaries]]
     if not for_solver:
-        variables.append(built.add_variable(names[-1], 0))
+        variables.append(built.add_variable(names[model.makespan], 0))
     else:  # a whole objective lets the solver close a gap below 1
-        variables.append(built.add_variable(names[-1], 0, sum(model.p) + 1, "Integer"))
+        variables.append(built.add_variable(names[model.makespan], 0, model.horizon + 1, "Integer"))
+    for name, (_, is_binary) in zip(names[model.makespan + 1 :], model.auxiliaries, strict=True):
+        variables.append(
+            built.add_variable(name, 0, 1, "Binary") if is_binary else built.add_variable(name, 0)
+        )
 
     def total(terms: Terms) -> pulp.LpAffineExpression:
         return pulp.lpSum(variables[index] * value for index, value in terms)

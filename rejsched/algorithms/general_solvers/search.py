@@ -9,11 +9,11 @@ from pathlib import Path
 from rejsched.algorithms.general_solvers import cuts
 from rejsched.algorithms.general_solvers.isolation import ProcessDied, isolated
 from rejsched.algorithms.general_solvers.model import MOST_PAIRS, Cut, ExtraRows, Model
-from rejsched.algorithms.general_solvers.rounding import Range, Rounded, rounded
+from rejsched.algorithms.general_solvers.rounding import AnyInstance, Range, Rounded, rounded
 from rejsched.algorithms.general_solvers.serving import Publish
 from rejsched.model.deadline import Deadline
 from rejsched.model.errors import SolverError
-from rejsched.model.integer_instance import Floats, IntegerInstance
+from rejsched.model.integer_instance import Floats
 from rejsched.model.result import LOST_SCHEDULE, Outcome
 
 #: Taken off a solver's bound, in the model's units, before it is raised to a whole number.
@@ -50,7 +50,7 @@ class Solver:
     extra_up_to: int = 50  # jobs. With more, extra rows can keep a solver from any good schedule.
 
 
-def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> Outcome:
+def solve_with(solver: Solver, problem: AnyInstance, deadline: Deadline) -> Outcome:
     """The solver's best verified schedule, or the fallback if it finds none in time.
 
     A solver that fails before it has a schedule or a proof raises `SolverError`.
@@ -88,7 +88,7 @@ def solve_with(solver: Solver, problem: IntegerInstance, deadline: Deadline) -> 
 
 
 def _search(
-    solver: Solver, problem: IntegerInstance, deadline: Deadline, folder: Path, publish: Publish
+    solver: Solver, problem: AnyInstance, deadline: Deadline, folder: Path, publish: Publish
 ) -> None:
     search = _CheckedSolve(solver, problem, folder, publish)
     try:
@@ -99,7 +99,7 @@ def _search(
 
 class _CheckedSolve:
     def __init__(
-        self, solver: Solver, problem: IntegerInstance, folder: Path, publish: Publish
+        self, solver: Solver, problem: AnyInstance, folder: Path, publish: Publish
     ) -> None:
         self.solver, self.problem, self.folder, self.publish = solver, problem, folder, publish
         self.best = self.last = problem.fallback()
@@ -132,7 +132,7 @@ class _CheckedSolve:
     def rule_out_last(self, model: Model) -> None:
         """Rounding hid the true energy or cost of the model's optimum."""
         problem, last = self.problem, self.last
-        if problem.energy(problem.loads(last)) > problem.budget:
+        if cuts.is_over_budget(problem, last):
             self.cuts.append(cuts.over_budget(problem, model, last))
         elif problem.cost(last) is None:
             raise SolverFailed("the solver rejected a job that must be accepted")
