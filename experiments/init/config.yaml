@@ -13,6 +13,8 @@ instances:
     n: [10, 20, 40]    # jobs
     m: [2, 4]          # machines
     tightness: 0.5     # of the energy budget; null for none
+    # speeds: mixed        # machines of speeds 1 to 4
+    # release_spread: 0.8  # jobs arrive over this share of the time that they need
     repeats: 2         # independent instances of each combination
   # Your own files, with known optima as "name value" lines or as a CSV table:
   # - {files: data/*.txt, optima: best-known.txt}

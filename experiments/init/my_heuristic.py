@@ -13,6 +13,7 @@ def noisy_greedy(
 ) -> tuple[list[int], dict[str, int]]:
     """Take the jobs by falling penalty per unit of time, in an order that `noise` disturbs.
 
+    It is for the paper's problem, and reads neither `instance.speeds` nor `instance.release_times`.
     Draw all random numbers from `rng`. The dict is optional, and is stored as the run's `stats`.
     """
     # Fractions, since the budget is checked exactly and floats can overshoot it.
