@@ -33,7 +33,10 @@ def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab, source):
     assert merge.main([str(source), "--output", str(lab.out), "--no-report"]) == 0
     assert read_provenance(lab.out)["format_version"] == 2
     for name, new in {
-        "runs": ["best_guess_bound", "trial", "claimed_guarantee"],
+        "runs": [
+            *("best_guess_bound", "trial", "claimed_guarantee"),
+            *("trial_seed", "claim", "sweep", "modules"),
+        ],
         "instances": ["speeds", "release_times", "verified", "verification"],
     }.items():
         old, merged = (pq.read_table(folder / f"{name}.parquet") for folder in (source, lab.out))
@@ -51,6 +54,17 @@ def test_a_folder_of_format_1_resumes(lab, inline):
     assert inline.count() == 0
     pd.testing.assert_frame_equal(lab.runs, before)
     assert list(pd.read_parquet(lab.out / "instances.parquet").verified) == ["optimal"] * 2
+
+
+def test_a_scheme_stored_without_the_option_search_counts_as_old_code(lab, inline):
+    lab.run(SMALL + "algorithms: {name: approx2, search: first}\n")
+    assert "0 stored" in lab.run(SMALL + "algorithms: approx2\n", "--ignore-code-changes")
+    table = pq.read_table(file := lab.out / "runs.parquet")
+    old = [['{"exhaustive": false}'] * len(table)]
+    place = table.column_names.index("options")
+    pq.write_table(table.set_column(place, table.field(place), old), file)
+    shutil.rmtree(lab.out / "stale")
+    assert "4 runs are reused although" in lab.run(None, "--ignore-code-changes")
 
 
 def test_format_2_needs_all_its_columns(lab):
