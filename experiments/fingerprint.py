@@ -71,9 +71,12 @@ def user_sources(name: str, folder: Path) -> dict[str, bytes]:
 
 def _closure(name: str) -> dict[str, Path]:
     """The modules that `name` imports, within rejsched and beside a user's module."""
-    algorithms = {key: f"rejsched.algorithms.{entry.module}" for key, entry in ALGORITHMS.items()}
+    algorithms = {
+        key: [f"rejsched.algorithms.{own}" for own in (entry.module, entry.general_module) if own]
+        for key, entry in ALGORITHMS.items()
+    }
     root = _user_root(name) if is_user_algorithm(name) else None
-    waiting = [algorithms.get(name, name.partition(":")[0])]
+    waiting = [*algorithms.get(name, [name.partition(":")[0]])]
     own_package = waiting[0].partition(".")[0]
     installed = root is not None and root.name in ("site-packages", "dist-packages")
     files: dict[str, Path] = {}
@@ -92,7 +95,7 @@ def _closure(name: str) -> dict[str, Path]:
             files[module] = file
             waiting += _imports(module, file)
             if root and module == "rejsched.solving":  # which imports algorithms by name
-                waiting += algorithms.values()
+                waiting += [own for modules in algorithms.values() for own in modules]
     return files
 
 

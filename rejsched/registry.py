@@ -2,15 +2,15 @@
 
 import importlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
 
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
-from rejsched.model.features import PAPER_PROBLEM, Feature, features_of
-from rejsched.model.instance import Instance
+from rejsched.model.features import GENERAL_PROBLEM, PAPER_PROBLEM, Feature, features_of
+from rejsched.model.instance import Instance, is_general
 from rejsched.model.result import Outcome
 
 
@@ -32,6 +32,7 @@ class Algorithm:
     few_machines: bool = False  # whether its time is exponential in m
     proof: str | None = None  # the module of `rejsched.audit` with a function of its name
     less_over_m: int | Fraction = 0  # the factor is lower by this over the number of machines
+    general_module: str | None = None  # instead of `module`, for speeds or release times
 
     @property
     def is_scheme(self) -> bool:
@@ -57,6 +58,12 @@ class Algorithm:
             return None
         slack = unit_fraction(epsilon) if self.takes_epsilon and epsilon else Fraction(0)
         return self.base + slack - (Fraction(self.less_over_m, m) if m else 0)
+
+    def for_instance(self, instance: Instance) -> "Algorithm":
+        """The declaration whose `load` gives the function for this instance."""
+        if self.general_module and is_general(instance):
+            return replace(self, module=self.general_module)
+        return self
 
     def load(self) -> Callable[..., Outcome]:
         """Import the function, which compiles its kernels, and start any process that it needs.
@@ -95,6 +102,10 @@ class Algorithm:
                 )
 
 
+def _also_general(module: str) -> dict[str, Any]:
+    return {"handles": GENERAL_PROBLEM, "general_module": module}
+
+
 _PLAIN = {"exhaustive": (False, True)}
 _SCHEME = {**_PLAIN, "search": ("best", "first")}
 _SOLVERS = {"solver": ("cbc", "highs")}
@@ -109,11 +120,15 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorith
     Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _SCHEME,
               proof="own_ptas"),
     Algorithm("dp1", "dp.solver", "the paper's exact dynamic program", 1, False, _PLAIN,
-              few_machines=True),
+              few_machines=True, **_also_general("general_problem.dp")),
     Algorithm("dp2", "dp.solver", "the paper's FPTAS", 1, True, _PLAIN, few_machines=True,
-              proof="trimming"),
-    Algorithm("greedy", "greedy", "a practitioner's heuristic", None),
-    Algorithm("exact", "exact.solver", "exact solver made for this problem", 1),
+              proof="trimming", **_also_general("general_problem.dp")),
+    Algorithm("rounding", "rounding.solver", "this project's rounding of a linear program", 2,
+              proof="thresholds", **_also_general("rounding.general")),
+    Algorithm("greedy", "greedy", "a practitioner's heuristic", None,
+              **_also_general("general_problem.greedy")),
+    Algorithm("exact", "exact.solver", "exact solver made for this problem", 1,
+              **_also_general("general_problem.exact")),
     Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
               _SOLVERS),
     Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),

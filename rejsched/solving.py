@@ -123,7 +123,7 @@ def run_algorithm(
         arguments["epsilon"] = unit_fraction(precision)
     seconds = checked_time_limit(time_limit)
     declared.check_applies(instance)
-    function, problem = declared.load(), algorithm_form(instance)
+    function, problem = declared.for_instance(instance).load(), algorithm_form(instance)
 
     def report(cost: int, lower_bound: int) -> None:
         if progress:

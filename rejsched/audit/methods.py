@@ -4,12 +4,12 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from rejsched.audit import own_ptas, paper_schemes, trimming
+from rejsched.audit import own_ptas, paper_schemes, thresholds, trimming
 from rejsched.audit.record import Record, placement_of
 from rejsched.audit.shared_steps import DeadEnd
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
-from rejsched.model.errors import RejschedError, did_you_mean, shown
-from rejsched.model.instance import Instance, integer_form
+from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
+from rejsched.model.instance import Instance, integer_form, is_general
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.schedule import Schedule
 from rejsched.registry import AUDITED, find
@@ -17,11 +17,16 @@ from rejsched.solving import check_is_instance
 
 METHODS = AUDITED
 
-_MODULES = {"paper_schemes": paper_schemes, "own_ptas": own_ptas, "trimming": trimming}
+_MODULES = {
+    "paper_schemes": paper_schemes,
+    "own_ptas": own_ptas,
+    "trimming": trimming,
+    "thresholds": thresholds,
+}
 
 
 def audit(
-    instance: Instance, schedule: Schedule, method: str, epsilon: float | Fraction | str
+    instance: Instance, schedule: Schedule, method: str, epsilon: float | Fraction | str | None
 ) -> list[dict[str, Any]]:
     """Run an algorithm on the guess that its proof assumes, and evaluate the proof's inequalities.
 
@@ -32,7 +37,7 @@ def audit(
     method
         One of `METHODS`.
     epsilon
-        The algorithm's precision, as in `solve`.
+        The algorithm's precision, as in `solve`. `rounding` ignores it.
 
     Returns
     -------
@@ -44,8 +49,14 @@ def audit(
         raise RejschedError("schedule: expected a rejsched.Schedule of this instance")
     if (name := str(method).lower()) not in METHODS:
         raise RejschedError(f"no audit for {shown(method)}. {did_you_mean(method, METHODS)}")
-    declared, precision = find(name), checked_epsilon(epsilon)
+    declared = find(name)
+    precision = checked_epsilon(epsilon) if declared.takes_epsilon else 1
     declared.check_applies(instance)
+    if is_general(instance):
+        raise NotApplicableError(
+            f"the audit of {name} needs no speeds and no release times. "
+            "Use solve to compare its cost with that of exact."
+        )
     problem = integer_form(instance)
     by_rate = {machine: i for i, machine in enumerate(problem.machines.tolist())}
     optimal = placement_of(by_rate.get(machine, REJECTED) for machine in schedule.assignment)

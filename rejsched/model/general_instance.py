@@ -80,6 +80,13 @@ class GeneralInstance:
             energy_unit=energy_unit,
         )
 
+    @classmethod
+    def of_paper(cls, problem: IntegerInstance) -> "GeneralInstance":
+        """The paper's problem, in the same units and with the same order of machines."""
+        jobs = problem.lengths, [0] * problem.n, problem.penalties, problem.must
+        machines = [1] * problem.m, list(problem.rates), problem.budget, problem.machines
+        return cls(*jobs, *machines, problem.unit, problem.unit * problem.rate_unit)
+
     @property
     def n(self) -> int:
         return len(self.lengths)
@@ -92,6 +99,23 @@ class GeneralInstance:
     def by_release(self) -> list[int]:
         """The jobs in the order in which a machine runs them."""
         return sorted(range(self.n), key=self.releases.__getitem__)
+
+    @cached_property
+    def most_worth_first(self) -> list[int]:
+        """The jobs by falling e/p. Those that must be accepted or take no time come first."""
+        # Two ratios that differ do so by at least 1 / longest², so this key sorts them exactly.
+        fine, jobs = (
+            max(self.lengths, default=0) ** 2,
+            zip(self.lengths, self.penalties, strict=True),
+        )
+        keys = [-(e * fine // p) if p and e != math.inf else -math.inf for p, e in jobs]
+        return sorted(range(self.n), key=keys.__getitem__)
+
+    @cached_property
+    def earliest_ends(self) -> list[int]:
+        """When each job would end if it had the fastest machine to itself."""
+        pace = min(self.paces)
+        return [a + p * pace for p, a in zip(self.lengths, self.releases, strict=True)]
 
     def fallback(self) -> Indices:
         """Reject all that may be rejected, and run the rest on the cheapest machine."""

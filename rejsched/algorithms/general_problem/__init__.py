@@ -1,0 +1,1 @@
+"""The algorithms for speeds and release times. See docs/speeds-and-releases.md."""

@@ -1,0 +1,252 @@
+"""`exact` for speeds and release times: branch on the makespan, then on the accepted set."""
+
+import heapq
+import itertools
+import math
+import time
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from rejsched.algorithms.general_problem.best import BestSoFar
+from rejsched.algorithms.general_problem.floats import in_floats, time_scale
+from rejsched.algorithms.general_problem.fluid import quick_bound
+from rejsched.algorithms.general_problem.greedy import filled, scan_makespans
+from rejsched.algorithms.general_problem.patterns import SUM_ERROR
+from rejsched.algorithms.general_problem.placing import SetPlacer
+from rejsched.algorithms.general_problem.window import MakespanWindow
+from rejsched.model.deadline import Deadline, noting_limit
+from rejsched.model.general_instance import GeneralInstance
+from rejsched.model.integer_instance import Floats, Indices, Mask
+from rejsched.model.result import Outcome
+
+_WHOLE_JOBS, _MOST_WHOLE_JOBS = 12, 192
+_CUTS_PER_WINDOW = 4
+_CUT_SHARE = 0.5  # of the time in the tree
+_SPLITS, _NODES = 150, 20_000  # of the first attempt to place a set
+
+
+def exact(
+    problem: GeneralInstance, deadline: Deadline, gap: float = 0, start: Indices | None = None
+) -> Outcome:
+    """A schedule within `gap` of the optimum, or at the deadline the best one so far.
+
+    It costs no more than the feasible assignment `start`, and comes with a proven bound.
+    """
+    best = BestSoFar(problem, deadline)
+    if start is not None:
+        best.offer(start)
+    with noting_limit(best.stats):
+        deadline.check()
+        MakespanSearch(best, 1 + Fraction(str(gap))).run()
+    return best.outcome()
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """The schedules with a makespan from `low` to `high` that keep to these decisions."""
+
+    window: MakespanWindow
+    low: int
+    high: int
+    accepted: Mask
+    rejected: Mask
+    is_root: bool = False  # of its window
+    effort: int = 0  # the attempts so far to place its set, once every job is decided
+
+
+class MakespanSearch:
+    """Best-first search. Sets that are hard to place wait, and get half of the time."""
+
+    def __init__(self, best: BestSoFar, factor: Fraction) -> None:
+        self.best, self.factor, self.problem = best, factor, best.problem
+        self.jobs, self.scale = in_floats(best.problem), time_scale(best.problem)
+        self.placer = SetPlacer(best.problem, self.jobs, best.deadline)
+        self.open: list[tuple[int, int, Subproblem]] = []
+        self.waiting: list[tuple[int, int, Subproblem]] = []
+        self.tickets = itertools.count(0, -1)  # among equal bounds, the newest comes first
+        self.near = np.zeros(best.problem.n), 0.0  # the latest prices
+        self.open_seconds = self.waiting_seconds = self.cut_seconds = 0.0
+        self.whole_jobs = _WHOLE_JOBS
+        best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
+
+    def run(self) -> None:
+        best, problem = self.best, self.problem
+        best.raise_bound(quick_bound(problem))
+        scan_makespans(best, self.jobs)
+        horizon = max(problem.releases, default=0) + sum(problem.lengths) * max(problem.paces)
+        self._open_window(best.bound, 0, min(best.cost, horizon))
+        while True:
+            least = [queue[0][0] for queue in (self.open, self.waiting) if queue]
+            best.raise_bound(min([best.cost, *least]))
+            if best.is_within(self.factor):
+                return
+            best.deadline.check()
+            start = time.perf_counter()
+            can_expand, can_resume = (q and q[0][0] < best.cost for q in (self.open, self.waiting))
+            if can_resume and (not can_expand or self.waiting_seconds < self.open_seconds):
+                self._resume()
+                self.waiting_seconds += time.perf_counter() - start
+            else:
+                bound, _, node = heapq.heappop(self.open)
+                is_one_set = (node.accepted | node.rejected).all()
+                (self._try_set if is_one_set else self._expand)(bound, node)
+                best.stats["nodes"] += 1
+                self.open_seconds += time.perf_counter() - start
+
+    def _push(self, bound: int, node: Subproblem) -> None:
+        if bound < self.best.cost and node.low <= node.high:
+            queue = self.waiting if node.effort else self.open
+            heapq.heappush(queue, (bound, next(self.tickets), node))
+
+    def _open_window(self, bound: int, low: int, high: int) -> None:
+        if low <= high:
+            window = MakespanWindow(self.problem, self.jobs, low, high, bound)
+            if not (window.late & self.problem.must).any():
+                self._push(
+                    bound, Subproblem(window, low, high, self.problem.must, window.late, True)
+                )
+
+    def _whole(self, bound: float) -> int:
+        """A float bound as a cost, which is a whole number."""
+        return math.ceil(Fraction(bound) * self.scale) if self.scale > 1 else math.ceil(bound)
+
+    def _to_beat(self) -> float:
+        """A float bound above this leaves no cheaper schedule."""
+        return math.nextafter((self.best.cost - 1) / self.scale, math.inf)
+
+    def _expand(self, bound: int, node: Subproblem) -> None:
+        """Bound the node with its window's cuts. Then add a cut, halve the window, or branch."""
+        window, steps = node.window, node.window.steps(node.low, node.high)
+        by_cut = window.bounds(node.accepted, node.rejected, steps)
+        bounds = by_cut.max(axis=0)
+        step = int(bounds.argmin())
+        if (own := self._whole(bounds[step])) > bound:
+            return self._push(own, node)
+        lows, highs, cut = window.lows[steps], window.highs[steps], int(by_cut[:, step].argmax())
+        first, last = np.flatnonzero(bounds <= max(self._to_beat(), bounds[step]))[[0, -1]]
+        node = replace(node, low=lows[first], high=highs[last])
+        if self._wants_cut(node, steps.start + step):
+            self._add_cut(node, steps.start + (step if cut else (first + last) // 2), cut)
+            return self._push(bound, node)
+        if window.is_wide:
+            middle = (first + last + 1) // 2
+            for part in (slice(first, middle), slice(middle, last + 1)):
+                if part.start < part.stop:
+                    least = max(bound, self._whole(bounds[part].min()))
+                    self._open_window(least, lows[part][0], highs[part][-1])
+            return None
+        # Branch only at the makespans where this cut is nearly as strong as at the best step.
+        weak = np.flatnonzero(
+            by_cut[cut] < bounds[step] - 0.2 * abs(self._to_beat() - bounds[step])
+        )
+        first = weak[weak < step].max(initial=first - 1) + 1
+        last = weak[weak > step].min(initial=last + 1) - 1
+        self._push(bound, replace(node, high=lows[first] - 1))
+        self._push(bound, replace(node, low=highs[last] + 1))
+        node = replace(node, low=lows[first], high=highs[last], is_root=False)
+        return self._branch(bound, node, window.prices[cut], by_cut[cut, first : last + 1].min())
+
+    def _wants_cut(self, node: Subproblem, step: int) -> bool:
+        window = node.window
+        if node.is_root and len(window.solved) < (2 if window.is_wide else _CUTS_PER_WINDOW):
+            return step not in window.solved
+        return not window.is_wide and self.cut_seconds < _CUT_SHARE * self.open_seconds
+
+    def _add_cut(self, node: Subproblem, step: int, cut: int) -> None:
+        window, start, penalties = node.window, time.perf_counter(), self.jobs.penalties
+        spare = self._to_beat() - window.times[step] - penalties[node.rejected].sum()
+        window.add_cut(
+            window.highs[step],
+            np.where(node.accepted, np.inf, np.where(node.rejected, 0, penalties)),
+            0 if window.is_wide else self.whole_jobs,
+            (window.prices[cut], window.energy_prices[cut]) if cut else self.near,
+            np.inf if node.is_root else spare,
+            self.best.deadline,
+        )
+        self.best.stats["cuts"] += 1
+        if node.is_root:
+            window.solved.add(step)
+            self.near = window.prices[-1], window.energy_prices[-1]
+            self._follow_prices(window, window.highs[step])
+        self.cut_seconds += time.perf_counter() - start
+
+    def _follow_prices(self, window: MakespanWindow, makespan: int) -> None:
+        """Rank the jobs by penalty over their latest price, and place as many as fit."""
+        ranked = np.argsort(window.prices[-1] / np.maximum(self.jobs.penalties, 1e-200))
+        ranked = ranked[~window.late[ranked]]
+        self.best.offer(filled(self.jobs, ranked, makespan / self.scale)[1])
+
+    def _branch(self, bound: int, node: Subproblem, prices: Floats, base: float) -> None:
+        """Split into the set that the prices prefer, and for each job the sets that first differ there.
+
+        `base` is the cut's bound on the node. Deciding a job against its price adds the difference.
+        """
+        penalties = self.jobs.penalties
+        free = np.flatnonzero(~(node.accepted | node.rejected))
+        regrets = np.abs(penalties[free] - prices[free])
+        regrets -= SUM_ERROR * (penalties[free] + prices[free] + abs(base))
+        accepted, rejected = node.accepted.copy(), node.rejected.copy()
+        prefers = penalties >= prices
+        hopeless = base + regrets > self._to_beat()
+        accepted[free[hopeless]], rejected[free[hopeless]] = (
+            prefers[free[hopeless]],
+            ~prefers[free[hopeless]],
+        )
+        for k in sorted(np.flatnonzero(~hopeless), key=lambda k: -regrets[k]):
+            job = free[k]
+            accepted[job], rejected[job] = not prefers[job], prefers[job]
+            other = replace(node, accepted=accepted.copy(), rejected=rejected.copy())
+            self._push(max(bound, self._whole(base + regrets[k])), other)
+            accepted[job], rejected[job] = prefers[job], not prefers[job]
+        self._push(bound, replace(node, accepted=accepted, rejected=rejected))
+
+    def _resume(self) -> None:
+        """Work on the waiting set that has had the least effort, and among those the least bound."""
+        self.waiting = [entry for entry in self.waiting if entry[0] < self.best.cost]
+        lowest = min(self.waiting)
+        entry = min(
+            self.waiting, key=lambda entry: (entry[2].effort - 2 * (entry is lowest), entry[0])
+        )
+        self.waiting.remove(entry)
+        heapq.heapify(self.waiting)
+        self._try_set(entry[0], entry[2])
+
+    def _try_set(self, bound: int, node: Subproblem) -> None:
+        """Narrow the makespans at which this set could beat the best schedule."""
+        problem, window, accepted, effort = self.problem, node.window, node.accepted, node.effort
+        penalty = sum(problem.penalties[j] for j in np.flatnonzero(node.rejected).tolist())
+        ends = (problem.earliest_ends[j] for j in np.flatnonzero(accepted & window.ending).tolist())
+        low = max(node.low, window.least_makespan(accepted), *ends)
+        high = min(node.high, self.best.cost - penalty - 1)
+        if low > high or (low + penalty > bound and not effort):
+            return self._push(low + penalty, replace(node, low=low, high=high))
+        self.best.stats["sets_tried"] += not effort
+        targets = iter([high, low])
+        floor = low  # below this, nothing was found this time
+        while floor <= high:
+            target = next(targets, (floor + high) // 2)
+            found = self.placer.by_splitting(accepted, target, _SPLITS << min(effort, 8))
+            if found is None or not self.best.offer(found):
+                answer = self.placer.by_branching(accepted, target, _NODES << 2 * effort)
+                if not isinstance(answer, bool):
+                    self.best.offer(answer)
+                else:
+                    low, floor = target + 1 if answer else low, target + 1
+            high = min(high, self.best.cost - penalty - 1)
+        if (
+            low <= high
+            and 0 < effort
+            and (whole := _WHOLE_JOBS << (effort - 1)) <= _MOST_WHOLE_JOBS
+        ):
+            steps = window.steps(high, high)
+            cut = int(window.bounds(accepted, node.rejected, steps)[:, 0].argmax())
+            near = window.prices[cut], window.energy_prices[cut]
+            penalties = np.where(accepted, np.inf, 0)
+            window.add_cut(high, penalties, whole, near, 2 / self.scale, self.best.deadline)
+            self.best.stats["cuts"] += 1
+            low = max(low, window.least_makespan(accepted))
+        return self._push(
+            max(bound, low + penalty), replace(node, low=low, high=high, effort=effort + 1)
+        )

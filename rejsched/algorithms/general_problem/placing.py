@@ -1,0 +1,202 @@
+"""Whether a given set of jobs can meet a makespan: by local search, and by trying everything."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.algorithms.general_problem.floats import FloatInstance, time_scale
+from rejsched.algorithms.general_problem.greedy import first_fit
+from rejsched.model.deadline import Deadline
+from rejsched.model.general_instance import GeneralInstance
+from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
+from rejsched.model.kernel import kernel, uncompiled
+
+_LONGEST_CELLS = 4096  # longer jobs are rounded up for the local search
+_FREE_JOBS = 24  # in one split
+_SPLITS_AT_ONCE, _NODES_AT_ONCE = 200, 100_000
+_FOUND, _EXHAUSTED, _PAUSED = range(3)
+
+
+class PlacingQuestion(NamedTuple):
+    """Jobs by falling release time. A job fits if its machine's load, with it, is within its cap."""
+
+    lengths: Indices
+    caps: Indices  # job k's on machine i is entry k·m + i. They never fall as k rises.
+    energies: Indices
+
+
+class SetPlacer:
+    def __init__(self, problem: GeneralInstance, jobs: FloatInstance, deadline: Deadline) -> None:
+        self.problem, self.jobs, self.deadline = problem, jobs, deadline
+        self.scale, self.rng = time_scale(problem), np.random.default_rng(0)
+        most_energy = (sum(problem.lengths) + 1) * max(problem.energies)
+        self.fits_int64 = self.scale == 1 and most_energy < 2**61
+        self.lengths, self.releases, self.paces, self.energies = (
+            np.array(numbers, dtype=np.int64 if self.fits_int64 else object)
+            for numbers in (problem.lengths, problem.releases, problem.paces, problem.energies)
+        )
+
+    def by_splitting(self, accepted: Mask, makespan: int, splits: int) -> Indices | None:
+        """Start from first fit, and split the jobs of two machines anew until all fit the budget."""
+        jobs, m = self.jobs, self.problem.m
+        order, question = self._question(accepted, makespan)
+        assignment = np.where(accepted, 0, REJECTED)
+        first_fit(jobs, makespan / self.scale, assignment)
+        places = assignment[order] % (m + 1)  # place m holds the jobs that fit nowhere yet
+        cell = (max(question.lengths, default=0) - 1) // _LONGEST_CELLS + 1 or 1
+        lengths = (-(-question.lengths // cell)).astype(np.int64)
+        caps = np.clip(question.caps // cell, -1, lengths.sum()).astype(np.int64)
+        coarse = PlacingQuestion(lengths, caps, lengths[:0])
+        energies = np.outer(jobs.lengths[order], jobs.energies).ravel()
+        for done in range(0, splits, _SPLITS_AT_ONCE):
+            self.deadline.check()
+            count, seed = min(splits - done, _SPLITS_AT_ONCE), int(self.rng.integers(2**31))
+            if _split_pairs(coarse, m, energies, jobs.budget, places, count, seed):
+                assignment[order] = places
+                return assignment
+        return None
+
+    def by_branching(self, accepted: Mask, makespan: int, nodes: int) -> Indices | bool:
+        """An assignment, or else whether there is proved to be none. It is exact at any size."""
+        order, question = self._question(accepted, makespan)
+        branch, pace = (_branch, 1) if self.fits_int64 else (uncompiled(_branch), 100)
+        places, loads = np.full(len(order) + 1, -1), np.zeros_like(question.energies)
+        state = np.array([0, self.problem.budget, question.lengths.sum()], dtype=loads.dtype)
+        for done in range(0, nodes, _NODES_AT_ONCE):
+            self.deadline.check()
+            steps = min(nodes - done, _NODES_AT_ONCE) // (pace + self.problem.m // 16) + 1
+            if (answer := branch(question, places, loads, state, steps)) == _FOUND:
+                assignment = np.full(self.problem.n, REJECTED)
+                assignment[order] = places[:-1]
+                return assignment
+            if answer == _EXHAUSTED:
+                return True
+        return False
+
+    def _question(self, accepted: Mask, makespan: int) -> tuple[Indices, PlacingQuestion]:
+        order = self.jobs.latest_first[accepted[self.jobs.latest_first]]
+        caps = ((makespan - self.releases[order])[:, None] // self.paces).ravel()
+        return order, PlacingQuestion(self.lengths[order], caps, self.energies)
+
+
+@kernel
+def _branch(
+    question: PlacingQuestion, places: Indices, loads: Indices, state: Indices, steps: int
+) -> int:
+    """Depth-first search that can be resumed. `state` is the depth, and the energy and work left.
+
+    A branch ends if the work left, poured into the cheapest machines, breaks their last caps or
+    the budget. Of two neighbouring machines that are alike in every way, only the first is tried.
+    """
+    lengths, caps, energies = question
+    n, m, k = len(lengths), len(energies), int(state[0])
+    for _ in range(steps):
+        if k == n or k < 0:
+            return _FOUND if k == n else _EXHAUSTED
+        i, length = places[k], lengths[k]
+        if i >= 0:
+            loads[i] -= length
+            state[1] += length * energies[i]
+            state[2] += length
+        i += 1
+        while i < m and loads[i] + length > caps[k * m + i]:
+            i += 1
+        if i == m:
+            places[k], k = -1, k - 1
+            continue
+        places[k] = i
+        loads[i] += length
+        state[1] -= length * energies[i]
+        state[2] -= length
+        is_twin = i > 0 and energies[i - 1] == energies[i] and loads[i - 1] + length == loads[i]
+        for later in range(k, n if is_twin else k):
+            is_twin = is_twin and caps[later * m + i - 1] == caps[later * m + i]
+        energy, work = state[1], state[2]
+        for machine in range(m):
+            poured = max(0, min(work, caps[(n - 1) * m + machine] - loads[machine]))
+            energy, work = energy - poured * energies[machine], work - poured
+        if work == 0 and energy >= 0 and not is_twin:
+            k += 1
+    state[0] = k
+    return _PAUSED
+
+
+@kernel
+def _split(
+    question: PlacingQuestion, m: int, places: Indices, one: int, two: int, most: bool
+) -> None:
+    """Split the jobs of two places anew: at random, or with the most work in place `one`.
+
+    A few jobs are free to move. `reach[f, x]` says whether the first f of them can put x in place
+    `one` while all jobs before the next free one keep within their caps.
+    """
+    lengths, caps = question.lengths, question.caps
+    count = 0
+    for place in places:
+        count += place in (one, two)
+    free = np.empty(_FREE_JOBS, np.int64)
+    lows, highs = np.zeros(_FREE_JOBS + 1, np.int64), np.zeros(_FREE_JOBS + 1, np.int64)
+    f = fixed = total = width = seen = 0
+    for k in range(len(places)):
+        if places[k] != one and places[k] != two:
+            continue
+        total += lengths[k]
+        # The earliest jobs decide how long a machine idles, so they are free more often.
+        chance = _FREE_JOBS - f if count - seen < 6 else _FREE_JOBS - f - 4
+        if np.random.randint(0, count - seen) < chance:
+            free[f], f, width = k, f + 1, width + lengths[k]
+            lows[f], highs[f] = lows[f - 1], highs[f - 1] + lengths[k]
+        elif places[k] == one:
+            fixed += lengths[k]
+        seen += 1
+        highs[f] = min(highs[f], max(0, caps[k * m + one]) - fixed)
+        if two < m:
+            lows[f] = max(lows[f], total - fixed - max(0, caps[k * m + two]))
+        if lows[f] > highs[f]:
+            return
+    reach = np.zeros((f + 1, min(width, highs[f]) + 1), np.bool_)
+    reach[0, 0] = True
+    for g in range(f):
+        for shift in (0, lengths[free[g]]):
+            low = max(lows[g + 1], lows[g] + shift)
+            high = min(highs[g + 1], highs[g] + shift, reach.shape[1] - 1) + 1
+            source, own = reach[g, low - shift :], reach[g + 1, low : max(low, high)]
+            for x in range(len(own)):
+                own[x] |= source[x]
+    x = reach.shape[1] - 1
+    if not most:
+        x = max(0, x - np.random.randint(0, 2 * width // (f + 1) + 1))
+    while x >= 0 and not reach[f, x]:
+        x -= 1
+    for g in range(f - 1 if x >= 0 else -1, -1, -1):
+        length = lengths[free[g]]
+        moves = x >= length and reach[g, x - length]
+        moves = moves and (not reach[g, x] or np.random.randint(0, 2) == 0)
+        places[free[g]], x = (one, x - length) if moves else (two, x)
+
+
+@kernel
+def _split_pairs(
+    question: PlacingQuestion,
+    m: int,
+    energies: Floats,
+    budget: float,
+    places: Indices,
+    splits: int,
+    seed: int,
+) -> bool:
+    """Whether random splits put every job on a machine within the budget."""
+    np.random.seed(seed)
+    for _ in range(splits):
+        energy = 0.0
+        for k in range(len(places)):
+            energy += np.inf if places[k] == m else energies[k * m + places[k]]
+        if energy <= budget:
+            return True
+        one, two = np.random.randint(0, m), places[np.random.randint(0, len(places))]
+        if energy == np.inf and np.random.randint(0, 3) == 0:
+            two = m
+        if one != two:
+            most = two == m or np.random.randint(0, 30) > 0
+            _split(question, m, places, min(one, two), max(one, two), most)
+    return False
