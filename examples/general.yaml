@@ -1,6 +1,6 @@
 # The same jobs in four models: the paper's, with speeds, with release times, and with both.
 output: ../results/general
-time_limit: 5
+time_limit: 2
 instances:
   - family: [independent, coarse]
     n: [6, 9, 12]
@@ -12,6 +12,7 @@ epsilon: [1, 0.25]
 algorithms:
   - approx1 # for the paper's problem only: its other rows are not_applicable
   - rounding
+  - dp1
   - dp2
   - greedy
   - exact

@@ -10,6 +10,7 @@ from experiments.report import formats, sections, style
 from experiments.report.axes import Excess
 from experiments.report.statistics import matched
 from experiments.report.study import Study
+from rejsched.registry import ALGORITHMS
 from tests.report.folders import LINE_BY_LINE, check, run, save_worst, store
 
 CUT = {"finished": False, "status": "feasible", "runtime": 10.0}
@@ -239,6 +240,13 @@ def test_an_algorithm_keeps_its_look_whatever_else_ran(tmp_path):
     looks = [style.look(many, label) for label in many.labels.index]
     assert all(len({look[part] for look in looks}) == 4 for part in ("color", "marker"))
     assert style.look(many, "ptas") == style.look(one, "ptas")
+
+
+def test_every_built_in_algorithm_has_a_look_of_its_own(tmp_path):
+    studies = {name: Study.read(store(tmp_path, [run(1, name)])) for name in ALGORITHMS}
+    colours = {name: style.look(study, name)["color"] for name, study in studies.items()}
+    assert len(set(colours.values())) == len(ALGORITHMS)
+    assert (colours["greedy"], colours["exact"]) == ("#777777", "#332288")  # as in the study
 
 
 def test_an_enclosed_best_guess_gets_a_band_and_an_early_stop_a_warning(build):

@@ -100,7 +100,7 @@ def _inequalities(stored: pd.DataFrame, section: Section) -> None:
 
 
 def _guesses(study: Study, section: Section) -> None:
-    runs = study.main[study.main.finished].dropna(subset=["ratio", "epsilon"])
+    runs = study.main[study.main.finished].dropna(subset="ratio")
     pairs = runs.drop(columns="guarantee").merge(proof_ratios(study), on=_KEYS)
     columns = {**LABEL, "bound": formats.number}
     columns |= {"instances": count, **dict.fromkeys(_CURVES, formats.ratio)}
@@ -117,8 +117,9 @@ def _guesses(study: Study, section: Section) -> None:
         for keys, own in groups(pairs, "algorithm", "epsilon")
     ]
     section.add_table("audit_ratios", _RATIOS, columns, rows)
-    if rows:
-        figure = curves_figure(study, pd.DataFrame(rows, columns=list(columns)), _CURVES)
+    if len(pairs := pairs.dropna(subset="epsilon")):  # rounding takes no ε, and has only its row
+        drawn = pd.DataFrame(rows, columns=list(columns)).dropna(subset="ε")
+        figure = curves_figure(study, drawn, _CURVES)
         section.charts.append(Chart("audit_ratios", _RATIOS, figure))
         section.findings.append(
             f"The proof's own guess has a mean ratio of {formats.ratio(pairs.proof_ratio.mean())}, "
