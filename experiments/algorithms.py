@@ -153,6 +153,12 @@ def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgor
     return BuiltInAlgorithm(**vars(registry.find(name)))
 
 
+def code_needed(method: str, general: bool) -> list[str]:
+    """What a worker loads before the clock starts; `general` if for speeds or release times."""
+    module = registry.ALGORITHMS[method].general_module if method in registry.ALGORITHMS else None
+    return [method, f"rejsched.algorithms.{module}"] if general and module else [method]
+
+
 def check_searchable(name: str, handles: frozenset[Feature], key: str) -> None:
     """Refuse a search for worst cases with `key`, speeds or release_times, if it cannot run."""
     if (feature := Feature[key.upper()]) not in handles:

@@ -28,6 +28,10 @@ class WorstCaseEntry:
     def method(self) -> str:
         return self.entry.method if self.entry else self.algorithm
 
+    @property
+    def is_general(self) -> bool:
+        return any(key in self.flags for key in _EXTENSIONS)
+
     def resolved(self) -> dict[str, Any]:
         settings = {"algorithm": self.algorithm, "epsilon": self.epsilon, "seconds": self.seconds}
         return settings | dict.fromkeys(self.flags, True)

@@ -21,6 +21,11 @@ class Case:
     pickled: bytes  # far smaller than the object, and every run unpacks a fresh copy
     row: dict[str, Any]
 
+    @property
+    def is_general(self) -> bool:
+        """Whether it has speeds or release times."""
+        return "speeds" in self.row or "release_times" in self.row
+
     @classmethod
     def of(cls, name: str, instance: Instance, label: str, origin: str, **facts: Any) -> "Case":
         """`facts` are further columns: seed, repeat, parameters and known_optimum."""

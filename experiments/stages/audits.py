@@ -1,4 +1,4 @@
-"""The proof audit of every instance that has a proved optimal schedule."""
+"""The proof audit of every instance of the paper's problem that has a proved optimal schedule."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +20,13 @@ def audit_proofs(session: Session) -> None:
     if not session.config.audit and not len(folder.results.audit):
         return
     found = zip(session.plan.cases, verdicts(runs, folder.results.instances), strict=True)
-    proved = {case.name: (case, verdict.witness) for case, verdict in found if verdict.witness}
+    proved = {
+        case.name: (case, verdict.witness)
+        for case, verdict in found
+        if verdict.witness and not case.is_general
+    }
+    if session.config.audit and (others := sum(case.is_general for case in session.plan.cases)):
+        say(f"The audit leaves out {others:,} instances, which have speeds or release times.")
     limits: dict[tables.Key, float] = {}
     columns = ("status", "time_limit", *AUDIT_KEY[:-1])
     for status, limit, name, digest, method, epsilon in tables.keys(runs, columns):

@@ -1,5 +1,6 @@
 """Whether each instance's budget binds: whether its optimum falls when the budget is lifted."""
 
+from experiments.algorithms import code_needed
 from experiments.execute.task import kill_limit
 from experiments.stages.session import Session
 from experiments.store import tables
@@ -35,10 +36,10 @@ def probe_budgets(session: Session, newly_run: set[str]) -> None:
         elif not done and (witness := verdict.witness) and settings[witness.row][0] in ALGORITHMS:
             method, options, epsilon, time_limit = settings[witness.row]
             seconds = min(time_limit, MOST_SECONDS)
-            session.preload([method])
+            session.preload(needs := code_needed(method, case.is_general))
             task = session.task(
                 "try_without_budget",
-                [method],
+                needs,
                 kill_limit(seconds, 5 * case.n),
                 pickled=case.pickled,
                 optimum=str(witness.cost),

@@ -37,10 +37,11 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
         f"time limit, {_wall(kills, workers)} if every run has to be killed.",
     ]
     longest = {c.case: c.key.time_limit for c in sorted(plan.cells, key=lambda c: c.key.time_limit)}
+    audited = [c for c in pending if c.key.method in AUDITED and not c.case.is_general]
     extras = {
         "second proofs of the optima": list(longest.values()) if config.verify else [],
         "budget tests": [budgets.MOST_SECONDS] * len({cell.case for cell in pending}),
-        "audits": [c.key.time_limit for c in pending if config.audit and c.key.method in AUDITED],
+        "audits": [cell.key.time_limit for cell in audited] if config.audit else [],
         "searches for worst cases": [search.seconds for search in config.searches],
     }
     lines += [f"Then {what}: up to {_wall(s, workers)}." for what, s in extras.items() if s]

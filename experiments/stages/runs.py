@@ -2,7 +2,7 @@
 
 import json
 
-from experiments.algorithms import is_user_algorithm
+from experiments.algorithms import code_needed, is_user_algorithm
 from experiments.config.algorithms import AlgorithmEntry
 from experiments.config.experiment import Config
 from experiments.dependencies import modules_text
@@ -35,7 +35,8 @@ def annotations(config: Config) -> dict[str, dict[str, str | None]]:
 def run_cells(session: Session, cells: list[Cell]) -> None:
     # A worker serves one user's module, so each one's runs are kept together.
     cells = sorted(cells, key=lambda cell: cell.key.method * is_user_algorithm(cell.key.method))
-    session.preload(cell.key.method for cell in reversed(cells))  # the first stays loaded
+    # In reverse, since the last stays loaded.
+    session.preload(name for cell in reversed(cells) for name in _needs(cell))
     folder, config = session.folder, session.config
     entries = {entry.label: entry for entry in config.algorithm_entries}
     columns, home = annotations(config), config.folder.resolve()
@@ -53,11 +54,15 @@ def run_cells(session: Session, cells: list[Cell]) -> None:
     folder.compact_journal()
 
 
+def _needs(cell: Cell) -> list[str]:
+    return code_needed(cell.key.method, cell.case.is_general)
+
+
 def _task(session: Session, cell: Cell, entry: AlgorithmEntry) -> Task:
     case, key = cell
     return session.task(
         "run",
-        [key.method],
+        _needs(cell),
         kill_limit(key.time_limit, case.n),
         pickled=case.pickled,
         method=key.method,

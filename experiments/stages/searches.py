@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from experiments.algorithms import code_needed
 from experiments.config.searches import WorstCaseEntry
 from experiments.dependencies import modules_text, modules_unchanged
 from experiments.execute.backend import Local
@@ -16,8 +17,6 @@ from experiments.store import read_provenance
 from experiments.store.scoring import titled
 
 GRACE_SECONDS = 120  # for shrinking and saving the worst case
-
-_SEARCH_NEEDS = ("experiments.worst", "dp1")
 
 
 def search_worst_cases(session: Session, workers: int | None) -> None:
@@ -40,7 +39,7 @@ def search_worst_cases(session: Session, workers: int | None) -> None:
     folder.outdate_report()
     with closing(Local(workers)) as backend:
         here = replace(session, backend=backend, _codes={}, modules={})
-        here.preload([*_SEARCH_NEEDS, *(search.method for search in pending)])
+        here.preload(name for search in pending for name in _needs(search))
         tasks = [(search, _task(here, search)) for search in pending]
         for search, reply in here.perform("worst cases", len(tasks), tasks):
             if "status" in reply:
@@ -69,10 +68,15 @@ def _settings(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
     return settings | {"trial_seed": seed % 2**31 if entry.seeds else None}
 
 
+def _needs(search: WorstCaseEntry) -> list[str]:
+    own, prover = (code_needed(name, search.is_general) for name in (search.method, "dp1"))
+    return list(dict.fromkeys(["experiments.worst", *prover, *own]))
+
+
 def _task(session: Session, search: WorstCaseEntry) -> Task:
     return session.task(
         "search",
-        list({*_SEARCH_NEEDS, search.method}),
+        _needs(search),
         1.2 * search.seconds + GRACE_SECONDS,
         method=search.method,
         entry=_settings(search, session.config.seed),

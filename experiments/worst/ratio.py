@@ -1,5 +1,6 @@
 """The algorithm under study, and its true ratio on one instance."""
 
+import importlib
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -9,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import AnyAlgorithm, find_algorithm
+from experiments.algorithms import AnyAlgorithm, code_needed, find_algorithm
 from experiments.claims import check_claim, claimed_factor
 from rejsched import Instance, RejschedError, Result, registry, solve
 from rejsched.files.json_format import instance_text
@@ -66,6 +67,12 @@ class RatioMeter:
             check_claim(claim, declared.takes_epsilon)
         declared.load()
         registry.find("dp1").load()  # here, so that no import counts against the clock
+
+    def load_general(self) -> None:
+        """Import the code for speeds and release times, before the search's clock starts."""
+        for method in (self._algorithm.name, "dp1"):
+            for module in code_needed(method, general=True)[1:]:
+                importlib.import_module(module)
 
     def measure(
         self, instance: Instance, seconds: float, least: Fraction = Fraction(0)

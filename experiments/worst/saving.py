@@ -91,6 +91,7 @@ def search_with(
     whole(1, 1, 40).checked("max_m", max_m)
     for key in ["speeds"] * speeds + ["release_times"] * release_times:
         check_searchable(meter.name, meter.handles, key)
+        meter.load_general()
     restriction = "no-budget-" * no_budget + "no-rejection-" * no_rejection
     extension = "speeds-" * speeds + "release-times-" * release_times
     path = _path(folder, meter, f"{restriction}{extension}seed{seed}")

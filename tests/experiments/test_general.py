@@ -8,6 +8,7 @@ from fractions import Fraction
 import pandas as pd
 import pytest
 
+import experiments
 import rejsched
 from experiments import merge
 from experiments.stages import searches
@@ -33,7 +34,13 @@ def echo(instance):
 
 
 def test_every_model_is_stored_whole_and_scored_against_its_own_optimum(lab, inline):
-    lab.run(f"{GRID}algorithms: [approx1, rounding, dp2, exact]\nverify: true\naudit: true")
+    text = f"{GRID}algorithms: [approx1, rounding, dp2, exact]\nverify: true\naudit: true"
+    assert "The audit leaves out 3 instances" in lab.run(text)
+    audit = pd.read_parquet(lab.out / "audit.parquet")
+    assert set(audit.instance) == {"coarse-n5-m2-s0-r0"}
+    assert set(audit.method) == {"approx1", "rounding", "dp2"}
+    assert list(experiments.table(lab.out, "audit_ratios").bound) == [2.5, 1.5, 2]
+    assert not (lab.out / "audit_failures.parquet").exists()
     instances, runs = read_instances(lab.out), lab.runs
     stored = pd.read_parquet(lab.out / "instances.parquet").set_index("instance")
     both = "coarse-n5-m2-release_spread=0.8-speeds=mixed-s0-r0"
@@ -54,6 +61,12 @@ def test_every_model_is_stored_whole_and_scored_against_its_own_optimum(lab, inl
     merged = lab.folder / "merged"
     assert merge.main([str(lab.out), "--output", str(merged), "--no-report"]) == 0
     assert read_instances(merged) == instances
+
+
+def test_their_code_is_loaded_before_the_clock_and_only_where_it_runs(lab, inline):
+    lab.run(f"{GRID}algorithms: greedy")
+    needs = [[code.name for code in task.needs] for task in inline.tasks if task.job == "run"]
+    assert needs == [["greedy"], *[["greedy", "rejsched.algorithms.general_problem.greedy"]] * 3]
 
 
 @pytest.mark.parametrize(("field", "costs"), [("speeds", [4, 2.5]), ("release_times", [8, 10])])
