@@ -22,7 +22,7 @@ from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.result import Outcome
 
 _WHOLE_JOBS, _MOST_WHOLE_JOBS = 12, 192
-_CUTS_PER_WINDOW = 4
+_ROOT_CUTS = 4
 _CUT_SHARE = 0.5  # of the time in the tree
 _SPLITS, _NODES = 150, 20_000  # of the first attempt to place a set
 
@@ -53,6 +53,7 @@ class Subproblem:
     accepted: Mask
     rejected: Mask
     is_root: bool = False  # of its window
+    cut_steps: tuple[int, ...] = ()  # where a cut was sought for it
     effort: int = 0  # the attempts so far to place its set, once every job is decided
 
 
@@ -65,10 +66,10 @@ class MakespanSearch:
         self.placer = SetPlacer(best.problem, self.jobs, best.deadline)
         self.open: list[tuple[int, int, Subproblem]] = []
         self.waiting: list[tuple[int, int, Subproblem]] = []
-        self.tickets = itertools.count(0, -1)  # among equal bounds, the newest comes first
+        self.tickets = itertools.count()  # among equal bounds, the oldest comes first
         self.near = np.zeros(best.problem.n), 0.0  # the latest prices
         self.open_seconds = self.waiting_seconds = self.cut_seconds = 0.0
-        self.whole_jobs = _WHOLE_JOBS
+        self.whole_jobs = min(_WHOLE_JOBS + best.problem.m, 40)
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
 
     def run(self) -> None:
@@ -102,7 +103,8 @@ class MakespanSearch:
 
     def _open_window(self, bound: int, low: int, high: int) -> None:
         if low <= high:
-            window = MakespanWindow(self.problem, self.jobs, low, high, bound)
+            step = 1 + max(bound // 10**5, (self.best.cost - bound) // 1000)
+            window = MakespanWindow(self.problem, self.jobs, low, high, step)
             if not (window.late & self.problem.must).any():
                 self._push(
                     bound, Subproblem(window, low, high, self.problem.must, window.late, True)
@@ -128,8 +130,10 @@ class MakespanSearch:
         first, last = np.flatnonzero(bounds <= max(self._to_beat(), bounds[step]))[[0, -1]]
         node = replace(node, low=lows[first], high=highs[last])
         if self._wants_cut(node, steps.start + step):
-            self._add_cut(node, steps.start + (step if cut else (first + last) // 2), cut)
-            return self._push(bound, node)
+            at = steps.start + (step if len(by_cut) > 1 else int(first + last) // 2)
+            self._add_cut(node, at, cut)
+            return self._push(bound, replace(node, cut_steps=(*node.cut_steps, at)))
+        node = replace(node, is_root=False, cut_steps=())
         if window.is_wide:
             middle = (first + last + 1) // 2
             for part in (slice(first, middle), slice(middle, last + 1)):
@@ -145,14 +149,13 @@ class MakespanSearch:
         last = weak[weak > step].min(initial=last + 1) - 1
         self._push(bound, replace(node, high=lows[first] - 1))
         self._push(bound, replace(node, low=highs[last] + 1))
-        node = replace(node, low=lows[first], high=highs[last], is_root=False)
+        node = replace(node, low=lows[first], high=highs[last])
         return self._branch(bound, node, window.prices[cut], by_cut[cut, first : last + 1].min())
 
     def _wants_cut(self, node: Subproblem, step: int) -> bool:
-        window = node.window
-        if node.is_root and len(window.solved) < (2 if window.is_wide else _CUTS_PER_WINDOW):
-            return step not in window.solved
-        return not window.is_wide and self.cut_seconds < _CUT_SHARE * self.open_seconds
+        most = _ROOT_CUTS if node.is_root and not node.window.is_wide else 2
+        has_time = node.is_root or self.cut_seconds < _CUT_SHARE * self.open_seconds
+        return has_time and len(node.cut_steps) < most and step not in node.cut_steps
 
     def _add_cut(self, node: Subproblem, step: int, cut: int) -> None:
         window, start, penalties = node.window, time.perf_counter(), self.jobs.penalties
@@ -167,16 +170,20 @@ class MakespanSearch:
         )
         self.best.stats["cuts"] += 1
         if node.is_root:
-            window.solved.add(step)
             self.near = window.prices[-1], window.energy_prices[-1]
             self._follow_prices(window, window.highs[step])
-        self.cut_seconds += time.perf_counter() - start
+        else:
+            self.cut_seconds += time.perf_counter() - start
 
     def _follow_prices(self, window: MakespanWindow, makespan: int) -> None:
         """Rank the jobs by penalty over their latest price, and place as many as fit."""
         ranked = np.argsort(window.prices[-1] / np.maximum(self.jobs.penalties, 1e-200))
         ranked = ranked[~window.late[ranked]]
         self.best.offer(filled(self.jobs, ranked, makespan / self.scale)[1])
+        accepted = ~window.late & (self.jobs.penalties >= window.prices[-1])
+        penalty = sum(self.problem.penalties[j] for j in np.flatnonzero(~accepted).tolist())
+        if not window.is_wide:
+            self._place(accepted, window.least_makespan(accepted), penalty, _SPLITS)
 
     def _branch(self, bound: int, node: Subproblem, prices: Floats, base: float) -> None:
         """Split into the set that the prices prefer, and for each job the sets that first differ there.
@@ -220,33 +227,44 @@ class MakespanSearch:
         ends = (problem.earliest_ends[j] for j in np.flatnonzero(accepted & window.ending).tolist())
         low = max(node.low, window.least_makespan(accepted), *ends)
         high = min(node.high, self.best.cost - penalty - 1)
-        if low > high or (low + penalty > bound and not effort):
+        if low <= high and effort and low == node.low:
+            low = max(low, self._cut_off(node, low))
+        if low > high or (low > node.low and 2 * (low + penalty) > bound + self.best.cost):
             return self._push(low + penalty, replace(node, low=low, high=high))
         self.best.stats["sets_tried"] += not effort
-        targets = iter([high, low])
-        floor = low  # below this, nothing was found this time
-        while floor <= high:
-            target = next(targets, (floor + high) // 2)
-            found = self.placer.by_splitting(accepted, target, _SPLITS << min(effort, 8))
-            if found is None or not self.best.offer(found):
-                answer = self.placer.by_branching(accepted, target, _NODES << 2 * effort)
-                if not isinstance(answer, bool):
-                    self.best.offer(answer)
-                else:
-                    low, floor = target + 1 if answer else low, target + 1
-            high = min(high, self.best.cost - penalty - 1)
-        if (
-            low <= high
-            and 0 < effort
-            and (whole := _WHOLE_JOBS << (effort - 1)) <= _MOST_WHOLE_JOBS
-        ):
-            steps = window.steps(high, high)
-            cut = int(window.bounds(accepted, node.rejected, steps)[:, 0].argmax())
+        self._place(accepted, low, penalty, _SPLITS << min(effort, 8))
+        for attempt in itertools.count():
+            if low > (high := min(high, self.best.cost - penalty - 1)):
+                return None
+            target = (low + high) // 2 if attempt % 2 else high
+            answer = self.placer.by_branching(accepted, target, _NODES << effort)
+            if answer is False:
+                break
+            if answer is True:
+                low = target + 1
+            else:
+                self.best.offer(answer)
+        node = replace(node, low=low, high=high, effort=effort + 1)
+        return self._push(max(bound, low + penalty), node)
+
+    def _cut_off(self, node: Subproblem, makespan: int) -> int:
+        """Seek a cut against this set at a makespan. Returns the least that is then left."""
+        window, whole_jobs = node.window, _WHOLE_JOBS << node.effort
+        if whole_jobs <= _MOST_WHOLE_JOBS:
+            by_cut = window.bounds(node.accepted, node.rejected, window.steps(makespan, makespan))
+            cut, required = int(by_cut.argmax()), np.where(node.accepted, np.inf, 0)
             near = window.prices[cut], window.energy_prices[cut]
-            penalties = np.where(accepted, np.inf, 0)
-            window.add_cut(high, penalties, whole, near, 2 / self.scale, self.best.deadline)
+            window.add_cut(makespan, required, whole_jobs, near, np.inf, self.best.deadline)
             self.best.stats["cuts"] += 1
-            low = max(low, window.least_makespan(accepted))
-        return self._push(
-            max(bound, low + penalty), replace(node, low=low, high=high, effort=effort + 1)
-        )
+        return window.least_makespan(node.accepted)
+
+    def _place(self, accepted: Mask, low: int, penalty: int, splits: int) -> None:
+        """Seek a cheaper schedule of this set by local search, bisecting the makespan."""
+        high = target = self.best.cost - penalty - 1
+        is_first = True
+        while low <= high and (is_first or high - low >= high // 10**6):
+            found = self.placer.by_splitting(accepted, target, splits)
+            if found is None or not self.best.offer(found):
+                low = target + 1
+            high = min(high, self.best.cost - penalty - 1)
+            target, is_first = low if is_first else (low + high) // 2, False

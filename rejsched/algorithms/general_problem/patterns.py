@@ -24,7 +24,7 @@ from rejsched.model.numbers import DOWN, UP
 #: Above the relative error of a sum of five million floats of one sign.
 SUM_ERROR = 1e-9
 _DIVISIBLE = -1
-_DEAREST = 300.0  # the price of work, in units of what it adds to the makespan of all machines
+_DEAREST = 1e7  # the price of work, in units of what it adds to the makespan of all machines
 _MOST_ROUNDS = 400
 _SMOOTHING = 0.7
 
@@ -164,7 +164,8 @@ class PatternMaster:
         upper = np.r_[np.full(groups, np.inf), np.ones(m), budget]
         none = np.zeros(0, np.int32)
         lp.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
-        worth = np.minimum(penalties[members] / jobs.lengths[members] / self.price_unit, _DEAREST)
+        worth = penalties[members] / jobs.lengths[members] / self.price_unit
+        worth = np.minimum(worth, min(_DEAREST, 300 + 2 * worth[worth < np.inf].max(initial=0)))
         self._add_rejections(group, work, worth)
         self._add_exchanges()
 

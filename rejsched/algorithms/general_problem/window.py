@@ -28,7 +28,7 @@ class MakespanWindow:
     """
 
     def __init__(
-        self, problem: GeneralInstance, jobs: FloatInstance, low: int, high: int, least_cost: int
+        self, problem: GeneralInstance, jobs: FloatInstance, low: int, high: int, widest_step: int
     ) -> None:
         self.problem, self.jobs, self.scale = problem, jobs, time_scale(problem)
         step = (high - low) // _MOST_STEPS + 1
@@ -40,10 +40,9 @@ class MakespanWindow:
         self.ending = np.array([low < end <= high for end in ends], dtype=bool)
         inner = {ends[j] for j in np.flatnonzero(self.ending)}
         #: Whether it is better split than searched.
-        self.is_wide = len(inner) > _FEW_ENDS or step > 1 + max(low, least_cost) // 10**5
+        self.is_wide = len(inner) > _FEW_ENDS or step > widest_step
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, len(self.lows)))
         self.energy_prices = [0.0]
-        self.solved: set[int] = set()  # the steps at which a cut was sought for all sets
         self._relaxations: dict[int, PatternRelaxation] = {}
 
     def bounds(self, accepted: Mask, rejected: Mask, steps: slice) -> Floats:
