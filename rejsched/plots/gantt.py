@@ -41,7 +41,8 @@ def gantt(schedule: Schedule, quality: str, legend: Legend = NO_UNITS) -> Figure
     _draw_budget(budget, schedule, heights[1])
     chart.set_xlabel(titled("Time", legend.time))
     energies.set_xlabel(titled("Energy", legend.energy))
-    budget.set_xlabel(legend.energy_text(schedule), size=8)
+    used = legend.energy_text(schedule)
+    budget.set_xlabel(used.replace(" of a", "\nof a") if len(used) > 34 else used, size=8)
     figure.draw_without_rendering()  # the layout decides which names fit
     _name_jobs(chart, schedule, slots)
     return figure
