@@ -51,7 +51,8 @@ class UncompiledSolver:
     def solve(self, instance: Instance, *arguments: Any, **options: Any) -> Result | None:
         """A finished run of `rejsched.solve`, or None from the first one that is not."""
         if self._useful and not self._process:
-            self._useful = instance.n <= MOST_JOBS and not is_compiled(self._algorithm)
+            algorithm = self._algorithm.for_instance(instance)
+            self._useful = instance.n <= MOST_JOBS and not is_compiled(algorithm)
         if not self._useful:
             return None
         process = self._process = self._process or _start(self._algorithm.name)
@@ -85,9 +86,10 @@ def _start(name: str) -> "subprocess.Popen[bytes]":
 
 def _serve(name: str, seconds: float) -> None:
     """Answer until the time is up, or with an `EOFError` until the caller is gone."""
-    find(name).load()
+    arguments, options = pickle.load(sys.stdin.buffer)
+    find(name).for_instance(arguments[0]).load()
     faulthandler.dump_traceback_later(seconds, exit=True)  # even in the middle of a kernel
     while True:
-        arguments, options = pickle.load(sys.stdin.buffer)
         pickle.dump(solve(*arguments, **options), sys.stdout.buffer)
         sys.stdout.buffer.flush()
+        arguments, options = pickle.load(sys.stdin.buffer)

@@ -66,7 +66,7 @@ class ConsoleSolver:
             self._state = title
             return result
         self._state = self._state if self._loaded else _LOADING
-        self.algorithm.load()
+        self.algorithm.for_instance(instance).load()
         self._state, self._loaded = title, True
         return solve(*arguments, progress=progress, stop=self.stop, **self.options)
 

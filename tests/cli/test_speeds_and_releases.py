@@ -56,6 +56,11 @@ def test_speeds_replace_the_tables(run, week, flags, cost):
     assert json.loads(run(f"solve {week} -a milp --json {flags}").out)["cost"] == cost
 
 
+def test_tradeoff_with_the_default_algorithm(run, week):
+    points = json.loads(run(f"tradeoff {week} --points 2 --json").out)["points"]
+    assert [(p["budget"], p["energy"], p["cost"]) for p in points] == [(None, 15, 8), (6, 6, 58)]
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -53,7 +53,7 @@ def test_reference_optima(generated_data, algorithm, options):
 @settings(max_examples=40)
 @given(instance=general_instances(max_jobs=4))
 def test_cuts_lead_a_coarse_model_to_the_optimum(instance):
-    problem, solver = general_form(instance), milp.SOLVERS["highs"]
+    problem, solver = general_form(instance), milp.SOLVERS["cbc"]
     outcome = search.solve_with(replace(solver, trusted=Range(3, 12)), problem, Deadline())
     assert outcome.finished
     assert outcome.lower_bound * problem.unit == min(truth.general_costs(instance).values())
