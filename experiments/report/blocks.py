@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.report import formats
-from experiments.report.models import Model
+from experiments.report.models import SchedulingModel
 
 Format = Callable[[Any], str]
 
@@ -62,7 +62,7 @@ class Section:
     findings: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     tables: list[ReportTable] = field(default_factory=list)
-    model: Model | None = None  # if the report has to say so
+    model: SchedulingModel | None = None  # if the report has to say so
 
     def add_table(
         self, name: str, caption: str, columns: Mapping[str, Format], rows: Sequence[Sequence[Any]]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.report.models import Model, worst_case_files
+from experiments.report.models import SchedulingModel, worst_case_files
 from experiments.store import read_provenance
 from experiments.store.results import read_results
 from rejsched.model.errors import RejschedError, did_you_mean, shown
@@ -44,7 +44,7 @@ class Study:
     shared_axes: bool = False  # whether a figure has one panel for all algorithms
     source: "Study | None" = None  # the study that this is a selection from
     chosen: tuple[str, ...] = ()  # the labels that were asked for, if not all
-    model: Model | None = None  # that of all its instances, in a selection by model
+    model: SchedulingModel | None = None  # that of all its instances, in a selection by model
 
     @classmethod
     def read(
@@ -61,7 +61,7 @@ class Study:
         instances = _classified(stored.instances.select(facts).to_pandas())
         extensions = (stored.instances[key].is_valid() for key in ("speeds", "release_times"))
         kinds = zip(*(column.to_pylist() for column in extensions), strict=True)
-        instances["model"] = pd.Series(map(Model, kinds), dtype=object)
+        instances["model"] = pd.Series(map(SchedulingModel, kinds), dtype=object)
         runs = _prepared(stored.runs.select([*_NUMBERS, *_TEXTS, *_FLAGS]).to_pandas(), instances)
         study = cls(folder, runs, instances, stored.audit.to_pandas(), shared_axes=shared_axes)
         study = replace(study, baseline=study._baseline(baseline))
@@ -73,18 +73,18 @@ class Study:
         return replace(study, rows=rows, audit=audit, source=study, chosen=chosen)
 
     @cached_property
-    def models(self) -> list[Model]:
+    def models(self) -> list[SchedulingModel]:
         """Those of the folder's instances and of its saved worst cases."""
         present = {*self.whole.instances.model, *worst_case_files(self.folder).values()}
-        return [model for model in Model if model in present] or [Model.PAPER]
+        return [model for model in SchedulingModel if model in present] or [SchedulingModel.PAPER]
 
     @cached_property
-    def main_model(self) -> Model:
+    def main_model(self) -> SchedulingModel:
         """The one whose figures and tables have plain names: the only one, or else the paper's."""
         present = set(self.whole.instances.model)
-        return present.pop() if len(present) == 1 else Model.PAPER
+        return present.pop() if len(present) == 1 else SchedulingModel.PAPER
 
-    def of_model(self, model: Model) -> "Study":
+    def of_model(self, model: SchedulingModel) -> "Study":
         instances = self.instances[self.instances.model == model]
         rows = self.rows[self.rows.model == model]
         audit = self.audit[self.audit.instance.isin(instances.instance)]
