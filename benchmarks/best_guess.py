@@ -4,6 +4,8 @@ import argparse
 import statistics
 from pathlib import Path
 
+import numpy as np
+
 import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES
@@ -46,16 +48,19 @@ def schemes(instances: list[rejsched.Instance]) -> None:
 
 def dp2() -> None:
     """Whether pruning changes DP2's cost, on instances small enough for the line-by-line mode."""
-    instances = [generators.generate(f, 8, 2, seed=seed) for f in FAMILIES for seed in range(12)]
-    optima = [rejsched.solve(instance).cost for instance in instances]
+    instances = [generators.generate(f, 8, 2, seed=seed) for f in FAMILIES for seed in range(40)]
+    optima = np.array([rejsched.solve(instance).cost for instance in instances])
 
-    def excess(epsilon: float, exhaustive: bool) -> str:
-        runs = (rejsched.solve(i, "dp2", epsilon, exhaustive=exhaustive) for i in instances)
-        ratios = [run.cost / optimum for run, optimum in zip(runs, optima, strict=True)]
-        return f"{statistics.mean(ratios) - 1:.3%}"
+    def row(epsilon: float) -> list[object]:
+        pruned, plain = (
+            np.array([rejsched.solve(i, "dp2", epsilon, exhaustive=mode).cost for i in instances])
+            for mode in (False, True)
+        )
+        excess = (f"{(costs / optima).mean() - 1:.3%}" for costs in (pruned, plain))
+        return [epsilon, *excess, f"{(pruned < plain).sum()} : {(pruned > plain).sum()}"]
 
-    rows = [[epsilon, excess(epsilon, False), excess(epsilon, True)] for epsilon in (1, 0.25)]
-    print_table(["dp2 above the optimum, ε", "pruned", "line by line"], rows)
+    columns = "pruned", "line by line", "pruned is cheaper : dearer"
+    print_table(["dp2 above the optimum, ε", *columns], map(row, (1, 0.25)))
 
 
 def main() -> None:
