@@ -1,6 +1,7 @@
 """Scheduling with rejection under an energy budget (Gong and Mumey, arXiv:2507.12635).
 
-The names below, and `rejsched.audit.audit`, are the public surface. The rest is internal.
+The names below are public, as are the other functions that the manual calls, such as
+`rejsched.audit.audit`. The rest is internal.
 """
 
 from rejsched.files.instances import from_dataframe, read, write
