@@ -44,7 +44,7 @@ class UserAlgorithm:
         self.takes_epsilon = "epsilon" in self._signature.parameters
         self.options: Mapping[str, tuple[Any, ...]] = {}  # none has a list of allowed values
 
-    def factor(self, epsilon: float | None) -> Fraction | None:
+    def factor(self, epsilon: float | None, gap: object = None) -> Fraction | None:
         return None
 
     def load(self) -> object:

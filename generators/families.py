@@ -34,6 +34,7 @@ class Family:
 
 def _random(jobs: Callable[..., random_jobs.Jobs], summary: str, **ranges: Parameter) -> Family:
     parameters = {**RATES, **SPECIAL_CASES, "floats": Choice((False, True)), **ranges}
+    parameters |= random_jobs.GRID
     return Family(jobs.__name__, summary, partial(random_jobs.build, jobs), parameters)
 
 
@@ -143,6 +144,8 @@ def _check_together(family: Family, given: Mapping[str, Any]) -> None:
             raise RejschedError(f"{low}: {given[low]} is above {high}, {given[high]}")
     if given["rates"] == "mixed" and given["rate_min"] == given["rate_max"]:
         raise RejschedError("rates: mixed needs rate_min below rate_max; or choose equal")
+    if given.get("floats") and max(given["resolution"], given["step"]) > 1:
+        raise RejschedError("floats: resolution and step are for whole numbers; choose one kind")
     if family.build is planted and (tightness := given["tightness"]) is not None:
         if tightness < 0.01:
             raise RejschedError(f"tightness: {tightness} is below planted's limit of 0.01")

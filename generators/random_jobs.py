@@ -13,11 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from generators.machines import draw_rates, energy_budget
+from generators.parameters import whole
 from rejsched import Instance
 
 Column = NDArray[np.float64]
 Jobs = tuple[Column, Column]
 Given = Mapping[str, Any]
+
+#: The values that whole numbers may take.
+GRID = {"resolution": whole(1, 1, 10**9), "step": whole(1), "off_step": whole(3, 0)}
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,19 @@ def bulky(draw: Draw, m: int, given: Given) -> Jobs:
     return p, np.where(dear, high, draw.uniform(given["e_min"], given["e_max"]))
 
 
+def _finer(values: list[float], resolution: int, rng: np.random.Generator) -> list[int]:
+    """Whole numbers in a unit that is `resolution` times smaller, with random further digits."""
+    if resolution == 1:
+        return list(map(int, values))
+    digits = rng.integers(resolution, size=len(values)).tolist()
+    return [int(value) * resolution + low for value, low in zip(values, digits, strict=True)]
+
+
+def _stepped(times: list[int], step: int, off_step: int) -> list[int]:
+    """All times but the first `off_step`, rounded up to multiples of `step`."""
+    return times[:off_step] + [-(-p // step) * step for p in times[off_step:]]
+
+
 def build(
     jobs: Callable[[Draw, int, Given], Jobs], n: int, m: int, rng: np.random.Generator, given: Given
 ) -> tuple[Instance, None]:
@@ -80,7 +97,8 @@ def build(
         # Rounded up past any error of the sum, so that jobs that must be accepted always fit.
         work = math.ceil(math.fsum(p) * (1 + 1e-14))
     else:
-        p, e = list(map(int, p)), list(map(int, e))
+        p, e = (_finer(column, given["resolution"], rng) for column in (p, e))
+        p = _stepped(p, given["step"], given["off_step"])
         work = sum(p)
     rates = draw_rates(m, rng, given)
     penalties = e if given["rejection"] else [math.inf] * n

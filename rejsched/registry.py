@@ -10,6 +10,7 @@ from typing import Any
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
 from rejsched.model.features import PAPER_PROBLEM, Feature, features_of
+from rejsched.model.gap import checked_gap, gap_factor
 from rejsched.model.instance import Instance
 from rejsched.model.result import Outcome
 
@@ -19,7 +20,8 @@ class Algorithm:
     """One algorithm: the function of its name in `rejsched.algorithms.<module>`.
 
     The function takes ``problem`` and ``deadline``, ``epsilon`` if its factor depends on it,
-    and its options.
+    and its options. An option whose default is None has no list of values, and is passed only if
+    it is given.
     """
 
     name: str
@@ -47,8 +49,10 @@ class Algorithm:
     def factor_text(self) -> str:
         return "none" if self.base is None else f"{self.base}{' + ε' * self.takes_epsilon}"
 
-    def factor(self, epsilon: float | None) -> Fraction | None:
-        """The proven factor of a finished run that was asked for this ε."""
+    def factor(self, epsilon: float | None, gap: float | None = None) -> Fraction | None:
+        """The proven factor of a finished run that was asked for this ε, or for this gap."""
+        if gap:
+            return gap_factor(gap)
         if self.base is None:
             return None
         slack = unit_fraction(epsilon) if self.takes_epsilon and epsilon else Fraction(0)
@@ -67,11 +71,14 @@ class Algorithm:
             if key not in self.options:
                 hint = did_you_mean(key, self.options)
                 raise RejschedError(f"{self.name} has no option {shown(key)}. {hint}")
+            if self.options[key] == (None,):
+                chosen[key] = checked_gap(value) if key == "gap" and value is not None else value
+                continue
             chosen[key] = value.lower() if isinstance(value, str) else value
             if chosen[key] not in self.options[key]:
                 hint = did_you_mean(value, map(str, self.options[key]))
                 raise RejschedError(f"{self.name}: {key} cannot be {shown(value)}. {hint}")
-        return chosen
+        return {key: value for key, value in chosen.items() if value is not None}
 
     def check_applies(self, instance: Instance) -> None:
         """Refuse an instance with a feature that the algorithm would have to ignore."""
@@ -103,7 +110,8 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorith
     Algorithm("dp2", "dp.solver", "the paper's FPTAS", 1, True, _PLAIN, few_machines=True,
               proof="trimming"),
     Algorithm("greedy", "greedy", "a practitioner's heuristic", None),
-    Algorithm("exact", "exact.solver", "exact solver made for this problem", 1),
+    Algorithm("exact", "exact.solver", "exact solver made for this problem", 1, False,
+              {"gap": (None,), "start": (None,)}),
     Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
               _SOLVERS),
     Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),

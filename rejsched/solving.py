@@ -13,7 +13,7 @@ from rejsched.model.deadline import Deadline
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import Instance, integer_form
-from rejsched.model.integer_instance import REJECTED
+from rejsched.model.integer_instance import REJECTED, Indices
 from rejsched.model.numbers import checked, rounded
 from rejsched.model.result import Outcome, Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
@@ -53,6 +53,8 @@ def solve(
         Setting this event, from a thread or a signal handler, acts like the time limit.
     **options
         ``exhaustive=True`` for the paper's algorithms and ``ptas``; ``solver=`` for ``milp``.
+        For ``exact``, ``gap=1e-4`` or ``gap="0.01%"`` stops once the cost is within that share of
+        the lower bound, and ``start=`` gives a `Schedule` or an assignment to improve on.
 
     Examples
     --------
@@ -122,6 +124,8 @@ def run_algorithm(
         arguments["epsilon"] = unit_fraction(precision)
     seconds = checked_time_limit(time_limit)
     declared.check_applies(instance)
+    if "start" in arguments:
+        arguments["start"] = _checked_start(instance, arguments["start"])
     function, problem = declared.load(), integer_form(instance)
 
     def report(cost: int, lower_bound: int) -> None:
@@ -132,7 +136,7 @@ def run_algorithm(
     deadline = Deadline(watch.start + seconds, stop or Event(), report)
     outcome = function(problem=problem, deadline=deadline, **arguments)
     runtime, cpu_time = watch.read()
-    result = verified(instance, outcome, declared.factor(precision), runtime)
+    result = verified(instance, outcome, declared.factor(precision, arguments.get("gap")), runtime)
     return Run(result, int(outcome.lower_bound) * problem.unit, cpu_time)
 
 
@@ -155,6 +159,16 @@ def verified(
     factor = None if guarantee is None else float(guarantee)
     finished = bool(outcome.finished)
     return Result(schedule, shown_bound, factor, finished, status, runtime, outcome.stats)
+
+
+def _checked_start(instance: Instance, start: Any) -> Indices:
+    """A feasible assignment, with the machines numbered by rising rate."""
+    try:
+        schedule = Schedule(instance, start.assignment if isinstance(start, Schedule) else start)
+    except RejschedError as error:
+        raise type(error)(f"start: {error}") from None
+    ranks = np.append(np.argsort(integer_form(instance).machines), REJECTED)
+    return ranks[np.array(schedule.assignment, dtype=np.int64)]
 
 
 def check_is_instance(instance: object) -> None:

@@ -1,5 +1,7 @@
 """The runs of the grid."""
 
+import json
+
 from experiments.execute.task import Task, kill_limit
 from experiments.failures import FAILURES
 from experiments.plan.grid import Cell, Plan
@@ -19,7 +21,7 @@ def run_cells(session: Session, cells: list[Cell]) -> None:
     algorithms = {entry.method: entry.algorithm for entry in session.config.algorithm_entries}
     tasks = ((cell.key, _task(session, cell)) for cell in cells)
     for key, reply in session.perform("runs", len(cells), tasks):
-        factor = algorithms[key.method].factor(key.epsilon)
+        factor = algorithms[key.method].factor(key.epsilon, json.loads(key.options).get("gap"))
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}
         if "machine" in reply:
             row["machine"] = folder.provenance.add_machine(reply["machine"])

@@ -3,6 +3,7 @@
 All of it is decided on exact fractions, and rounded only to be stored.
 """
 
+import json
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,6 +16,7 @@ from experiments.store import tables, verifications
 from experiments.store.schema import INSTANCE_KEY
 from experiments.store.verifications import Verification
 from rejsched.model.epsilon import FINEST
+from rejsched.model.gap import gap_factor
 from rejsched.model.numbers import decimal_text
 
 _FROM_INSTANCE = {name: name for name in ("family", "n", "m", "repeat", "tightness")}
@@ -94,17 +96,20 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     """What follows from the runs and known optima alone, without the second prover."""
     solved = defaultdict(list)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
-    for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns))):
-        label, epsilon, cost, bound, guarantee, finished = run
+    for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns, "options"))):
+        label, epsilon, cost, bound, guarantee, finished, options = run
         if cost is not None:
-            # A factor is a whole number plus 1/k, which its float gives back exactly.
-            claim = (
-                Fraction(guarantee).limit_denominator(FINEST) if guarantee and finished else None
-            )
+            claim = _exact_factor(guarantee, options) if guarantee and finished else None
             title = titled(label, epsilon)
             solved[name].append(Solved(row, title, Fraction(cost), Fraction(bound), claim))
     known = tables.keys(instances, ("instance", "known_optimum"))
     return [Verdict.of(solved[name], optimum) for name, optimum in known]
+
+
+def _exact_factor(guarantee: float, options: str | None) -> Fraction:
+    """1 + gap, or else a whole number plus 1/k, which its float gives back exactly."""
+    gap = json.loads(options or "{}").get("gap")
+    return gap_factor(gap) if gap else Fraction(guarantee).limit_denominator(FINEST)
 
 
 def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:

@@ -52,6 +52,10 @@ class FluidCapacity:
         limits = ((self.budget + saving * makespan) // rate for rate, saving in lines if rate)
         return min([self.m * makespan, *limits])
 
+    def spare_energies(self, work: int, makespan: int) -> list[tuple[int, int]]:
+        """Each rate r but the lowest, with the budget that is left over r·work − s_r·makespan."""
+        return [(r, self.budget - r * work + saving * makespan) for r, saving in self._savings]
+
     def makespans(self, works: Floats) -> Floats:
         """A lower bound on F for each amount of work. Infinite if it is over budget."""
         return _makespans(self.pieces, works)

@@ -1,118 +1,21 @@
-"""The knapsack relaxation: jobs are accepted whole, but may be split between machines.
-
-It keeps only undominated (work, penalty) pairs, growing a core of jobs outwards from the fluid
-solution, so it needs no table and one pass serves a whole range of makespans.
-"""
+"""The knapsack relaxation: jobs are accepted whole, but may be split between machines."""
 
 import heapq
 import math
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
-import numpy as np
-
-from rejsched.bounds.capacity import Pieces, least_net_cost, makespan_on, piece_of
-from rejsched.bounds.fluid import ACCEPT, FREE, FluidRelaxation, FluidSolution, exact_bound
+from rejsched.bounds.fluid import FluidRelaxation, exact_bound
+from rejsched.bounds.knapsack_core import Aim, CoreSearch
+from rejsched.bounds.reachable import reachable_loads
 from rejsched.model.deadline import Deadline
-from rejsched.model.integer_instance import Floats, Indices, Mask
-from rejsched.model.kernel import kernel
-from rejsched.model.numbers import DOWN, UP
+from rejsched.model.integer_instance import Mask
 
-_BATCH = 62  # decisions that one int64 records
-_MOST_STATES = 1_000_000
-_MOST_RECORDS = 30_000_000
-
-
-class _States(NamedTuple):
-    """Accepted sets by rising work and falling penalty. Both are whole numbers, held exactly."""
-
-    work: Floats
-    penalty: Floats
-
-
-class _Changes(NamedTuple):
-    """Jobs that join the core in turn, and what deciding each the other way adds to a state."""
-
-    work: Floats
-    penalty: Floats
-    best_to_add: Floats  # the highest e/p of a rejected job that is then still outside the core
-    worst_to_drop: Floats  # the lowest e/p of an accepted one
-
-
-class _MakespanRange(NamedTuple):
-    pieces: Pieces
-    low: float
-    high: float
-    most_work: float  # exact
-    grain: float  # every load is a multiple of it
-
-
-class _BestState(NamedTuple):
-    cost: Floats  # one number
-    path: Indices  # the state that it came from in this batch, and a bit for each change
-
-
-@kernel
-def _makespan(within: _MakespanRange, piece: int, work: float) -> float:
-    """A lower bound on the makespan of this work. Infinite if the range cannot hold it."""
-    if work > within.most_work:
-        return np.inf
-    least = max(within.low * DOWN, makespan_on(within.pieces, piece, work))
-    return float(np.ceil(least / within.grain) * within.grain)
-
-
-@kernel
-def _grow(
-    states: _States, core: _Changes, within: _MakespanRange, best: _BestState
-) -> tuple[_States, Indices, Indices, int]:
-    """Apply changes to the states, and drop the states that cannot beat `best`.
-
-    At a price θ from `best_to_add` to `worst_to_drop`, no later change lowers penalty + θ·work. So
-    that sum, plus the least T − θ·W(T), bounds all that a state can become. θ is either end, or the
-    slope at the state's own work. Returns the states left, the origin of each, a bit for each
-    change made to it, and the number of changes applied.
-    """
-    (work, penalty), pieces, last = states, within.pieces, len(within.pieces.slopes) - 1
-    origin, changes = np.arange(len(work)), np.zeros(len(work), np.int64)
-    effort = done = 0
-    while done < len(core.work) and len(work) and effort < 1_000_000:
-        size = len(work)
-        effort += size
-        new_work, new_penalty = np.empty(2 * size), np.empty(2 * size)
-        new_origin, new_changes = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
-        add, drop, more = core.best_to_add[done], core.worst_to_drop[done], core.work[done]
-        high_price = drop if drop < np.inf else add
-        net_add = least_net_cost(pieces, 1.0, add, within.low, within.high)
-        net_drop = least_net_cost(pieces, 1.0, high_price, within.low, within.high)
-        same = changed = kept = piece = 0
-        least = np.inf
-        while same < size or changed < size:
-            if same == size or (changed < size and work[changed] + more < work[same]):
-                at, bit, changed = changed, 1, changed + 1
-            else:
-                at, bit, same = same, 0, same + 1
-            w, paid = work[at] + bit * more, penalty[at] + bit * core.penalty[done]
-            if paid >= least or (w > within.most_work and drop == np.inf):
-                continue
-            least = paid
-            while piece < last and pieces.end_works[piece] < w * DOWN * DOWN:
-                piece += 1
-            cost = paid + _makespan(within, piece, w) if bit else np.inf
-            if cost < best.cost[0]:
-                best.cost[0] = cost
-                best.path[0], best.path[1] = origin[at], changes[at] | 1 << done
-            rest = max(add * w * DOWN + net_add, high_price * w * DOWN + net_drop)
-            if add <= pieces.slopes[piece] <= drop:
-                rest = max(rest, makespan_on(pieces, piece, w))
-            if paid * DOWN + rest <= (best.cost[0] - 1) * UP:
-                kept -= kept > 0 and new_work[kept - 1] == w
-                new_work[kept], new_penalty[kept] = w, paid
-                new_origin[kept], new_changes[kept] = origin[at], changes[at] | bit << done
-                kept += 1
-        work, penalty = new_work[:kept], new_penalty[:kept]
-        origin, changes = new_origin[:kept], new_changes[:kept]
-        done += 1
-    return _States(work, penalty), origin.copy(), changes.copy(), done
+#: Up to this many states, a range is searched in one pass.
+_FEW_STATES = 20_000
+_MOST_STATES = 4_000_000
+#: A pass that reads fewer states takes a few milliseconds at most.
+_CHEAP_PASS = 1_000_000
 
 
 def applies(fluid: FluidRelaxation) -> bool:
@@ -121,93 +24,76 @@ def applies(fluid: FluidRelaxation) -> bool:
 
 
 def knapsack_bound(
-    fluid: FluidRelaxation, to_beat: int, deadline: Deadline
+    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int = 0, gaps: bool = False
 ) -> tuple[int, Mask | None]:
     """A bound of at most `to_beat` on the optimum, and the best set that the relaxation met.
 
-    If the states grow too many, the bound is the fluid one.
+    The bound is at most `slack` below that set's relaxed cost, unless the states grow too many or
+    time runs out. With `gaps`, it also knows which small loads no set of jobs has.
     """
-    assert applies(fluid)
-    heap, found = [fluid.solve(1.0)], None
-    while heap and (bound := exact_bound(min(heap[0].bound, 2.0 * to_beat), Fraction(1))) < to_beat:
+    if not applies(fluid):
+        return _bound_after_rounding(fluid, to_beat, deadline, slack, gaps)
+    loads = reachable_loads(fluid.problem.p, fluid.capacity, gaps)
+    heap, found, bound = [fluid.solve(1.0)], None, to_beat
+    while heap and (least := _whole(min(heap[0].bound, 2.0 * to_beat))) < bound:
+        if deadline.expired():
+            return least, found
         solution = heapq.heappop(heap)
         halves = fluid.halves(solution, 1.0)
         if not halves:
-            cost, chosen, complete = _least_cost(fluid, solution, to_beat, deadline)
+            search = CoreSearch(fluid, solution, loads)
+            own, cost, chosen = _search_range(search, bound + slack, slack, deadline)
             if chosen is not None:
                 makespan = max(cost - fluid.e[~chosen].sum(), solution.low)
                 if fluid.p[chosen].max(initial=0) > makespan:
                     halves = fluid.halves(solution._replace(makespan=makespan), 1.0)
                 else:
-                    to_beat, found = cost, fluid.unsorted(chosen)
-            if not complete:
-                return min(int(bound), to_beat), found
-        if deadline.expired():
-            return min(int(bound), to_beat), found
+                    found = fluid.unsorted(chosen)
+            if not halves:
+                bound = min(bound, own)
         for half in halves:
             heapq.heappush(heap, half)
-    return to_beat, found
+    return bound, found
 
 
-def _least_cost(
-    fluid: FluidRelaxation, solution: FluidSolution, to_beat: int, deadline: Deadline
-) -> tuple[int, Mask | None, bool]:
-    """The least cost below `to_beat` in this range, its set, and whether that is final."""
-    p, e, within = fluid.p, fluid.e, _range_of(fluid, solution)
-    free = (fluid.required == FREE) & (p <= solution.high)
-    early = np.arange(len(p)) < solution.split
-    chosen = (fluid.required == ACCEPT) | (free & early)
-    worth = fluid.problem.penalty_per_time[fluid.order]
-    adds, drops = np.flatnonzero(free & ~early), np.flatnonzero(free & early & (p > 0))[::-1]
-    floor = _cost_if_changed(fluid, solution, chosen)
-    work, penalty = float(p[chosen].sum()), float(e[~chosen].sum())
-    first = penalty + _makespan(within, piece_of(within.pieces, work), work)
-    states = _States(np.array([work]), np.array([penalty]))
-    best = _BestState(np.array([min(first, float(to_beat))]), np.zeros(2, np.int64))
-    history: list[tuple[Indices, Indices, Indices]] = []
-    trace: tuple[int, Indices, int, int] | None = None
-    records = 0
-    while len(states.work) and len(adds) + len(drops):
-        if deadline.expired() or len(states.work) > _MOST_STATES or records > _MOST_RECORDS:
-            break
-        before = best.cost[0]
-        adds, drops = adds[floor[adds] <= before - 1], drops[floor[drops] <= before - 1]
-        turns = np.r_[2 * np.arange(len(adds[:_BATCH])), 2 * np.arange(len(drops[:_BATCH])) + 1]
-        jobs = np.r_[adds[:_BATCH], drops[:_BATCH]][np.argsort(turns)[:_BATCH]]
-        adding = ~early[jobs]
-        sign = np.where(adding, 1.0, -1.0)
-        to_add = np.r_[worth[adds[: _BATCH + 1]], 0.0][np.cumsum(adding)]
-        to_drop = np.r_[worth[drops[: _BATCH + 1]], np.inf][np.cumsum(~adding)]
-        core = _Changes(sign * p[jobs], -sign * e[jobs], to_add, to_drop)
-        states, origin, changes, done = _grow(states, core, within, best)
-        if best.cost[0] < before:
-            trace = len(history), jobs, int(best.path[0]), int(best.path[1])
-        history.append((jobs, origin, changes))
-        records += len(origin)
-        adds, drops = adds[adding[:done].sum() :], drops[done - adding[:done].sum() :]
-    if trace is not None:
-        depth, jobs, at, bits = trace
-        chosen[jobs] ^= (bits >> np.arange(len(jobs)) & 1).astype(bool)
-        for jobs, origin, changes in reversed(history[:depth]):
-            chosen[jobs] ^= (changes[at] >> np.arange(len(jobs)) & 1).astype(bool)
-            at = origin[at]
-    complete = not len(states.work) or not len(adds) + len(drops)
-    return int(best.cost[0]), chosen if best.cost[0] < to_beat else None, complete
+def _search_range(
+    search: CoreSearch, to_beat: int, slack: int, deadline: Deadline
+) -> tuple[int, int, Mask | None]:
+    """A bound for the range, and the least cost met below `to_beat` with its set.
 
-
-def _range_of(fluid: FluidRelaxation, solution: FluidSolution) -> _MakespanRange:
-    low = max(solution.low, float(fluid.p[fluid.required == ACCEPT].max(initial=0)))
-    high = min(solution.high, max(low, fluid.data.total_work))
-    most = min(float(fluid.capacity.work(int(high))), fluid.data.total_work)
-    grain = math.gcd(*fluid.problem.p.tolist()) or 1
-    return _MakespanRange(fluid.data.pieces, low, high, most, float(grain))
-
-
-def _cost_if_changed(fluid: FluidRelaxation, solution: FluidSolution, accepted: Mask) -> Floats:
-    """For each free job, a bound on every set that decides it the other way.
-
-    The fluid bound charges each job min(e, θ·p). The other decision costs the difference more.
+    If one pass has too many states, further ones aim just above the bound, where few states
+    survive. Each that fails raises the bound, and the next aims higher.
     """
-    e, priced = fluid.e, solution.price * fluid.p
-    extra = np.where(accepted, e * DOWN - priced * UP, priced * DOWN - e * UP)
-    return np.asarray(solution.bound * DOWN + np.maximum(extra, 0))
+    aim = Aim(math.inf, float(slack))
+    cost, chosen, is_complete = search.run(to_beat, aim, _FEW_STATES, deadline)
+    if is_complete:
+        return cost - slack, cost, chosen
+    search.leave_out_dominated()
+    bound, stride, before = _whole(search.solution.bound), slack + 1, 0
+    while bound < cost - slack:
+        search.states_read, aim = 0, Aim(float(bound + stride), float(slack))
+        cost, better, is_complete = search.run(cost, aim, _MOST_STATES, deadline)
+        chosen = chosen if better is None else better
+        if not is_complete:
+            break
+        # Once aiming low no longer saves work, one last pass is cheaper than many.
+        is_level = _CHEAP_PASS < search.states_read < 1.5 * before
+        bound, stride, before = bound + stride, cost if is_level else 2 * stride, search.states_read
+    return min(bound, cost - slack), cost, chosen
+
+
+def _bound_after_rounding(
+    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int, gaps: bool
+) -> tuple[int, Mask | None]:
+    """Count in a larger unit, rounding down. Every schedule stays feasible and costs no more."""
+    problem = fluid.problem
+    unit = (int(problem.p.sum()) + int(problem.e.sum())) // 2**44
+    p, e = ((column // unit).astype(int) for column in (problem.p, problem.e))
+    rounded = replace(problem, p=p, e=e, budget=problem.budget // unit, unit=problem.unit * unit)
+    arguments = to_beat // unit, deadline, slack // unit, gaps
+    bound, found = knapsack_bound(FluidRelaxation(rounded), *arguments)
+    return bound * unit, found
+
+
+def _whole(bound: float) -> int:
+    return int(exact_bound(bound, Fraction(1)))

@@ -31,6 +31,7 @@ def add_arguments(parser: ArgumentParser, seconds: float) -> None:
     add("--epsilon", metavar="E", help=f"a scheme's precision; default: {DEFAULT_EPSILON}")
     limit = f"for each solve, or 'none'; default: {seconds:g}"
     add("--time-limit", default=str(seconds), metavar="SECONDS", help=limit)
+    add("--gap", metavar="SHARE", help="for exact: stop this near the optimum, as 1e-4 or 0.01%%")
     add("--solver", metavar="NAME", help="for milp: cbc (the default) or highs")
     add("--exhaustive", action="store_true", default=None, help="run a scheme line by line")
 
@@ -40,7 +41,7 @@ class ConsoleSolver:
 
     def __init__(self, options: Namespace) -> None:
         self.algorithm = find(options.algorithm)
-        given = {key: getattr(options, key) for key in ("solver", "exhaustive")}
+        given = {key: getattr(options, key) for key in ("gap", "solver", "exhaustive")}
         self.options = self.algorithm.checked_options(
             {key: value for key, value in given.items() if value is not None}
         )

@@ -2,14 +2,20 @@
 
 import json
 import math
+import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from rejsched.cli import inputs, session
 from rejsched.cli.outputs import PICTURES, check_target
 from rejsched.cli.text import schedule_text
-from rejsched.files import formats, schedules
-from rejsched.files.timetable import amount, gap_text
+from rejsched.files import disk, formats, schedules
+from rejsched.files.timetable import amount, gap_text, job_labels
+from rejsched.model.gap import SMALLEST_GAP
+from rejsched.model.instance import Instance
+from rejsched.model.numbers import UP
 from rejsched.model.result import Result, Status
+from rejsched.model.schedule import Schedule
 from rejsched.solving import DEFAULT_TIME_LIMIT
 
 SUMMARY = "find the best schedule for a file of jobs"
@@ -20,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("-o", "--output", metavar="FILE", help="write the schedule: .csv, .tsv, .xlsx or .json")
     add("--plot", metavar="FILE", help="draw a Gantt chart: .png, .pdf or .svg")
+    add("--start", metavar="FILE", help="for exact: a schedule to improve on, as check reads it")
     inputs.add_arguments(parser)
     session.add_arguments(parser, DEFAULT_TIME_LIMIT)
 
@@ -29,6 +36,8 @@ def run(options: Namespace) -> int:
     check_target(options.plot, PICTURES, options)
     solver = session.ConsoleSolver(options)
     instance = inputs.instance(options)
+    if options.start is not None:
+        solver.options |= solver.algorithm.checked_options({"start": _start(options, instance)})
     with solver.running():
         result = solver.solve(instance)
     try:  # write the files even if the pipe is closed, and print even if the disk is full
@@ -37,6 +46,7 @@ def run(options: Namespace) -> int:
         else:
             verdict = f"{_quality(result)} ({_effort(result, solver)})"
             print(schedule_text(result.schedule, verdict), flush=True)
+        _suggest_gap(result, solver)
     finally:
         if options.output:
             schedules.write_schedule(result, options.output)
@@ -45,6 +55,26 @@ def run(options: Namespace) -> int:
 
             canvas.save(gantt.gantt(result.schedule, _quality(result)), options.plot)
     return 0
+
+
+def _start(options: Namespace, instance: Instance) -> Schedule:
+    table = inputs.other_table(options, None)
+    assignment = schedules.read_assignment(options.start, instance, table)
+    with disk.about(options.start):  # with labels, so that a message names the job
+        return Schedule(replace(instance, job_names=job_labels(instance)), assignment)
+
+
+def _suggest_gap(result: Result, solver: session.ConsoleSolver) -> None:
+    """At the time limit, name the gap that would have ended the solve sooner."""
+    if result.finished or solver.stop.is_set() or "gap" not in solver.algorithm.options:
+        return
+    if result.lower_bound < result.cost < 2 * result.lower_bound:
+        gap = gap_text(max(result.cost / result.lower_bound * UP, 1 + SMALLEST_GAP * 1.01))
+        print(
+            f"note: the time limit ended the solve at most {gap} above the optimum. "
+            f"With --gap {gap.replace(' ', '')} it stops as soon as that is proven.",
+            file=sys.stderr,
+        )
 
 
 def _quality(result: Result) -> str:

@@ -107,6 +107,7 @@ class PartitionSearch:
     def __init__(self, jobs: MakespanProblem, target: int) -> None:
         self.jobs, self.target = jobs, target
         self.schedule: Indices | None = None
+        self.steps_taken = 0  # at most
         self._start(exactly=False)
 
     def _start(self, exactly: bool) -> None:
@@ -129,8 +130,8 @@ class PartitionSearch:
         """Search on. True once decided: then `schedule` is one that fits, or None if none does."""
         while steps > 0:
             deadline.check()
-            chunk = min(steps, 4_000_000)
-            steps -= chunk
+            chunk = min(steps, 4_000_000, max(50_000, self.steps_taken))
+            steps, self.steps_taken = steps - chunk, self.steps_taken + chunk
             if self.exactly:
                 found = uncompiled(_search)(self.question, self.state, chunk // 100 + 1)
             else:

@@ -6,8 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.bounds import patterns
+from rejsched.bounds import patterns, reachable
 from rejsched.makespan import configurations, exchange
+from rejsched.makespan.cover import CoverSearch
+from rejsched.makespan.filling import Filling
 from rejsched.makespan.partition_search import PartitionSearch
 from rejsched.makespan.problem import Machines, MakespanProblem
 from rejsched.model.deadline import Deadline, LimitReached
@@ -33,6 +35,7 @@ class Phi:
         self._partitions: PartitionSearch | None = None
         self._patterns: patterns.PatternRelaxation | None = None
         self._allowed_cell = math.inf  # the pattern relaxation allows this makespan
+        self._stride = 0  # how far above `lower` the next cover search looks
 
     def run(self, precision: Fraction) -> None:
         """Definition 1: a makespan within 1 + `precision` of the least."""
@@ -121,10 +124,47 @@ class Phi:
             return
         if self.reach(target):
             return
-        if self.effort >= 8:
+        if self.effort >= 4 and not precision and self._meet_exactly(target):
+            return
+        # On fine lengths the relaxation must round, and rarely tells neighbouring makespans apart.
+        if self.effort >= (256 if self.jobs.is_fine(target) and not precision else 8):
             self._relax(target)
         if self.effort >= 64 and precision and self.lower <= target:
             self.run_scheme(precision, steps=50 * self.effort)
+
+    def _meet_exactly(self, target: int) -> bool:
+        """The methods for loads that must be met almost to the unit. True if a bound moved."""
+        jobs, before, steps = self.jobs, (self.lower, self.upper), self.effort * 1_000_000
+        if loads := jobs.reachable:
+            ends = float(self.lower), float(target + 1)
+            self._prove(int(reachable.least_makespan(loads, float(jobs.work), *ends)), "loads")
+        if not jobs.is_fine(target):
+            return self.lower > before[0]
+        self._cover(target, steps)
+        for makespan in sorted({self.lower, target}):
+            if self.lower <= makespan <= target < self.upper:
+                filling = Filling(jobs, makespan, self.effort, self.deadline)
+                if (schedule := filling.run(steps // 2)) is not None:
+                    self.offer(schedule)
+        return (self.lower, self.upper) != before
+
+    def _cover(self, target: int, steps: int) -> None:
+        """Decide makespans from below, where few subsets fit, in strides that grow with success."""
+        while self.lower <= target < self.upper:
+            makespan = min(target, self.lower + self._stride)
+            search = CoverSearch(self.jobs, makespan, self.deadline)
+            if not search.run(steps):
+                self._stride = (makespan - self.lower) // 2
+                return
+            if search.schedule is not None:
+                self._stride = (makespan - self.lower) // 2
+                self.offer(search.schedule)
+                return
+            # The less of its steps a search needed, the further the next can look.
+            self._stride = (8 if search.steps > 0.8 * steps else 2) * (
+                self._stride + self.jobs.grain
+            )
+            self._prove(makespan + 1, "cover")
 
     def _relax(self, target: int) -> None:
         """Rule out makespans at which the pattern relaxation leaves work unplaced."""

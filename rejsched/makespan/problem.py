@@ -1,13 +1,16 @@
 """A set of accepted jobs to be placed, and the bounds that need no search."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from rejsched.bounds.capacity import FluidCapacity
-from rejsched.model.integer_instance import Floats, Indices, Wholes, loads_of
+from rejsched.bounds.reachable import ReachableLoads, reachable_loads
+from rejsched.model.integer_instance import Floats, Indices, Mask, Wholes, loads_of
+
+_MANY_LOADS = 100_000
 
 
 class Machines(FluidCapacity):
@@ -46,18 +49,37 @@ class MakespanProblem:
         """The work of the k longest jobs, for k from 0."""
         return np.concatenate([self.p[:1] * 0, np.cumsum(self.p)])
 
+    @cached_property
+    def reachable(self) -> ReachableLoads | None:
+        """None if floats cannot hold every load exactly."""
+        return reachable_loads(self.p, self.machines) if self.work < 2**52 else None
+
+    def is_fine(self, target: int) -> bool:
+        """Whether so many loads are possible up to `target` that few subsets have any one."""
+        return target > _MANY_LOADS * self.grain
+
     def round_up(self, makespan: int) -> int:
         return -(-makespan // self.grain) * self.grain
 
     def quick_bound(self) -> int:
-        """The fluid bound, and the load that some machine must get from the longest jobs."""
+        """The fluid bound, and the load that the fullest machines must get from the longest jobs."""
         if not self.n:
             return 0
-        # Of the k·m + 1 longest jobs some machine has k + 1, at best the shortest of them.
-        totals = self._totals
-        k = np.arange((self.n - 1) // self.m + 1)
-        crowded = (totals[k * self.m + 1] - totals[k * self.m - k]).max()
-        return self.round_up(max(int(crowded), self.machines.makespan(self.work)))
+        fluid = self.machines.makespan(self.work)
+        return self.round_up(max(int(self.p[0]), fluid, self._counting_bound()))
+
+    def _counting_bound(self) -> int:
+        """Of the q·m + r longest jobs, some r machines hold r·(q + 1), at best the shortest.
+
+        That holds for every q ≥ 0 and r from 1 to m, so floats may choose them.
+        """
+        totals = np.concatenate([np.zeros(1), np.cumsum(self.p_float)])
+        q, r = np.ogrid[: (self.n - 1) // self.m + 1, 1 : min(self.m, self.n) + 1]
+        loads = (totals.take(q * self.m + r, mode="clip") - totals[q * (self.m - r)]) / r
+        rounds, fullest = divmod(int(loads.ravel()[: self.n].argmax()), self.m)
+        fullest += 1
+        held = self.p[rounds * (self.m - fullest) : rounds * self.m + fullest]
+        return -(-int(held.sum()) // fullest)
 
     def rules_out(self, target: int) -> bool:
         """Whether counting jobs shows that no schedule within budget meets `target`.
@@ -75,6 +97,52 @@ class MakespanProblem:
                 jobs = max(int(np.searchsorted(longest, left)), self.n - k * per_machine)
                 energy += (rates[k] - rates[k - 1]) * max(left, int(shortest[jobs]))
         return energy > self.spare or self.m * per_machine < self.n
+
+    def most_idle(self, target: int, cheapest: int) -> int:
+        """The most idle time before `target` that this many cheapest machines can have in all.
+
+        Against any higher rate r, a unit of idle time on machine i uses r − r_i of the energy that
+        the fluid line of r leaves to spare.
+        """
+        rate = self.machines.rates[cheapest - 1]
+        lines = self.machines.spare_energies(self.work, target)
+        limits = (spare // (higher - rate) for higher, spare in lines if higher > rate)
+        idle, least = min([self.m * target - self.work, *limits]), cheapest * target - self.work
+        # What the other machines take is no work at all, or at least the shortest job.
+        return least if 0 <= least <= idle < least + int(self.p[-1]) else idle
+
+    def nearly_full(self, target: int) -> int:
+        """The number of cheapest machines whose loads are least likely to fit by chance."""
+
+        def rarity(count: int) -> float:
+            return count and count * math.log(target / 4 / (self.most_idle(target, count) + 1))
+
+        return max(range(min(self.m, self.work // target + 1) + 1), key=rarity)
+
+    def idle_costs(self, target: int) -> Floats:
+        """For each machine, at most the share of the energy to spare that a unit of idle time uses.
+
+        The line is that of the first machine that the fluid does not fill. Any line is valid.
+        """
+        rates = self.machines.rates
+        last = rates[min(self.m - 1, self.work // target)]
+        spare = dict(self.machines.spare_energies(self.work, target)).get(last, 0)
+        return np.array([max(0, last - rate) / max(1, spare) for rate in rates])
+
+    def cheapest(self, count: int) -> "MakespanProblem":
+        """The same jobs on the `count` cheapest machines alone."""
+        return MakespanProblem(self.p, Machines(self.machines.rates[:count], self.machines.budget))
+
+    def after(self, loads: Mapping[int, int], is_left: Mask) -> "MakespanProblem":
+        """The jobs, machines and budget that are left once some machines have these loads."""
+        rates = self.machines.rates
+        budget = self.machines.budget - sum(rates[i] * load for i, load in loads.items())
+        others = [rate for i, rate in enumerate(rates) if i not in loads]
+        return MakespanProblem(self.p[is_left], Machines(others, budget))
+
+    def may_meet(self, target: int) -> bool:
+        """False if the budget or the quick bound rules this makespan out."""
+        return self.spare >= 0 and self.quick_bound() <= target
 
     def scored(self, machine: Indices) -> tuple[Indices, int | None]:
         """The schedule with its larger loads on cheaper machines, and its exact makespan.

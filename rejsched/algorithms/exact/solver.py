@@ -1,24 +1,36 @@
 """`exact`: relaxations propose accepted sets and bound the rest; Φ, run to the end, places them."""
 
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from rejsched.algorithms.exact.local_search import JointLocalSearch
-from rejsched.bounds import knapsack
+from rejsched.algorithms.exact.within_gap import IncumbentWithinGap
+from rejsched.bounds.knapsack import knapsack_bound
 from rejsched.model.deadline import Deadline, noting_limit
-from rejsched.model.integer_instance import IntegerInstance, Mask
+from rejsched.model.gap import gap_factor
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask
 from rejsched.model.result import Outcome
 from rejsched.search.accepted_sets import AcceptedSetSearch
 from rejsched.search.set_cache import AcceptedSet
 
 #: How closely local search bisects a makespan before the exact methods take over.
 _POLISH = Fraction(1, 10**6)
+#: Φ's effort on the knapsack's set before any tree starts.
+_FIRST_EFFORT = 32
 
 
-def exact(problem: IntegerInstance, deadline: Deadline) -> Outcome:
-    """An optimal schedule, or at the deadline the best one so far and a proven bound."""
-    search, stats = ExactSearch(problem, deadline), dict[str, Any]()
+def exact(
+    problem: IntegerInstance, deadline: Deadline, gap: float = 0, start: Indices | None = None
+) -> Outcome:
+    """A schedule within `gap` of the optimum, or at the deadline the best one so far.
+
+    It costs no more than the feasible assignment `start`, and comes with a proven bound.
+    """
+    search, stats = ExactSearch(problem, deadline, gap_factor(gap)), dict[str, Any]()
+    if start is not None:
+        search.take(start)
     with noting_limit(stats):
         search.run()
     incumbent = search.incumbent
@@ -29,9 +41,20 @@ def exact(problem: IntegerInstance, deadline: Deadline) -> Outcome:
 class ExactSearch(AcceptedSetSearch):
     """Every set is eligible, and Φ has a precision of 0."""
 
-    def __init__(self, problem: IntegerInstance, deadline: Deadline) -> None:
+    incumbent: IncumbentWithinGap
+
+    def __init__(self, problem: IntegerInstance, deadline: Deadline, factor: Fraction) -> None:
         super().__init__(problem, Fraction(0), deadline)
+        self.incumbent = IncumbentWithinGap(self.placer, factor)
         self.local_search = JointLocalSearch(self)
+
+    def take(self, assignment: Indices) -> None:
+        """Make a feasible assignment the incumbent."""
+        jobs, timed = assignment != REJECTED, self.placer.timed
+        accepted = self.admit(jobs)
+        assert accepted is not None
+        accepted.phi.offer(assignment[timed[jobs[timed]]])
+        self.incumbent.offer(accepted)
 
     def steps(self) -> Iterator[None]:
         """Stronger and dearer bounds in turn, each with the sets that it suggests."""
@@ -39,15 +62,14 @@ class ExactSearch(AcceptedSetSearch):
         self.admit(self.problem.must)
         self._polish(relaxed, effort=1)
         yield
-        if knapsack.applies(self.fluid) and not self.problem.must.all():
-            share = self.deadline.within(0.7 * self.deadline.remaining())
-            bound, jobs = knapsack.knapsack_bound(self.fluid, self.incumbent.cost, share)
-            self.incumbent.raise_bound(Fraction(bound), "knapsack")
-            self._polish(jobs, effort=4)
-            yield
-        for _ in self.all_sets():
-            self.local_search.take_turn()
-            yield
+        if not self.problem.must.all():
+            yield from self._by_knapsack()
+        best = self.incumbent.best
+        if best and best.phi.jobs.is_fine(best.phi.upper):
+            by_fluid = self.decide(self._by_fluid(), "sets")
+            yield from _by_turns({by_fluid: 3, self._with_local_search(): 1})
+        else:
+            yield from self._with_local_search()
 
     def consider(self, jobs: Mask, makespan: int | None) -> AcceptedSet | None:
         accepted = self.admit(jobs)
@@ -57,7 +79,44 @@ class ExactSearch(AcceptedSetSearch):
             self.incumbent.work_on(accepted)
         return accepted
 
+    def _by_knapsack(self) -> Iterator[None]:
+        """The knapsack relaxation, and if its set does not end the search, its dearer form."""
+        incumbent = self.incumbent
+        for method in ("knapsack", "loads"):
+            share = self.deadline.within(0.9 * self.deadline.remaining())
+            slack = int((incumbent.factor - 1) * incumbent.lower_bound / 2)
+            bound, jobs = knapsack_bound(
+                self.fluid, incumbent.cost, share, slack, method == "loads"
+            )
+            incumbent.raise_bound(Fraction(bound), method)
+            self._polish(jobs, effort=4)
+            yield
+            if self.problem.m == 1:
+                return
+        while jobs is not None and (accepted := self.admit(jobs)):
+            if accepted.phi.effort > _FIRST_EFFORT or not accepted.phi.jobs.is_fine(
+                accepted.phi.lower
+            ):
+                return
+            incumbent.work_on(accepted)
+            yield
+
+    def _with_local_search(self) -> Iterator[None]:
+        for _ in self.all_sets():
+            self.local_search.take_turn()
+            yield
+
     def _polish(self, jobs: Mask | None, effort: int) -> None:
         if jobs is not None and (accepted := self.admit(jobs)):
             accepted.phi.effort = effort
             self.incumbent.polish(accepted, _POLISH)
+
+
+def _by_turns(shares: dict[Iterator[None], int]) -> Iterator[None]:
+    """The steps of searches that do not end, with the time divided in these shares."""
+    spent = dict.fromkeys(shares, 0.0)
+    while True:
+        search, start = min(spent, key=spent.__getitem__), time.perf_counter()
+        next(search)
+        spent[search] += (time.perf_counter() - start) / shares[search]
+        yield
