@@ -178,7 +178,7 @@ class FluidRelaxation:
         return heap[0]
 
     def lower_bound(self, deadline: Deadline) -> int:
-        return int(exact_bound(self.best_range(1.0, deadline).bound, Fraction(1)))
+        return whole_bound(self.best_range(1.0, deadline).bound)
 
 
 def lower_bound(problem: IntegerInstance, deadline: Deadline) -> int:
@@ -190,6 +190,11 @@ def exact_bound(bound: float, weight: Fraction) -> Fraction:
     """A finite float bound as an exact one, rounded up to a value that weighted costs can take."""
     steps = Fraction(max(0.0, bound) * DOWN) * weight.denominator
     return Fraction(math.ceil(steps), weight.denominator)
+
+
+def whole_bound(bound: float) -> int:
+    """A finite float bound on a cost, as a whole number."""
+    return int(exact_bound(bound, Fraction(1)))
 
 
 def cutoff(cost: int, weight: Fraction) -> float:

@@ -3,9 +3,9 @@
 import heapq
 import math
 from dataclasses import replace
-from fractions import Fraction
 
-from rejsched.bounds.fluid import FluidRelaxation, exact_bound
+from rejsched.bounds.cardinality import cardinality_bound
+from rejsched.bounds.fluid import FluidRelaxation, whole_bound
 from rejsched.bounds.knapsack_core import Aim, CoreSearch
 from rejsched.bounds.reachable import reachable_loads
 from rejsched.model.deadline import Deadline
@@ -14,8 +14,8 @@ from rejsched.model.integer_instance import Mask
 #: Up to this many states, a range is searched in one pass.
 _FEW_STATES = 20_000
 _MOST_STATES = 4_000_000
-#: A pass that reads fewer states takes a few milliseconds at most.
-_CHEAP_PASS = 1_000_000
+#: Once the passes have read this many states, aiming low saves too little.
+_MOST_READ_AIMING_LOW = 10_000_000
 
 
 def applies(fluid: FluidRelaxation) -> bool:
@@ -35,7 +35,7 @@ def knapsack_bound(
         return _bound_after_rounding(fluid, to_beat, deadline, slack, gaps)
     loads = reachable_loads(fluid.problem.p, fluid.capacity, gaps)
     heap, found, bound = [fluid.solve(1.0)], None, to_beat
-    while heap and (least := _whole(min(heap[0].bound, 2.0 * to_beat))) < bound:
+    while heap and (least := whole_bound(min(heap[0].bound, 2.0 * to_beat))) < bound:
         if deadline.expired():
             return least, found
         solution = heapq.heappop(heap)
@@ -61,24 +61,23 @@ def _search_range(
 ) -> tuple[int, int, Mask | None]:
     """A bound for the range, and the least cost met below `to_beat` with its set.
 
-    If one pass has too many states, further ones aim just above the bound, where few states
-    survive. Each that fails raises the bound, and the next aims higher.
+    If one pass has too many states, the jobs are counted for a better bound. Further passes aim
+    just above it, where few states survive. Each that fails raises the bound, and the next aims twice as far.
     """
-    aim = Aim(math.inf, float(slack))
+    aim = Aim(0.0, math.inf, float(slack))
     cost, chosen, is_complete = search.run(to_beat, aim, _FEW_STATES, deadline)
     if is_complete:
         return cost - slack, cost, chosen
     search.leave_out_dominated()
-    bound, stride, before = _whole(search.solution.bound), slack + 1, 0
+    bound, stride = cardinality_bound(search.fluid, search.solution, deadline), slack + 1
     while bound < cost - slack:
-        search.states_read, aim = 0, Aim(float(bound + stride), float(slack))
+        target = bound + stride if search.states_read < _MOST_READ_AIMING_LOW else cost
+        aim = Aim(float(bound), float(target), float(slack))
         cost, better, is_complete = search.run(cost, aim, _MOST_STATES, deadline)
         chosen = chosen if better is None else better
         if not is_complete:
             break
-        # Once aiming low no longer saves work, one last pass is cheaper than many.
-        is_level = _CHEAP_PASS < search.states_read < 1.5 * before
-        bound, stride, before = bound + stride, cost if is_level else 2 * stride, search.states_read
+        bound, stride = target, 2 * stride
     return min(bound, cost - slack), cost, chosen
 
 
@@ -90,10 +89,6 @@ def _bound_after_rounding(
     unit = (int(problem.p.sum()) + int(problem.e.sum())) // 2**44
     p, e = ((column // unit).astype(int) for column in (problem.p, problem.e))
     rounded = replace(problem, p=p, e=e, budget=problem.budget // unit, unit=problem.unit * unit)
-    arguments = to_beat // unit, deadline, slack // unit, gaps
+    arguments = -(-to_beat // unit), deadline, slack // unit, gaps
     bound, found = knapsack_bound(FluidRelaxation(rounded), *arguments)
-    return bound * unit, found
-
-
-def _whole(bound: float) -> int:
-    return int(exact_bound(bound, Fraction(1)))
+    return min(bound * unit, to_beat), found

@@ -58,6 +58,7 @@ class _MakespanRange(NamedTuple):
 class Aim(NamedTuple):
     """A state is kept only if it may get below `target`, and `slack` below the best cost."""
 
+    bound: float  # known to hold for every set, so the search ends within `slack` of it
     target: float
     slack: float
 
@@ -171,30 +172,52 @@ class CoreSearch:
         drops = np.flatnonzero(self.free & self.start)[::-1]
         floor, history = self._cost_if_changed(), list[tuple[Indices, Indices]]()
         size, records, chosen, is_cut_short = 1, 0, self.start, False
-        while size and len(adds) + len(drops) and not is_cut_short:
+        while size and len(adds) + len(drops) and best.cost[0] - aim.slack > aim.bound:
             before = best.cost[0]
             limit = min(before - aim.slack, aim.target) - 1
             adds, drops = adds[floor[adds] <= limit], drops[floor[drops] <= limit]
             jobs, core = self._next_changes(adds, drops)
             lists.even.trail[:size], done = np.arange(size) << _BATCH, 0
-            while size and done < len(jobs):
-                if (
-                    is_cut_short := deadline.expired()
-                    or size > most_states
-                    or records > _MOST_RECORDS
-                ):
-                    break
+            while size and done < len(jobs) and not is_cut_short:
                 if 2 * size > len(lists.even.work):
                     lists = _with_room(lists[done % 2], size)
                 size, done, read = _grow(lists, size, core, done, self.within, best)
                 self.states_read += read
+                is_cut_short = size > most_states or records > _MOST_RECORDS or deadline.expired()
             if best.cost[0] < before:
-                chosen = self._traced([*history, (jobs, best.trail)])
+                chosen = self._traced([*history, (jobs, best.trail)], 0)
             lists = _Lists(lists[done % 2], lists[1 - done % 2])
             history.append((jobs, lists.even.trail[:size].copy()))
-            records, dropped = records + size, int(self.start[jobs].sum())
-            adds, drops = adds[len(jobs) - dropped :], drops[dropped:]
+            records, dropped = records + size, int(self.start[jobs[:done]].sum())
+            adds, drops = adds[done - dropped :], drops[dropped:]
+            if is_cut_short:
+                states = _States(*(column[:size] for column in lists.even))
+                if pair := self._better_pair(states, np.concatenate([adds, drops]), best):
+                    chosen = self._traced(history, pair[0])
+                    chosen[pair[1]] ^= True
+                break
         return int(best.cost[0]), chosen if best.cost[0] < to_beat else None, not is_cut_short
+
+    def _better_pair(
+        self, states: _States, jobs: Indices, best: _BestState
+    ) -> tuple[int, int] | None:
+        """A state and one change outside the core that lower the best cost, which is updated.
+
+        Each job is tried with the state that brings the work closest below the fluid's.
+        """
+        if not len(jobs) or not len(states.work):
+            return None
+        fluid, sign = self.fluid, np.where(self.start[jobs], -1.0, 1.0)
+        wanted = min(self.solution.work, self.within.most_work) - sign * fluid.p[jobs]
+        at = np.maximum(np.searchsorted(states.work, wanted, side="right") - 1, 0)
+        work, paid = (
+            states.work[at] + sign * fluid.p[jobs],
+            states.penalty[at] - sign * fluid.e[jobs],
+        )
+        k = int((paid + np.maximum(fluid.capacity.makespans(work), self.within.low)).argmin())
+        before = best.cost[0]
+        best.cost[0] = _cost(self.within, work[k], paid[k], before)
+        return (int(at[k]), int(jobs[k])) if best.cost[0] < before else None
 
     def leave_out_dominated(self) -> None:
         """Fix each rejected job that does not fit beside the shorter jobs with a higher penalty.
@@ -220,9 +243,9 @@ class CoreSearch:
         to_drop = np.append(e[drops] / p[drops], np.inf)[np.cumsum(~adding)]
         return jobs, _Changes(sign * p[jobs], -sign * e[jobs], to_add, to_drop)
 
-    def _traced(self, history: list[tuple[Indices, Indices]]) -> Mask:
-        """The set of the first state after these batches, each given by its jobs and its trails."""
-        chosen, at = self.start.copy(), 0
+    def _traced(self, history: list[tuple[Indices, Indices]], at: int) -> Mask:
+        """The set of a state after these batches, each given by its jobs and its trails."""
+        chosen = self.start.copy()
         for jobs, trails in reversed(history):
             chosen[jobs] ^= (trails[at] >> np.arange(len(jobs)) & 1).astype(bool)
             at = trails[at] >> _BATCH

@@ -85,7 +85,7 @@ class Phi:
             # The makespan just below the needed bound decides; halve the gap while schedules come.
             target = (self.lower + needed - 1) // 2 if improving else needed - 1
             before = self.lower, self.upper
-            self._decide(target // self.jobs.grain * self.jobs.grain, precision)
+            self._decide(target // self.jobs.grain * self.jobs.grain, precision, sufficient)
             improving = self.upper < before[1]
             if (self.lower, self.upper) == before:
                 self.effort *= 2
@@ -109,7 +109,7 @@ class Phi:
                     self.offer(schedule)
                 self._prove(lower, "configurations")
 
-    def _decide(self, target: int, precision: Fraction) -> None:
+    def _decide(self, target: int, precision: Fraction, sufficient: int) -> None:
         """One round of each method, until one of them meets `target` or rules it out."""
         if self.jobs.rules_out(target):
             self._prove(target + 1, "counting")
@@ -124,15 +124,15 @@ class Phi:
             return
         if self.reach(target):
             return
-        if self.effort >= 4 and not precision and self._meet_exactly(target):
+        if self.effort >= 4 and not precision and self._meet_exactly(target, sufficient):
             return
-        # On fine lengths the relaxation must round, and rarely tells neighbouring makespans apart.
-        if self.effort >= (256 if self.jobs.is_fine(target) and not precision else 8):
+        is_blurred = not precision and self.jobs.is_blurred(target, target - self.lower)
+        if self.effort >= (256 if is_blurred else 8):
             self._relax(target)
         if self.effort >= 64 and precision and self.lower <= target:
             self.run_scheme(precision, steps=50 * self.effort)
 
-    def _meet_exactly(self, target: int) -> bool:
+    def _meet_exactly(self, target: int, sufficient: int) -> bool:
         """The methods for loads that must be met almost to the unit. True if a bound moved."""
         jobs, before, steps = self.jobs, (self.lower, self.upper), self.effort * 1_000_000
         if loads := jobs.reachable:
@@ -140,18 +140,18 @@ class Phi:
             self._prove(int(reachable.least_makespan(loads, float(jobs.work), *ends)), "loads")
         if not jobs.is_fine(target):
             return self.lower > before[0]
-        self._cover(target, steps)
-        for makespan in sorted({self.lower, target}):
+        self._cover(target, sufficient, steps)
+        for makespan in sorted({min(target, max(self.lower, sufficient)), target}):
             if self.lower <= makespan <= target < self.upper:
                 filling = Filling(jobs, makespan, self.effort, self.deadline)
                 if (schedule := filling.run(steps // 2)) is not None:
                     self.offer(schedule)
         return (self.lower, self.upper) != before
 
-    def _cover(self, target: int, steps: int) -> None:
+    def _cover(self, target: int, sufficient: int, steps: int) -> None:
         """Decide makespans from below, where few subsets fit, in strides that grow with success."""
         while self.lower <= target < self.upper:
-            makespan = min(target, self.lower + self._stride)
+            makespan = min(target, max(sufficient, self.lower + self._stride))
             search = CoverSearch(self.jobs, makespan, self.deadline)
             if not search.run(steps):
                 self._stride = (makespan - self.lower) // 2

@@ -58,6 +58,10 @@ class MakespanProblem:
         """Whether so many loads are possible up to `target` that few subsets have any one."""
         return target > _MANY_LOADS * self.grain
 
+    def is_blurred(self, target: int, gap: int) -> bool:
+        """Whether the pattern relaxation must round lengths too much to close a gap this small."""
+        return self.is_fine(target) and 300 * gap < target
+
     def round_up(self, makespan: int) -> int:
         return -(-makespan // self.grain) * self.grain
 

@@ -64,12 +64,13 @@ class ExactSearch(AcceptedSetSearch):
         yield
         if not self.problem.must.all():
             yield from self._by_knapsack()
-        best = self.incumbent.best
-        if best and best.phi.jobs.is_fine(best.phi.upper):
-            by_fluid = self.decide(self._by_fluid(), "sets")
-            yield from _by_turns({by_fluid: 3, self._with_local_search(): 1})
-        else:
-            yield from self._with_local_search()
+        searches = self._with_local_search(), self.decide(self._by_fluid(), "sets")
+        spent = [0.0, 0.0]
+        while True:
+            turn, start = self._is_blurred() and spent[1] < 3 * spent[0], time.perf_counter()
+            next(searches[turn])
+            spent[turn] += time.perf_counter() - start
+            yield
 
     def consider(self, jobs: Mask, makespan: int | None) -> AcceptedSet | None:
         accepted = self.admit(jobs)
@@ -84,7 +85,7 @@ class ExactSearch(AcceptedSetSearch):
         incumbent = self.incumbent
         for method in ("knapsack", "loads"):
             share = self.deadline.within(0.9 * self.deadline.remaining())
-            slack = int((incumbent.factor - 1) * incumbent.lower_bound / 2)
+            slack = int((incumbent.factor - 1) * incumbent.lower_bound / 8)
             bound, jobs = knapsack_bound(
                 self.fluid, incumbent.cost, share, slack, method == "loads"
             )
@@ -93,13 +94,16 @@ class ExactSearch(AcceptedSetSearch):
             yield
             if self.problem.m == 1:
                 return
-        while jobs is not None and (accepted := self.admit(jobs)):
-            if accepted.phi.effort > _FIRST_EFFORT or not accepted.phi.jobs.is_fine(
-                accepted.phi.lower
-            ):
+        while jobs is not None and self._is_blurred() and (accepted := self.admit(jobs)):
+            if accepted.phi.effort > _FIRST_EFFORT:
                 return
             incumbent.work_on(accepted)
             yield
+
+    def _is_blurred(self) -> bool:
+        """Whether the gap is too small for the pattern relaxation, which rounds fine lengths."""
+        best, gap = self.incumbent.best, self.incumbent.cost - self.incumbent.lower_bound
+        return best is not None and best.phi.jobs.is_blurred(best.phi.upper, gap)
 
     def _with_local_search(self) -> Iterator[None]:
         for _ in self.all_sets():
@@ -110,13 +114,3 @@ class ExactSearch(AcceptedSetSearch):
         if jobs is not None and (accepted := self.admit(jobs)):
             accepted.phi.effort = effort
             self.incumbent.polish(accepted, _POLISH)
-
-
-def _by_turns(shares: dict[Iterator[None], int]) -> Iterator[None]:
-    """The steps of searches that do not end, with the time divided in these shares."""
-    spent = dict.fromkeys(shares, 0.0)
-    while True:
-        search, start = min(spent, key=spent.__getitem__), time.perf_counter()
-        next(search)
-        spent[search] += (time.perf_counter() - start) / shares[search]
-        yield
