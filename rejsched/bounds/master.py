@@ -11,7 +11,7 @@ from rejsched.model.integer_instance import Floats, Indices
 
 _INF = highspy.kHighsInf
 #: The price of leaving a job unplaced, against a largest penalty of 1.
-_UNPLACED = 1e4
+UNPLACED = 1e4
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,24 @@ class RejectionLimits:
     fewest_in_all: int
     most_in_all: int
 
+    def impose(self, lp: highspy.Highs, total_row: int) -> None:
+        """On a program whose first columns count the rejected jobs of each kind."""
+        kinds = np.arange(len(self.least), dtype=np.int32)
+        lp.changeColsBounds(len(kinds), kinds, self.least * 1.0, self.most * 1.0)
+        lp.changeRowBounds(total_row, self.fewest_in_all, self.most_in_all)
+
+
+class JobsAndMachines(NamedTuple):
+    """Jobs in kinds and machines in groups of equal rate, with time counted in cells."""
+
+    size: Indices
+    penalties: Floats
+    counts: Indices
+    rate: Floats
+    machines: Indices
+    budget: float
+    top: int  # the longest makespan
+
 
 class Prices(NamedTuple):
     """Multipliers for each kind, the budget, the rejected count and each rate's machines."""
@@ -32,39 +50,64 @@ class Prices(NamedTuple):
     rejected: float
     machine: Floats
 
+    @classmethod
+    def of(cls, dual: Floats, kinds: int, time: float) -> "Prices":
+        """From the duals of the rows for kinds, rates, energy per `time`, and the count."""
+        return cls(np.maximum(dual[:kinds], 0), max(0.0, -dual[-2] / time), dual[-1], -dual[kinds:-2])
+
     def towards(self, other: "Prices", weight: float) -> "Prices":
         return Prices(*((1 - weight) * a + weight * b for a, b in zip(self, other, strict=True)))
+
+
+def empty_program(lower: Floats, upper: Floats) -> highspy.Highs:
+    """A linear program with rows between these limits, and no columns yet."""
+    lp = highspy.Highs()
+    for option, value in (("output_flag", False), ("presolve", "off"), ("parallel", "off")):
+        lp.setOptionValue(option, value)
+    lp.setOptionValue("simplex_scale_strategy", 0)  # every entry is near 1 already
+    none = np.zeros(0, np.int32)
+    lp.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+    return lp
+
+
+def add_columns(lp: highspy.Highs, columns: Floats, costs: Floats) -> None:
+    column, row = np.nonzero(columns)
+    count = len(columns)
+    starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
+    bounds = np.zeros(count), np.full(count, _INF)
+    entries = row.astype(np.int32), columns[column, row]
+    lp.addCols(count, costs, *bounds, len(row), starts, *entries)
+
+
+def is_solved(lp: highspy.Highs, deadline: Deadline) -> bool:
+    """Solve from the last basis, and if that fails, afresh."""
+    for _ in range(2):
+        # HiGHS counts its limit from the first solve.
+        lp.setOptionValue("time_limit", lp.getRunTime() + deadline.remaining())
+        lp.run()
+        if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return True
+        deadline.check()
+        lp.clearSolver()
+    return False
 
 
 class MasterProblem:
     """Rows: kinds, rates, energy, count. Columns: rejected, unplaced, then loads."""
 
-    def __init__(
-        self,
-        size: Indices,
-        penalties: Floats,
-        counts: Indices,
-        rate: Floats,
-        machines: Indices,
-        budget: float,
-        top: int,
-    ) -> None:
+    def __init__(self, data: JobsAndMachines) -> None:
+        size, penalties, counts, rate, machines, budget, top = data
         self.size, self.rate, self.kinds = size, rate, len(size)
         self.money, self.time = float(penalties.max()) or 1.0, float(max(top, 1))
         self.energy_row = self.kinds + len(rate)
-        self.lp = lp = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("parallel", "off")):
-            lp.setOptionValue(option, value)
-        lp.setOptionValue("simplex_scale_strategy", 0)  # every entry is near 1 already
         lower = np.r_[counts, np.full(len(rate) + 1, -_INF), 0.0]
         upper = np.r_[np.full(self.kinds, _INF), machines, budget / self.time, _INF]
-        none = np.zeros(0, np.int32)
-        lp.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+        self.lp = empty_program(lower, upper)
         own = np.eye(self.kinds, len(lower))
         counted = own.copy()
         counted[:, -1] = 1
-        self._add(counted, penalties / self.money)
-        self._add(own, np.full(self.kinds, _UNPLACED))
+        add_columns(self.lp, counted, penalties / self.money)
+        add_columns(self.lp, own, np.full(self.kinds, UNPLACED))
         self.load = np.zeros(0, np.int64)
         self.open = np.zeros(0, bool)
         self.idle = np.zeros(0, np.int64)
@@ -72,9 +115,7 @@ class MasterProblem:
     def restrict(self, cell: int, limits: RejectionLimits) -> None:
         """Allow only loads up to `cell`, and rejections within `limits`."""
         self._forget()
-        kinds = np.arange(self.kinds, dtype=np.int32)
-        self.lp.changeColsBounds(self.kinds, kinds, limits.least * 1.0, limits.most * 1.0)
-        self.lp.changeRowBounds(self.energy_row + 1, limits.fewest_in_all, limits.most_in_all)
+        limits.impose(self.lp, self.energy_row + 1)
         changed = np.flatnonzero((self.load <= cell) != self.open)
         self.open = self.load <= cell
         upper = np.where(self.open[changed], _INF, 0.0)
@@ -85,26 +126,13 @@ class MasterProblem:
 
     def solve(self, deadline: Deadline) -> tuple[float, Prices, Floats]:
         """The value, the prices and the number rejected of each kind."""
-        for _ in range(2):
-            # HiGHS counts its limit from the first solve.
-            self.lp.setOptionValue("time_limit", self.lp.getRunTime() + deadline.remaining())
-            self.lp.run()
-            if self.lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                break
-            deadline.check()
-            self.lp.clearSolver()
-        else:
+        if not is_solved(self.lp, deadline):
             raise LimitReached("precision")
         self.lp.setOptionValue("simplex_strategy", 4)  # new columns leave it primal feasible
         solution = self.lp.getSolution()
         dual, self.mix = np.array(solution.row_dual) * self.money, np.array(solution.col_value)
         self.idle = np.where(self.mix[2 * self.kinds :] > 0, 0, self.idle + 1)
-        prices = Prices(
-            np.maximum(dual[: self.kinds], 0),
-            max(0.0, -dual[self.energy_row] / self.time),
-            dual[-1],
-            -dual[self.kinds : self.energy_row],
-        )
+        prices = Prices.of(dual, self.kinds, self.time)
         return self.lp.getObjectiveValue() * self.money, prices, self.mix[: self.kinds]
 
     def add_improving(self, loads: Indices, prices: Prices) -> int:
@@ -121,19 +149,11 @@ class MasterProblem:
         columns[:, : self.kinds] = loads[which]
         columns[np.arange(len(which)), self.kinds + group] = 1
         columns[:, self.energy_row] = self.rate[group] * length[which] / self.time
-        self._add(columns, np.zeros(len(which)))
+        add_columns(self.lp, columns, np.zeros(len(which)))
         self.load = np.concatenate([self.load, length[which]])
         self.open = np.concatenate([self.open, np.ones(len(which), bool)])
         self.idle = np.concatenate([self.idle, np.zeros(len(which), np.int64)])
         return len(which)
-
-    def _add(self, columns: Floats, costs: Floats) -> None:
-        column, row = np.nonzero(columns)
-        count = len(columns)
-        starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
-        bounds = np.zeros(count), np.full(count, _INF)
-        entries = row.astype(np.int32), columns[column, row]
-        self.lp.addCols(count, costs, *bounds, len(row), starts, *entries)
 
     def _forget(self) -> None:
         """Drop the loads that have been idle longest, once there are many."""

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.bounds.master import MasterProblem, Prices, RejectionLimits
+from rejsched.bounds.job_counts import JobCountProgram
+from rejsched.bounds.master import JobsAndMachines, MasterProblem, Prices, RejectionLimits
 from rejsched.bounds.pricing import best_loads, earnings
 from rejsched.model.deadline import Deadline
 from rejsched.model.integer_instance import Floats, Indices
@@ -55,6 +56,7 @@ class PatternRelaxation:
         rates: Sequence[int],
         budget: int,
         longest_makespan: int,
+        counting: bool = False,
     ) -> None:
         grain = math.gcd(*lengths) or 1
         cells = max(100, min(_MOST_LOADS, _MOST_CELLS // int(counts.sum())))
@@ -68,9 +70,12 @@ class PatternRelaxation:
         self.rate = np.array([rate / highest for rate in groups])
         self.machines = np.array(list(groups.values()))
         self.budget = budget / (highest * self.scale)
-        self.master = MasterProblem(
+        data = JobsAndMachines(
             self.size, self.penalties, counts, self.rate, self.machines, self.budget, self.top
         )
+        self.master = MasterProblem(data)
+        self.by_counts = JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
+        self._pause = self._pause_left = 1
         self.centre: Prices | None = None
 
     def whole(self) -> RejectionLimits:
@@ -81,11 +86,40 @@ class PatternRelaxation:
     def solve(
         self, cell: int, limits: RejectionLimits, above: float, below: float, deadline: Deadline
     ) -> PatternSolution:
-        """Generate loads until the bound passes `above`, or cannot pass `below`, or is tight."""
-        self.master.restrict(cell, limits)
-        centre, bound = self.centre, -math.inf
+        """Raise the bound until it passes `above`, or cannot pass `below`, or is tight.
+
+        Where counting jobs gives prices, loads are generated less and less often while that fails
+        to lift the bound past `below`.
+        """
+        suggested = self.by_counts and self.by_counts.solve(cell, limits, deadline)
+        if not suggested:
+            return self._generate(cell, limits, (above, below), None, deadline)
+        prices, rejected, value = suggested
+        counted = PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
+        if counted.bound > below:
+            return counted
+        self._pause_left -= 1
+        if self._pause_left > 0:
+            return counted
+        solved = self._generate(cell, limits, (above, below), counted, deadline)
+        self._pause = self._pause_left = 1 if solved.bound > below else min(64, 2 * self._pause)
+        return solved
+
+    def _generate(
+        self,
+        cell: int,
+        limits: RejectionLimits,
+        between: tuple[float, float],
+        start: PatternSolution | None,
+        deadline: Deadline,
+    ) -> PatternSolution:
+        """Column generation, at prices between the program's and the best so far."""
+        (above, below), centre, bound = between, self.centre, -math.inf
         if centre is not None:
             bound = self._price(centre, cell, limits)[0]
+        if start and start.bound > bound:
+            centre, bound = start.prices, start.bound
+        self.master.restrict(cell, limits)
         while True:
             deadline.check()
             value, prices, rejected = self.master.solve(deadline)
