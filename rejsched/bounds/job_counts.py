@@ -27,37 +27,39 @@ MOST_PER_MACHINE = 8
 
 
 class JobCountProgram:
-    """Rows: kinds, rates, energy, rejections, then for each c the jobs and the load.
+    """A class is the machines of one rate that run one number of jobs.
 
-    Columns: rejected, unplaced, each kind on machines with c jobs, and then each rate's machines
-    with c jobs, at their least load and at their greatest.
+    Rows: kinds, rates, energy, rejections, and each class's jobs and load. Columns: rejected,
+    unplaced, each class's machines, and its jobs of each kind.
     """
 
     def __init__(self, data: JobsAndMachines) -> None:
         self.data, kinds = data, len(data.size)
         self.money, self.time = float(data.penalties.max()) or 1.0, float(max(data.top, 1))
-        sizes = np.sort(np.repeat(data.size, data.counts))
-        most = int(np.searchsorted(np.cumsum(sizes), data.top, side="right"))
-        self.least, self.greatest = np.cumsum(sizes)[:most], np.cumsum(sizes[::-1])[:most]
+        least = np.cumsum(np.sort(np.repeat(data.size, data.counts)))
+        numbers = range(1, int(np.searchsorted(least, data.top, side="right")) + 1)
+        classes = list(itertools.product(range(len(data.rate)), numbers))
         self.energy_row = kinds + len(data.rate)
-        self.jobs_rows = self.energy_row + 2 + np.arange(most)
-        self.load_rows = self.jobs_rows + most
-        free, zeros = np.full(len(data.rate) + 1, -highspy.kHighsInf), np.zeros(1 + 2 * most)
+        self.load_rows = self.energy_row + 2 + 2 * np.arange(len(classes))
+        free, zeros = np.full(len(data.rate) + 1, -np.inf), np.zeros(2 * len(classes))
         self.lp = empty_program(
-            np.r_[data.counts, free, zeros],
-            np.r_[data.counts, data.machines, data.budget / self.time, zeros],
+            np.r_[data.counts, free, 0, np.tile([-np.inf, 0], len(classes))],
+            np.r_[data.counts, data.machines, data.budget / self.time, 0, zeros],
         )
         own = np.eye(kinds, self.lp.getNumRow())
         rejected = own.copy()
         rejected[:, self.energy_row + 1] = 1
         add_columns(self.lp, rejected, data.penalties / self.money)
         add_columns(self.lp, own, np.full(kinds, UNPLACED))
-        for c in range(most):
-            placed = own.copy()
-            placed[:, self.jobs_rows[c]], placed[:, self.load_rows[c]] = 1, data.size / self.time
+        machines = np.zeros((len(classes), self.lp.getNumRow()))
+        for k, (group, number) in enumerate(classes):
+            machines[k, [kinds + group, self.load_rows[k], self.load_rows[k] + 1]] = 1, -1, -number
+        add_columns(self.lp, machines, np.zeros(len(classes)))
+        for row, (group, _) in zip(self.load_rows, classes, strict=True):
+            placed, size = own.copy(), data.size / self.time
+            placed[:, self.energy_row] = data.rate[group] * size
+            placed[:, row], placed[:, row + 1] = size, 1
             add_columns(self.lp, placed, np.zeros(kinds))
-        for loads in (self.least, self.greatest):
-            add_columns(self.lp, self._machines(loads), np.zeros(most * len(data.rate)))
 
     @staticmethod
     def applies(data: JobsAndMachines) -> bool:
@@ -78,24 +80,6 @@ class JobCountProgram:
         value = lp.getObjectiveValue() * self.money
         return Prices.of(dual, kinds, self.time), np.array(solution.col_value[:kinds]), value
 
-    def _machines(self, loads: Floats) -> Floats:
-        """A column for each number of jobs and each rate."""
-        rate = self.data.rate
-        columns = np.zeros((len(loads), len(rate), self.lp.getNumRow()))
-        for c, (group, load) in itertools.product(range(len(loads)), enumerate(rate)):
-            rows = [len(self.data.size) + group, self.energy_row, self.jobs_rows[c], self.load_rows[c]]
-            columns[c, group, rows] = 1, load * loads[c] / self.time, -(c + 1), -loads[c] / self.time
-        return columns.reshape(-1, self.lp.getNumRow())
-
     def _set_makespan(self, cell: int) -> None:
-        lp, rate = self.lp, self.data.rate
-        count = len(self.least) * len(rate)
-        first = lp.getNumCol() - count
-        for c, load in enumerate(np.minimum(self.greatest, cell) / self.time):
-            for group in range(len(rate)):
-                column = first + c * len(rate) + group
-                lp.changeCoeff(self.energy_row, column, rate[group] * load)
-                lp.changeCoeff(self.load_rows[c], column, -load)
-        upper = np.tile(np.repeat(np.where(self.least <= cell, np.inf, 0), len(rate)), 2)
-        columns = np.arange(first - count, first + count, dtype=np.int32)
-        lp.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+        for k, row in enumerate(self.load_rows):
+            self.lp.changeCoeff(row, 2 * len(self.data.size) + k, -cell / self.time)

@@ -108,6 +108,7 @@ class MasterProblem:
         counted[:, -1] = 1
         add_columns(self.lp, counted, penalties / self.money)
         add_columns(self.lp, own, np.full(self.kinds, UNPLACED))
+        self.solves = 0
         self.load = np.zeros(0, np.int64)
         self.open = np.zeros(0, bool)
         self.idle = np.zeros(0, np.int64)
@@ -126,6 +127,7 @@ class MasterProblem:
 
     def solve(self, deadline: Deadline) -> tuple[float, Prices, Floats]:
         """The value, the prices and the number rejected of each kind."""
+        self.solves += 1
         if not is_solved(self.lp, deadline):
             raise LimitReached("precision")
         self.lp.setOptionValue("simplex_strategy", 4)  # new columns leave it primal feasible

@@ -75,7 +75,7 @@ class PatternRelaxation:
         )
         self.master = MasterProblem(data)
         self.by_counts = JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
-        self._pause = self._pause_left = 1
+        self._failures = self._pause = 0
         self.centre: Prices | None = None
 
     def whole(self) -> RejectionLimits:
@@ -98,11 +98,13 @@ class PatternRelaxation:
         counted = PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
         if counted.bound > below:
             return counted
-        self._pause_left -= 1
-        if self._pause_left > 0:
+        if self._pause:
+            self._pause -= 1
             return counted
+        before = self.master.solves
         solved = self._generate(cell, limits, (above, below), counted, deadline)
-        self._pause = self._pause_left = 1 if solved.bound > below else min(64, 2 * self._pause)
+        self._failures = 0 if solved.bound - counted.bound > (above - below) / 4 else self._failures + 1
+        self._pause = self._failures * (self.master.solves - before)
         return solved
 
     def _generate(

@@ -43,7 +43,7 @@ class AcceptedSetSearch(ABC):
         self.problem, self.deadline = problem, deadline
         self.fluid, self.placer = FluidRelaxation(problem), Placer(problem, deadline)
         self.cache, self.incumbent = SetCache(self.placer), Incumbent(self.placer, precision)
-        self.phi_calls, self._is_blocked = 0, False
+        self.phi_calls, self._is_blocked, self.head_start = 0, False, _HEAD_START
 
     @abstractmethod
     def steps(self) -> Iterator[None]:
@@ -91,7 +91,7 @@ class AcceptedSetSearch(ABC):
         """
         self._is_blocked = False
         if not self.problem.must.all() and pattern_tree.applies(self.fluid):
-            yield from self.decide(self._by_fluid(), "sets", _HEAD_START)
+            yield from self.decide(self._by_fluid(), "sets", self.head_start)
             if not self._is_blocked:
                 with suppress(LimitReached):  # without memory or precision, the fluid tree goes on
                     yield from self.decide(self._by_patterns(), "patterns")

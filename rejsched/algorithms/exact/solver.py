@@ -47,6 +47,7 @@ class ExactSearch(AcceptedSetSearch):
         super().__init__(problem, Fraction(0), deadline)
         self.incumbent = IncumbentWithinGap(self.placer, factor)
         self.local_search = JointLocalSearch(self)
+        self.head_start = self.head_start * 5 // max(5, problem.m)  # a step's cost grows with m
 
     def take(self, assignment: Indices) -> None:
         """Make a feasible assignment the incumbent."""
