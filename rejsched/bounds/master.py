@@ -53,7 +53,9 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, dual: Floats, kinds: int, time: float) -> "Prices":
         """From the duals of the rows for kinds, rates, energy per `time`, and the count."""
-        return cls(np.maximum(dual[:kinds], 0), max(0.0, -dual[-2] / time), dual[-1], -dual[kinds:-2])
+        return cls(
+            np.maximum(dual[:kinds], 0), max(0.0, -dual[-2] / time), dual[-1], -dual[kinds:-2]
+        )
 
     def towards(self, other: "Prices", weight: float) -> "Prices":
         return Prices(*((1 - weight) * a + weight * b for a, b in zip(self, other, strict=True)))

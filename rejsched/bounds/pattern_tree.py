@@ -76,7 +76,9 @@ class PatternTree:
         e = problem.e_float[first]
         e = np.where(np.isinf(e), e, np.minimum(e, float(to_beat())))
         lengths, counts = problem.p[first].tolist(), np.bincount(self.kind)
-        self.lp = PatternRelaxation(lengths, e, counts, problem.rates, problem.budget, high, counting=True)
+        self.lp = PatternRelaxation(
+            lengths, e, counts, problem.rates, problem.budget, high, counting=True
+        )
         self.ages, self.held = itertools.count(0, -1), 0
         self.heap: list[_Node] = []
         cells = np.arange(low // self.lp.scale, self.lp.top + 1)

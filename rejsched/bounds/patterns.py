@@ -74,7 +74,9 @@ class PatternRelaxation:
             self.size, self.penalties, counts, self.rate, self.machines, self.budget, self.top
         )
         self.master = MasterProblem(data)
-        self.by_counts = JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
+        self.by_counts = (
+            JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
+        )
         self._failures = self._pause = 0
         self.centre: Prices | None = None
 
@@ -103,7 +105,9 @@ class PatternRelaxation:
             return counted
         before = self.master.solves
         solved = self._generate(cell, limits, (above, below), counted, deadline)
-        self._failures = 0 if solved.bound - counted.bound > (above - below) / 4 else self._failures + 1
+        self._failures = (
+            0 if solved.bound - counted.bound > (above - below) / 4 else self._failures + 1
+        )
         self._pause = self._failures * (self.master.solves - before)
         return solved
 

@@ -1,6 +1,6 @@
 """Local search that re-splits the jobs of two machines. It proves nothing, and usually succeeds."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,53 @@ from rejsched.model.kernel import kernel
 #: At most this many jobs of two machines are shared out anew in one move, in all possible ways.
 _WIDTH = 9
 _CHUNK = 10_000
+
+
+class Goal(NamedTuple):
+    """A limit for each load, and for energy and penalty, scaled so that a unit over costs alike.
+
+    If the last limit is infinite, that place holds the rejected jobs and pays their `e`.
+    """
+
+    p: Floats
+    e: Floats
+    limit: Floats
+    price: Floats
+    spare: float
+    allowance: float
+
+
+class _Layout(NamedTuple):
+    """Machine i has its jobs in held[first[i]:][:count[i]], with room up to first[i + 1]."""
+
+    held: Indices
+    first: Indices
+    count: Indices
+    load: Floats
+
+
+class _Excess(NamedTuple):
+    """How far a schedule is from its goal. It meets the goal if none of these is positive."""
+
+    overloaded: int  # machines
+    energy: float
+    penalty: float
+
+
+class _Splits(NamedTuple):
+    """Some jobs of two machines. Each subset of them, by its bits, could go to the first."""
+
+    jobs: Indices
+    loads: Floats
+    penalties: Floats
+    costs: Floats
+
+
+class _Move(NamedTuple):
+    first: int
+    second: int
+    size: int  # the number of jobs taken off the two machines
+    present: int  # the subset that came from the first
 
 
 @kernel
@@ -51,116 +98,137 @@ def _choose(costs: Floats, count: int, heat: float) -> int:
 
 
 @kernel
-def _exchange(
-    p: Floats,
-    e: Floats,
-    machine: Indices,
-    limit: Floats,
-    price: Floats,
-    spare: float,
-    allowance: float,
-    heat: float,
-    moves: int,
-    seed: int,
-) -> bool:
-    """Lower the sum of overflow, excess energy and excess penalty. True once it is zero."""
-    np.random.seed(seed)
-    m = len(price)
-    load, count, room = np.zeros(m), np.zeros(m, np.int64), np.full(m, 2 * _WIDTH)
+def _lay_out(goal: Goal, machine: Indices) -> tuple[_Layout, _Excess]:
+    """Each machine's jobs, with room for twice as many and a few more."""
+    p, m = goal.p, len(goal.price)
+    load, count, first = np.zeros(m), np.zeros(m, np.int64), np.zeros(m + 1, np.int64)
     for j in range(len(p)):
         load[machine[j]] += p[j]
-        room[machine[j]] += 2
-    first, over, excess, unpaid = np.zeros(m + 1, np.int64), 0, -spare, -allowance
+        first[machine[j] + 1] += 2
+    overloaded, energy, penalty = 0, -goal.spare, -goal.allowance
     for i in range(m):
-        first[i + 1] = first[i] + room[i]
-        over += load[i] > limit[i]
-        excess += price[i] * load[i]
-    held = np.empty(first[m], np.int64)  # machine i keeps its jobs in held[first[i]:][:count[i]]
+        first[i + 1] += first[i] + 2 * _WIDTH
+        overloaded += load[i] > goal.limit[i]
+        energy += goal.price[i] * load[i]
+    held = np.empty(first[m], np.int64)
     for j in range(len(p)):
         held[first[machine[j]] + count[machine[j]]] = j
         count[machine[j]] += 1
-        unpaid += e[j] if machine[j] == m - 1 else 0.0
-    sums, dues, costs = np.zeros(1 << _WIDTH), np.zeros(1 << _WIDTH), np.zeros(1 << _WIDTH)
-    picked = np.empty(_WIDTH, np.int64)
-    for _ in range(moves):
-        if over == 0 and excess <= 0 and unpaid <= 0:
-            break
-        a = int(np.random.random() * m)
-        if over and np.random.random() < (0.7 if excess <= 0 and unpaid <= 0 else 0.35):
-            for _ in range(min(m, 256)):
-                if load[a] > limit[a]:
-                    break
-                a = (a + 1) % m
-        b = (a + 1 + int(np.random.random() * (m - 1))) % m
-        if limit[m - 1] == np.inf and a != m - 1 and np.random.random() < 0.15:
-            b = m - 1
-        a, b = min(a, b), max(a, b)
-        rejecting, size, now = limit[b] == np.inf, 0, 0
-        for i in (a, b):
-            now = (1 << size) - 1
-            share = _WIDTH - size if i == b else max(_WIDTH // 2, _WIDTH - count[b])
-            for _ in range(min(count[i], share)):
-                at = first[i] + int(np.random.random() * count[i])
-                count[i] -= 1
-                job = picked[size] = held[at]
-                held[at], half = held[first[i] + count[i]], 1 << size
-                for subset in range(half):
-                    sums[half + subset] = sums[subset] + p[job]
-                for subset in range(half if rejecting else 0):
-                    dues[half + subset] = dues[subset] + e[job]
-                size += 1
-        past_a, past_b, step = load[a] - limit[a], load[b] - limit[b], price[a] - price[b]
-        before, due = sums[now], unpaid + dues[now]
-        for subset in range(1 << size):
-            shift = sums[subset] - before
-            costs[subset] = max(0.0, past_a + shift) + max(0.0, past_b - shift)
-            costs[subset] += max(0.0, excess + step * shift)
-        for subset in range(1 << size if rejecting else 0):
-            costs[subset] += max(0.0, due - dues[subset])
-        best = _choose(costs, 1 << size, heat)
-        if count[a] + size > room[a] or count[b] + size > room[b]:
-            best = now
-        shift = sums[best] - before
-        over -= int(past_a > 0) + int(past_b > 0)
-        load[a] += shift
-        load[b] -= shift
-        over += int(load[a] > limit[a]) + int(load[b] > limit[b])
-        excess, unpaid = excess + step * shift, due - dues[best] if rejecting else unpaid
-        for k in range(size):
-            i = machine[picked[k]] = a if best >> k & 1 else b
-            held[first[i] + count[i]] = picked[k]
-            count[i] += 1
-    return over == 0 and excess <= 0 and unpaid <= 0
+        penalty += goal.e[j] if machine[j] == m - 1 else 0.0
+    return _Layout(held, first, count, load), _Excess(overloaded, energy, penalty)
 
 
-@dataclass(frozen=True)
-class Goal:
-    """A limit for each load, and for energy and penalty, scaled so that a unit over costs alike.
+@kernel
+def _two_machines(limit: Floats, load: Floats, excess: _Excess) -> tuple[int, int]:
+    """A random pair in rising order, which often has an overloaded machine or the rejected jobs."""
+    m, only_loads = len(load), excess.energy <= 0 and excess.penalty <= 0
+    a = int(np.random.random() * m)
+    if excess.overloaded and np.random.random() < (0.7 if only_loads else 0.35):
+        for _ in range(min(m, 256)):
+            if load[a] > limit[a]:
+                break
+            a = (a + 1) % m
+    b = (a + 1 + int(np.random.random() * (m - 1))) % m
+    if limit[m - 1] == np.inf and a != m - 1 and np.random.random() < 0.15:
+        b = m - 1
+    return min(a, b), max(a, b)
 
-    If the last limit is infinite, that place holds the rejected jobs and pays their `e`.
+
+@kernel
+def _take_off(goal: Goal, layout: _Layout, splits: _Splits, a: int, b: int) -> _Move:
+    """Take random jobs off two machines, and sum every subset. The loads still count them."""
+    (held, first, count, _), (jobs, loads, penalties, _) = layout, splits
+    size = present = 0
+    for i in (a, b):
+        present = (1 << size) - 1
+        share = _WIDTH - size if i == b else max(_WIDTH // 2, _WIDTH - count[b])
+        for _ in range(min(count[i], share)):
+            at = first[i] + int(np.random.random() * count[i])
+            count[i] -= 1
+            job = jobs[size] = held[at]
+            held[at], half = held[first[i] + count[i]], 1 << size
+            for subset in range(half):
+                loads[half + subset] = loads[subset] + goal.p[job]
+            for subset in range(half if goal.limit[b] == np.inf else 0):
+                penalties[half + subset] = penalties[subset] + goal.e[job]
+            size += 1
+    return _Move(a, b, size, present)
+
+
+@kernel
+def _rate_splits(goal: Goal, load: Floats, splits: _Splits, move: _Move, excess: _Excess) -> None:
+    """The cost of a split is the two machines' overflow, plus the excess energy and penalty."""
+    (a, b, size, present), (_, loads, penalties, costs) = move, splits
+    past_a, past_b = load[a] - goal.limit[a], load[b] - goal.limit[b]
+    step, before = goal.price[a] - goal.price[b], loads[present]
+    for subset in range(1 << size):
+        shift = loads[subset] - before
+        costs[subset] = max(0.0, past_a + shift) + max(0.0, past_b - shift)
+        costs[subset] += max(0.0, excess.energy + step * shift)
+    due = excess.penalty + penalties[present]
+    for subset in range(1 << size if goal.limit[b] == np.inf else 0):
+        costs[subset] += max(0.0, due - penalties[subset])
+
+
+@kernel
+def _put_back(
+    goal: Goal, layout: _Layout, splits: _Splits, move: _Move, subset: int, excess: _Excess
+) -> _Excess:
+    """Give the subset to the first machine and the rest to the second, if both have room."""
+    (a, b, size, present), (held, first, count, load), limit = move, layout, goal.limit
+    if first[a] + count[a] + size > first[a + 1] or first[b] + count[b] + size > first[b + 1]:
+        subset = present
+    for k in range(size):
+        i = a if subset >> k & 1 else b
+        held[first[i] + count[i]] = splits.jobs[k]
+        count[i] += 1
+    overloaded, energy, penalty = excess
+    shift = splits.loads[subset] - splits.loads[present]
+    overloaded -= int(load[a] > limit[a]) + int(load[b] > limit[b])
+    load[a] += shift
+    load[b] -= shift
+    overloaded += int(load[a] > limit[a]) + int(load[b] > limit[b])
+    if limit[b] == np.inf:
+        penalty = penalty + splits.penalties[present] - splits.penalties[subset]
+    return _Excess(overloaded, energy + (goal.price[a] - goal.price[b]) * shift, penalty)
+
+
+@kernel
+def _exchange(goal: Goal, machine: Indices, heat: float, moves: int, seed: int) -> bool:
+    """Change `machine` by this many moves, or until it meets the goal. True if it does.
+
+    Between moves, the layout holds every job once and `excess` describes it.
     """
+    np.random.seed(seed)
+    (layout, excess), subsets = _lay_out(goal, machine), 1 << _WIDTH
+    jobs = np.empty(_WIDTH, np.int64)
+    splits = _Splits(jobs, np.zeros(subsets), np.zeros(subsets), np.zeros(subsets))
+    for _ in range(moves):
+        if excess.overloaded == 0 and excess.energy <= 0 and excess.penalty <= 0:
+            break
+        a, b = _two_machines(goal.limit, layout.load, excess)
+        move = _take_off(goal, layout, splits, a, b)
+        _rate_splits(goal, layout.load, splits, move, excess)
+        subset = _choose(splits.costs, 1 << move.size, heat)
+        excess = _put_back(goal, layout, splits, move, subset, excess)
+    for i in range(len(layout.count)):
+        for at in range(layout.first[i], layout.first[i] + layout.count[i]):
+            machine[layout.held[at]] = i
+    return excess.overloaded == 0 and excess.energy <= 0 and excess.penalty <= 0
 
-    p: Floats
-    e: Floats
-    limit: Floats
-    price: Floats
-    spare: float
-    allowance: float = 0.0
 
-    def anneal(self, machine: Indices, moves: int, seed: int, deadline: Deadline) -> bool:
-        """Change `machine` in place. True if it meets the goal, up to rounding."""
-        # A move chooses among 2^k splits, so k jobs meet a load to about a 2^k-th of their length.
-        busy = min(len(self.limit), 1 + self.p.sum() / self.limit[0])
-        typical = 0.3 ** (seed % 3) * float(self.p.mean()) / 2 ** min(60, 2 * len(self.p) / busy)
-        chunks = max(8, moves // _CHUNK)
-        numbers = self.limit, self.price, self.spare, self.allowance
-        for chunk in range(chunks):
-            deadline.check()
-            heat = typical * 0.03 ** (chunk / chunks) if 0 < chunk < chunks - 1 else 0.0
-            stream = (seed * 7919 + chunk) % 2**31
-            if _exchange(self.p, self.e, machine, *numbers, heat, moves // chunks, stream):
-                return True
-        return False
+def anneal(goal: Goal, machine: Indices, moves: int, seed: int, deadline: Deadline) -> bool:
+    """Change `machine` in place. True if it meets the goal, up to rounding."""
+    # A move chooses among 2^k splits, so k jobs meet a load to about a 2^k-th of their length.
+    busy = min(len(goal.limit), 1 + goal.p.sum() / goal.limit[0])
+    typical = 0.3 ** (seed % 3) * float(goal.p.mean()) / 2 ** min(60, 2 * len(goal.p) / busy)
+    chunks = max(8, moves // _CHUNK)
+    for chunk in range(chunks):
+        deadline.check()
+        heat = typical * 0.03 ** (chunk / chunks) if 0 < chunk < chunks - 1 else 0.0
+        if _exchange(goal, machine, heat, moves // chunks, (seed * 7919 + chunk) % 2**31):
+            return True
+    return False
 
 
 def power_of_two_below(value: float) -> float:
@@ -185,5 +253,6 @@ def pack(jobs: MakespanProblem, target: int, moves: int, seed: int, deadline: De
         scale = power_of_two_below(0.9 / (extra[min(jobs.m - 1, jobs.work // target)] or extra[-1]))
         price, spare = jobs.machines.extra_float * scale, jobs.spare * scale * (1 - jobs.margin)
     limit = np.full(jobs.m, target * (1 - jobs.margin))
-    Goal(jobs.p_float, np.zeros(jobs.n), limit, price, spare).anneal(machine, moves, seed, deadline)
+    goal = Goal(jobs.p_float, np.zeros(jobs.n), limit, price, float(spare), 0.0)
+    anneal(goal, machine, moves, seed, deadline)
     return machine

@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from rejsched.bounds.fluid import FluidSolution
-from rejsched.makespan.exchange import Goal, first_schedule, power_of_two_below
+from rejsched.makespan.exchange import Goal, anneal, first_schedule, power_of_two_below
 from rejsched.model.integer_instance import REJECTED, Indices, Mask
 from rejsched.search.accepted_sets import AcceptedSetSearch
 
@@ -56,7 +56,7 @@ class JointLocalSearch:
         machine[timed[accepted[timed]]] = first_schedule(phi.jobs, makespan)
         jobs, goal = self._goal(machine, relaxed)
         moved, moves = machine[jobs], _MOVES_PER_MACHINE * min(problem.m, problem.n)
-        goal.anneal(moved, moves, int(self.rng.integers(2**20)), search.deadline)
+        anneal(goal, moved, moves, int(self.rng.integers(2**20)), search.deadline)
         machine[jobs] = moved
         accepted = machine < problem.m
         if accepted[problem.must].all() and (found := search.admit(accepted)):
@@ -88,4 +88,5 @@ class JointLocalSearch:
         weight = 4 ** self.rng.random() * scale * last / worth
         limit, price = np.r_[np.full(m, makespan), np.inf], np.r_[rates * scale, 0]
         spare = problem.budget * scale
-        return jobs, Goal(p[jobs], penalties * weight, limit, price, spare, allowance * weight)
+        allowed = float(allowance * weight)
+        return jobs, Goal(p[jobs], penalties * weight, limit, price, spare, allowed)
