@@ -94,6 +94,34 @@ def _large_numbers(rng):
     return _instance(jobs, rates, energy + rng.choice([0, 0, 1, -1]) * energy.scaleb(-16))
 
 
+def stepped_instance(seed):
+    """Lengths with a common step but for one or two, and the energy of some schedule."""
+    rng = random.Random(seed)
+    step = rng.choice([6, 15, 10**9 + 7])
+    lengths = [step * rng.randint(1, 5) for _ in range(8)]
+    for j in range(rng.randint(0, 2)):
+        lengths[j] += rng.randrange(step)
+    jobs = [(p, rng.choice([math.inf, rng.randint(1, p)])) for p in lengths]
+    rates = [rng.randint(0, 4) for _ in range(3)]
+    return _instance(jobs, rates, sum(p * rng.choice([0, *rates]) for p in lengths))
+
+
+def fine_instance(seed):
+    """Lengths with many digits that nearly fill three machines evenly, and a short job or two."""
+    rng = random.Random(seed)
+    load = rng.choice([10**3, 10**6, 2**51 // 3, 2**53, 10**20])
+    lengths = []
+    for _ in range(3):
+        cuts = sorted(rng.randrange(1, load) for _ in range(rng.randint(1, 2)))
+        ends = [*cuts, load + rng.randint(0, rng.choice([2, load // 30]))]
+        lengths += [b - a for a, b in zip([0, *cuts], ends, strict=True)]
+    lengths += [rng.randint(1, load // 4) for _ in range(rng.randint(0, 9 - len(lengths)))]
+    rates = sorted(rng.randint(1, 5) for _ in range(rng.randint(3, 4)))
+    energy = load * sum(rates[:3]) + max(0, sum(lengths) - 3 * load) * rates[-1]
+    budget = energy + rng.choice([0, 1, load // 50, load // 3, -load // 50])
+    return _instance([(p, math.inf) for p in lengths], rates, budget)
+
+
 #: The kinds of instance on which rounding is most likely to mislead a bound.
 CORNERS = {
     "at a corner": _at_a_corner,

@@ -42,7 +42,7 @@ def faults(results: Results) -> list[str]:
     columns = ("violation", "instance", "algorithm", "epsilon", "cost", "guarantee")
     found += [
         f"{titled(label, epsilon)} is above its proven bound on {name}: its cost of {cost:.15g} "
-        f"is more than {factor:g} times the best known"
+        f"is more than {factor:.13g} times the best known"
         for violation, name, label, epsilon, cost, factor in tables.keys(results.runs, columns)
         if violation
     ]

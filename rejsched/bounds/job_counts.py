@@ -7,7 +7,6 @@ nearly all that the patterns know, and it needs no column generation.
 
 import itertools
 
-import highspy
 import numpy as np
 
 from rejsched.bounds.master import (

@@ -62,7 +62,8 @@ def _search_range(
     """A bound for the range, and the least cost met below `to_beat` with its set.
 
     If one pass has too many states, the jobs are counted for a better bound. Further passes aim
-    just above it, where few states survive. Each that fails raises the bound, and the next aims twice as far.
+    just above it, where few states survive. Each that fails raises the bound, and the next aims
+    twice as far.
     """
     aim = Aim(0.0, math.inf, float(slack))
     cost, chosen, is_complete = search.run(to_beat, aim, _FEW_STATES, deadline)

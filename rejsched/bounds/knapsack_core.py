@@ -191,7 +191,7 @@ class CoreSearch:
             records, dropped = records + size, int(self.start[jobs[:done]].sum())
             adds, drops = adds[done - dropped :], drops[dropped:]
             if is_cut_short:
-                states = _States(*(column[:size] for column in lists.even))
+                states = _States._make(column[:size] for column in lists.even)
                 if pair := self._better_pair(states, np.concatenate([adds, drops]), best):
                     chosen = self._traced(history, pair[0])
                     chosen[pair[1]] ^= True
@@ -245,7 +245,7 @@ class CoreSearch:
 
     def _traced(self, history: list[tuple[Indices, Indices]], at: int) -> Mask:
         """The set of a state after these batches, each given by its jobs and its trails."""
-        chosen = self.start.copy()
+        chosen: Mask = self.start.copy()
         for jobs, trails in reversed(history):
             chosen[jobs] ^= (trails[at] >> np.arange(len(jobs)) & 1).astype(bool)
             at = trails[at] >> _BATCH
@@ -264,9 +264,9 @@ class CoreSearch:
 def _with_room(states: _States, size: int) -> _Lists:
     """Two longer lists that both begin with the first `size` of these states."""
 
-    def longer(column: Floats | Indices) -> Any:
+    def longer(column: Any) -> Any:
         copy = np.empty(max(4096, 4 * size), column.dtype)
         copy[:size] = column[:size]
         return copy
 
-    return _Lists(_States(*map(longer, states)), _States(*map(longer, states)))
+    return _Lists(_States._make(map(longer, states)), _States._make(map(longer, states)))

@@ -45,7 +45,7 @@ class _Choices(NamedTuple):
 
 @kernel
 def _move_to_front(listed: _Candidates, size: int, without: int, most_idle: float) -> int:
-    """Of the first `size` candidates, move up those without these jobs and with little idle time."""
+    """Of the first `size` candidates, put first those without these jobs and with less idle."""
     masks, idle, kept = listed.masks, listed.idle, 0
     for k in range(size):
         if (masks[k] & without == 0) & (idle[k] <= most_idle):
@@ -149,10 +149,10 @@ class CoverSearch:
             return self._try_each(remainders, full)
         if (listed := self._candidates(full)) is None:
             return False
-        sizes = np.full((2, full), len(listed.masks))
-        path = _Choices(np.zeros(full, np.int64), np.zeros(full), *sizes, np.zeros(1, np.int64))
-        for masks in self._leaves(listed, path):
-            if not self._place_the_rest(members(masks, jobs.n)):
+        size, masks = np.full(full, len(listed.masks)), np.zeros(full, np.int64)
+        path = _Choices(masks, np.zeros(full), size, size.copy(), np.zeros(1, np.int64))
+        for chosen in self._leaves(listed, path):
+            if not self._place_the_rest(members(chosen, jobs.n)):
                 return False
             if self.schedule is not None:
                 return True
@@ -221,7 +221,7 @@ class CoverSearch:
 
     def _place_the_rest(self, groups: Indices) -> bool:
         """Give these groups the cheapest machines, and try the other jobs. False if undecided."""
-        jobs, full, is_left = self.jobs, len(groups), ~groups.any(axis=0)
+        jobs, full, is_left = self.jobs, len(groups), groups.sum(axis=0) == 0
         machine = np.where(is_left, full, groups.argmax(axis=0))
         loads = sorted((int(jobs.p[group > 0].sum()) for group in groups), reverse=True)
         if loads[0] > self.target or (is_left.any() and full == jobs.m):

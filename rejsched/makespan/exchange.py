@@ -29,11 +29,11 @@ class Goal(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    """Machine i has its jobs in held[first[i]:][:count[i]], with room up to first[i + 1]."""
+    """Machine i has its jobs in held[first[i]:][:counts[i]], with room up to first[i + 1]."""
 
     held: Indices
     first: Indices
-    count: Indices
+    counts: Indices
     load: Floats
 
 
@@ -135,24 +135,26 @@ def _two_machines(limit: Floats, load: Floats, excess: _Excess) -> tuple[int, in
 
 
 @kernel
-def _take_off(goal: Goal, layout: _Layout, splits: _Splits, a: int, b: int) -> _Move:
-    """Take random jobs off two machines, and sum every subset. The loads still count them."""
-    (held, first, count, _), (jobs, loads, penalties, _) = layout, splits
-    size = present = 0
-    for i in (a, b):
-        present = (1 << size) - 1
-        share = _WIDTH - size if i == b else max(_WIDTH // 2, _WIDTH - count[b])
-        for _ in range(min(count[i], share)):
-            at = first[i] + int(np.random.random() * count[i])
-            count[i] -= 1
-            job = jobs[size] = held[at]
-            held[at], half = held[first[i] + count[i]], 1 << size
-            for subset in range(half):
-                loads[half + subset] = loads[subset] + goal.p[job]
-            for subset in range(half if goal.limit[b] == np.inf else 0):
-                penalties[half + subset] = penalties[subset] + goal.e[job]
-            size += 1
-    return _Move(a, b, size, present)
+def _take_off(layout: _Layout, jobs: Indices, machine: int, size: int, most: int) -> int:
+    """Move up to `most` random jobs of a machine to `jobs`, after the first `size`. The new size.
+
+    The machine's load still counts them.
+    """
+    held, first, count = layout.held, layout.first[machine], layout.counts[machine]
+    taken = min(count, most)
+    for k in range(taken):
+        at = first + int(np.random.random() * (count - k))
+        jobs[size + k], held[at] = held[at], held[first + count - k - 1]
+    layout.counts[machine] -= taken
+    return int(size + taken)
+
+
+@kernel
+def _sum_subsets(values: Floats, jobs: Indices, size: int, sums: Floats) -> None:
+    for k in range(size):
+        half, value = 1 << k, values[jobs[k]]
+        for subset in range(half):
+            sums[half + subset] = sums[subset] + value
 
 
 @kernel
@@ -207,12 +209,16 @@ def _exchange(goal: Goal, machine: Indices, heat: float, moves: int, seed: int) 
         if excess.overloaded == 0 and excess.energy <= 0 and excess.penalty <= 0:
             break
         a, b = _two_machines(goal.limit, layout.load, excess)
-        move = _take_off(goal, layout, splits, a, b)
+        own = _take_off(layout, jobs, a, 0, max(_WIDTH // 2, _WIDTH - layout.counts[b]))
+        move = _Move(a, b, _take_off(layout, jobs, b, own, _WIDTH - own), (1 << own) - 1)
+        _sum_subsets(goal.p, jobs, move.size, splits.loads)
+        if goal.limit[b] == np.inf:
+            _sum_subsets(goal.e, jobs, move.size, splits.penalties)
         _rate_splits(goal, layout.load, splits, move, excess)
         subset = _choose(splits.costs, 1 << move.size, heat)
         excess = _put_back(goal, layout, splits, move, subset, excess)
-    for i in range(len(layout.count)):
-        for at in range(layout.first[i], layout.first[i] + layout.count[i]):
+    for i in range(len(layout.counts)):
+        for at in range(layout.first[i], layout.first[i] + layout.counts[i]):
             machine[layout.held[at]] = i
     return excess.overloaded == 0 and excess.energy <= 0 and excess.penalty <= 0
 

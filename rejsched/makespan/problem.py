@@ -66,7 +66,7 @@ class MakespanProblem:
         return -(-makespan // self.grain) * self.grain
 
     def quick_bound(self) -> int:
-        """The fluid bound, and the load that the fullest machines must get from the longest jobs."""
+        """The fluid bound, and the load that the longest jobs put on the fullest machines."""
         if not self.n:
             return 0
         fluid = self.machines.makespan(self.work)

@@ -2,12 +2,15 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import highspy
 import openpyxl
 import pytest
 
+import generators
+import rejsched
 from rejsched.files.timetable import gap_text
 from rejsched.registry import ALGORITHMS
 
@@ -142,3 +145,20 @@ def test_export_says_when_it_rounds(run):
         "rounded to 12 digits"
         in run("export jobs.csv --rates 1.00000000000001 --budget 9 -o m.lp").err
     )
+
+
+def test_a_start_is_read_as_check_reads_it(run):
+    jobs = "solve jobs.csv --machines machines.csv --budget 10"
+    run(f"{jobs} -o plan.csv")
+    assert json.loads(run(f"{jobs} --start plan.csv --time-limit 0 --json").out)["cost"] == 6
+    Path("over.json").write_text("[0, 0, 0]")
+    code, _, err = run(f"{jobs} --start over.json")
+    assert code == 2 and "over.json" in err and "over the budget" in err
+    assert "greedy has no option 'start'" in run(f"{jobs} --start plan.csv -a greedy").err
+
+
+def test_the_time_limit_names_a_gap_that_ends_the_solve(run):
+    rejsched.write(generators.generate("coarse", 60, 20, floats=True), "hard.json")
+    note = run("solve hard.json --time-limit 0.05").err
+    out, err = run(f"solve hard.json --gap {re.search(r'--gap (.*%)', note)[1]}")[1:]
+    assert "guaranteed: at most" in out and "stopped" not in out and "--gap" not in err

@@ -4,12 +4,15 @@ import threading
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import generators
 import rejsched
 from benchmarks import reference
 from rejsched.algorithms.exact import local_search
+from rejsched.registry import find
 from rejsched.search import accepted_sets
+from rejsched.solving import run_algorithm
 from tests import truth
 from tests.strategies import corners, instances
 
@@ -85,3 +88,48 @@ def test_published_makespans_are_enclosed(published_data):
     for case in reference.sets(published_data)["pcmax"]:
         result = rejsched.solve(case.instance, time_limit=0.2)
         assert result.lower_bound <= case.optimum <= result.cost, case.name
+
+
+@settings(max_examples=150)
+@given(instances() | corners, st.sampled_from([1e-9, 0.01, 0.3]))
+def test_a_gap_is_proved_exactly(instance, gap):
+    run = run_algorithm(find("exact"), instance, {"gap": gap}, None, None)
+    cost = truth.cost_of(instance, run.result.schedule.assignment)
+    assert run.exact_bound <= truth.optimum(instance)
+    assert cost <= (1 + truth.exact(gap)) * run.exact_bound
+    assert run.result.finished and run.result.guarantee == float(1 + truth.exact(gap))
+
+
+def test_a_gap_ends_a_search_on_floats():
+    instance = generators.generate("correlated", 300, 20, floats=True)
+    result = rejsched.solve(instance, gap="0.0001 %")
+    assert (result.status, result.finished, result.guarantee) == ("guaranteed", True, 1.000001)
+
+
+@pytest.mark.parametrize("gap", [-0.1, 5, "101%", "%", "tiny", "nan", "snan", True, 1e-13, [0.1]])
+def test_a_bad_gap_is_refused(gap):
+    with pytest.raises(rejsched.RejschedError, match=r"^gap: "):
+        rejsched.solve(generators.generate("coarse", 3, 2), gap=gap)
+
+
+@settings(max_examples=150)
+@given(instances() | corners)
+def test_a_start_is_kept_without_time_and_improved_with_it(instance):
+    best, other = rejsched.solve(instance), rejsched.solve(instance, "greedy", time_limit=0)
+    assert rejsched.solve(instance, start=best.schedule, time_limit=0).cost == best.cost
+    assert rejsched.solve(instance, start=other.schedule.assignment).lower_bound == best.cost
+
+
+@pytest.mark.parametrize(
+    ("start", "message"), [([0, 0, 0], "over the budget"), ([0], "1 entries"), ("x", "a list")]
+)
+def test_a_bad_start_is_refused(start, message):
+    with pytest.raises(rejsched.RejschedError, match=f"^start: .*{message}"):
+        rejsched.solve(rejsched.Instance([4, 7, 3], [9, 2, 6], [2, 1], 10), start=start)
+
+
+@pytest.mark.parametrize("family", FAMILIES[:3])
+@pytest.mark.parametrize("kind", [{"resolution": 1000}, {"step": 15}, {"tightness": 0.25}])
+def test_the_second_prover_confirms_the_hard_kinds(family, kind):
+    result = rejsched.solve(generators.generate(family, 16, 4, **kind))
+    assert result.status == rejsched.verify_optimal(result.schedule) == "optimal"

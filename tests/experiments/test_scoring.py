@@ -109,3 +109,14 @@ def test_an_algorithm_for_equal_rates_is_not_applicable_to_mixed_ones(lab, inlin
         "equal": "feasible",
         "mixed": "not_applicable",
     }
+
+
+@pytest.mark.parametrize(
+    ("penalty", "violation"), [(10**18 + 10**12, False), (10**18 + 10**12 + 1, True)]
+)
+def test_a_gap_is_a_guarantee_that_is_checked_exactly(lab, inline, penalty, violation):
+    inline.replaced["exact"] = rejecting()
+    algorithms = "algorithms: [dp1, {name: exact, gap: 0.0001%}]\n"
+    lab.run(one_job(lab, 10**18, penalty) + algorithms, code=violation)
+    run = pd.read_parquet(lab.out / "runs.parquet").set_index("algorithm").loc["exact"]
+    assert (run.guarantee, run.violation, run.options) == (1.000001, violation, '{"gap": 1e-06}')

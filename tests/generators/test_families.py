@@ -173,3 +173,13 @@ def test_huge_numbers_do_not_overflow():
 def test_bad_arguments_are_named(family, given, message):
     with pytest.raises(rejsched.RejschedError, match=message):
         generate(family, **{"n": 5, "m": 2} | given)
+
+
+@pytest.mark.parametrize("family", RANDOM)
+def test_the_hard_kinds(family):
+    p, e = jobs(family, resolution=1000)
+    assert min(p.min(), e.min()) >= 1000 and len(set(p % 1000)) > 900 < len(set(e % 1000))
+    p, _ = jobs(family, step=1009, off_step=5)
+    assert list(np.flatnonzero(p % 1009)) == [0, 1, 2, 3, 4] and p.min() > 0
+    with pytest.raises(rejsched.RejschedError, match="floats: resolution and step"):
+        generate(family, 5, 2, floats=True, step=15)
