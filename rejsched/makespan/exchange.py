@@ -83,10 +83,11 @@ def _largest_gap_first(p: Floats, gaps: Floats) -> Indices:
 @kernel
 def _choose(costs: Floats, count: int, heat: float) -> int:
     """Any split that is nearly as good as the best: sideways moves open the way for gains."""
-    least = costs[0]
+    bits = costs.view(np.int64)  # ordered like the costs, none being negative, and quicker to scan
+    least = bits[0]
     for subset in range(count):
-        least = costs[subset] if costs[subset] < least else least
-    allowed, seen = least - heat * np.log(1 - np.random.random()), 0
+        least = min(least, bits[subset])
+    allowed, seen = np.int64(least).view(np.float64) - heat * np.log(1 - np.random.random()), 0
     for subset in range(count):
         seen += costs[subset] <= allowed
     skip = int(np.random.random() * seen)

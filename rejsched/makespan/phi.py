@@ -141,6 +141,8 @@ class Phi:
         if not jobs.is_fine(target):
             return self.lower > before[0]
         self._cover(target, sufficient, steps)
+        if (self.lower, self.upper) != before:
+            return True
         for makespan in sorted({min(target, max(self.lower, sufficient)), target}):
             if self.lower <= makespan <= target < self.upper:
                 filling = Filling(jobs, makespan, self.effort, self.deadline)
