@@ -17,6 +17,8 @@ from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, 
 
 #: The configuration scheme stops for good at this many states, about 1 GB.
 _MOST_STATES = 1_000_000
+#: Up to this many jobs with coarse lengths, filling finds nothing that local search misses.
+_FEW_JOBS = 60
 
 
 class _OutOfSteps(Exception):
@@ -138,15 +140,16 @@ class Phi:
         if loads := jobs.reachable:
             ends = float(self.lower), float(target + 1)
             self._prove(int(reachable.least_makespan(loads, float(jobs.work), *ends)), "loads")
-        if not jobs.is_fine(target):
-            return self.lower > before[0]
-        self._cover(target, sufficient, steps)
-        if (self.lower, self.upper) != before:
-            return True
+        if is_fine := jobs.is_fine(target):
+            self._cover(target, sufficient, steps)
+        has_moved = (self.lower, self.upper) != before
+        if has_moved or not (is_fine or jobs.n > _FEW_JOBS):
+            return has_moved
+        steps = is_fine * steps // 2 + self.effort * 50_000 * min(jobs.m, jobs.n)
         for makespan in sorted({min(target, max(self.lower, sufficient)), target}):
             if self.lower <= makespan <= target < self.upper:
                 filling = Filling(jobs, makespan, self.effort, self.deadline)
-                if (schedule := filling.run(steps // 2)) is not None:
+                if (schedule := filling.run(steps)) is not None:
                     self.offer(schedule)
         return (self.lower, self.upper) != before
 

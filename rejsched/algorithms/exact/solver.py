@@ -17,8 +17,8 @@ from rejsched.search.set_cache import AcceptedSet
 
 #: How closely local search bisects a makespan before the exact methods take over.
 _POLISH = Fraction(1, 10**6)
-#: Φ's effort on the knapsack's set before any tree starts.
-_FIRST_EFFORT = 32
+#: Φ's effort on the knapsack's set before any tree starts, and where patterns cannot help.
+_EFFORT, _EFFORT_IF_BLURRED = 4, 32
 
 
 def exact(
@@ -65,6 +65,7 @@ class ExactSearch(AcceptedSetSearch):
         yield
         if not self.problem.must.all():
             yield from self._by_knapsack()
+        # While the gap is too small for patterns, the fluid tree gets three quarters of the time.
         searches = self._with_local_search(), self.decide(self._by_fluid(), "sets")
         spent = [0.0, 0.0]
         while True:
@@ -91,12 +92,12 @@ class ExactSearch(AcceptedSetSearch):
                 self.fluid, incumbent.cost, share, slack, method == "loads"
             )
             incumbent.raise_bound(Fraction(bound), method)
-            self._polish(jobs, effort=4)
+            self._polish(jobs, effort=_EFFORT)
             yield
             if self.problem.m == 1:
                 return
-        while jobs is not None and self._is_blurred() and (accepted := self.admit(jobs)):
-            if accepted.phi.effort > _FIRST_EFFORT:
+        while jobs is not None and (accepted := self.admit(jobs)):
+            if accepted.phi.effort > (_EFFORT_IF_BLURRED if self._is_blurred() else _EFFORT):
                 return
             incumbent.work_on(accepted)
             yield
