@@ -24,16 +24,16 @@ def applies(fluid: FluidRelaxation) -> bool:
 
 
 def knapsack_bound(
-    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int = 0, gaps: bool = False
+    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int = 0, thorough: bool = False
 ) -> tuple[int, Mask | None]:
     """A bound of at most `to_beat` on the optimum, and the best set that the relaxation met.
 
     The bound is at most `slack` below that set's relaxed cost, unless the states grow too many or
-    time runs out. With `gaps`, it also knows which small loads no set of jobs has.
+    time runs out. If `thorough`, it allows only the loads that sums of lengths can reach.
     """
     if not applies(fluid):
-        return _bound_after_rounding(fluid, to_beat, deadline, slack, gaps)
-    loads = reachable_loads(fluid.problem.p, fluid.capacity, gaps)
+        return _bound_after_rounding(fluid, to_beat, deadline, slack, thorough)
+    loads = reachable_loads(fluid.problem.p, fluid.capacity, thorough)
     heap, found, bound = [fluid.solve(1.0)], None, to_beat
     while heap and (least := whole_bound(min(heap[0].bound, 2.0 * to_beat))) < bound:
         if deadline.expired():
@@ -83,13 +83,13 @@ def _search_range(
 
 
 def _bound_after_rounding(
-    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int, gaps: bool
+    fluid: FluidRelaxation, to_beat: int, deadline: Deadline, slack: int, thorough: bool
 ) -> tuple[int, Mask | None]:
     """Count in a larger unit, rounding down. Every schedule stays feasible and costs no more."""
     problem = fluid.problem
     unit = (int(problem.p.sum()) + int(problem.e.sum())) // 2**44
     p, e = ((column // unit).astype(int) for column in (problem.p, problem.e))
     rounded = replace(problem, p=p, e=e, budget=problem.budget // unit, unit=problem.unit * unit)
-    arguments = -(-to_beat // unit), deadline, slack // unit, gaps
+    arguments = -(-to_beat // unit), deadline, slack // unit, thorough
     bound, found = knapsack_bound(FluidRelaxation(rounded), *arguments)
     return min(bound * unit, to_beat), found

@@ -77,7 +77,8 @@ class PatternRelaxation:
         self.by_counts = (
             JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
         )
-        self._failures = self._pause = 0
+        #: How often in a row generating loads has beaten counting, or if negative has failed to.
+        self._streak = self._pause = 0
         self.centre: Prices | None = None
 
     def whole(self) -> RejectionLimits:
@@ -90,26 +91,32 @@ class PatternRelaxation:
     ) -> PatternSolution:
         """Raise the bound until it passes `above`, or cannot pass `below`, or is tight.
 
-        Where counting jobs gives prices, loads are generated less and less often while that fails
-        to lift the bound past `below`.
+        Counting jobs gives prices quickly, and generating loads may give better ones. The longer
+        one of the two keeps proving needless, the more calls do without it.
         """
-        suggested = self.by_counts and self.by_counts.solve(cell, limits, deadline)
-        if not suggested:
+        self._pause -= 1
+        skips_counting = self._pause >= 0 and self._streak > 0
+        if skips_counting or not (counted := self._count(cell, limits, deadline)):
             return self._generate(cell, limits, (above, below), None, deadline)
-        prices, rejected, value = suggested
-        counted = PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
-        if counted.bound > below:
-            return counted
-        if self._pause:
-            self._pause -= 1
+        if counted.bound > below or self._pause >= 0:
             return counted
         before = self.master.solves
         solved = self._generate(cell, limits, (above, below), counted, deadline)
-        self._failures = (
-            0 if solved.bound - counted.bound > (above - below) / 4 else self._failures + 1
-        )
-        self._pause = self._failures * (self.master.solves - before)
+        if solved.bound - counted.bound > (above - below) / 4:
+            self._streak = max(0, self._streak) + 1
+            self._pause = self._streak**2 - 1
+        else:
+            self._streak = min(0, self._streak) - 1
+            self._pause = -self._streak * (self.master.solves - before)
         return solved
+
+    def _count(
+        self, cell: int, limits: RejectionLimits, deadline: Deadline
+    ) -> PatternSolution | None:
+        if not (suggested := self.by_counts and self.by_counts.solve(cell, limits, deadline)):
+            return None
+        prices, rejected, value = suggested
+        return PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
 
     def _generate(
         self,

@@ -39,16 +39,16 @@ class ReachableLoads(NamedTuple):
     budget: float  # raised by more than the rounding error of an energy
 
 
-def reachable_loads(p: Wholes, capacity: FluidCapacity, gaps: bool = True) -> ReachableLoads:
+def reachable_loads(p: Wholes, capacity: FluidCapacity, thorough: bool = True) -> ReachableLoads:
     """For any subset of these jobs, whose total must be below 2^52.
 
-    Without `gaps`, the small loads are not listed, which saves some milliseconds.
+    Unless `thorough`, it knows only the common divisor of all lengths, and saves milliseconds.
     """
     lengths, rates = np.sort(p[p > 0].astype(np.int64)), [0, *capacity.rates]
     cheaper = [k for k in range(capacity.m) if rates[k + 1] > rates[k]]
     return ReachableLoads(
-        _step(lengths),
-        lightest(lengths.astype(float), math.inf, _MOST_SMALL_LOADS if gaps else 1).loads,
+        _step(lengths, min(_MOST_ODD_JOBS, len(lengths) // 4) if thorough else 0),
+        lightest(lengths.astype(float), math.inf, _MOST_SMALL_LOADS if thorough else 1).loads,
         np.array(cheaper, dtype=np.int64),
         np.array([rates[k + 1] - rates[k] for k in cheaper], dtype=float),
         capacity.m,
@@ -56,9 +56,9 @@ def reachable_loads(p: Wholes, capacity: FluidCapacity, gaps: bool = True) -> Re
     )
 
 
-def _step(lengths: Indices) -> CommonStep:
+def _step(lengths: Indices, most_odd: int) -> CommonStep:
     """The longest step found. Of more groups than there are odd jobs, one holds none of them."""
-    groups = min(_MOST_ODD_JOBS, len(lengths) // 4) + 1
+    groups = most_odd + 1
     divisors = {int(np.gcd.reduce(lengths[k::groups])) or 1 for k in range(groups)}
     divisors |= {math.gcd(a, b) for a in divisors for b in divisors}
     step = max((d for d in divisors if np.count_nonzero(lengths % d) < groups), default=1)

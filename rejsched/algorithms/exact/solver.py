@@ -19,6 +19,8 @@ from rejsched.search.set_cache import AcceptedSet
 _POLISH = Fraction(1, 10**6)
 #: Φ's effort on the knapsack's set before any tree starts, and where patterns cannot help.
 _EFFORT, _EFFORT_IF_BLURRED = 4, 32
+#: Steps of the fluid tree, in which most small instances are proved.
+_FEW_STEPS = 6
 
 
 def exact(
@@ -83,24 +85,28 @@ class ExactSearch(AcceptedSetSearch):
         return accepted
 
     def _by_knapsack(self) -> Iterator[None]:
-        """The knapsack relaxation, and if its set does not end the search, its dearer form."""
-        incumbent = self.incumbent
-        for method in ("knapsack", "loads"):
-            share = self.deadline.within(0.9 * self.deadline.remaining())
-            slack = int((incumbent.factor - 1) * incumbent.lower_bound / 8)
-            bound, jobs = knapsack_bound(
-                self.fluid, incumbent.cost, share, slack, method == "loads"
-            )
-            incumbent.raise_bound(Fraction(bound), method)
-            self._polish(jobs, effort=_EFFORT)
-            yield
-            if self.problem.m == 1:
-                return
+        """The knapsack relaxation, and if a few sets do not end the search, its dearer form."""
+        self._solve_knapsack("knapsack")
+        yield
+        if self.problem.m == 1:
+            return
+        yield from self.decide(self._by_fluid(), "sets", min(self.head_start, _FEW_STEPS))
+        jobs = self._solve_knapsack("loads")
+        yield
         while jobs is not None and (accepted := self.admit(jobs)):
             if accepted.phi.effort > (_EFFORT_IF_BLURRED if self._is_blurred() else _EFFORT):
                 return
-            incumbent.work_on(accepted)
+            self.incumbent.work_on(accepted)
             yield
+
+    def _solve_knapsack(self, method: str) -> Mask | None:
+        """Raise the bound and place the best set. Most of the gap is left to its schedule."""
+        incumbent, share = self.incumbent, self.deadline.within(0.9 * self.deadline.remaining())
+        slack = int((incumbent.factor - 1) * incumbent.lower_bound / 8)
+        bound, jobs = knapsack_bound(self.fluid, incumbent.cost, share, slack, method == "loads")
+        incumbent.raise_bound(Fraction(bound), method)
+        self._polish(jobs, _EFFORT)
+        return jobs
 
     def _is_blurred(self) -> bool:
         """Whether the gap is too small for the pattern relaxation, which rounds fine lengths."""
@@ -114,5 +120,7 @@ class ExactSearch(AcceptedSetSearch):
 
     def _polish(self, jobs: Mask | None, effort: int) -> None:
         if jobs is not None and (accepted := self.admit(jobs)):
+            if accepted.phi.effort >= max(2, effort):  # it has had this effort already
+                return
             accepted.phi.effort = effort
             self.incumbent.polish(accepted, _POLISH)
