@@ -10,7 +10,7 @@ from typing import Any
 import generators
 import rejsched
 from benchmarks.reach import FAMILIES, LIMIT, enclosing, share
-from benchmarks.reference import Reference, sets
+from benchmarks.reference import Reference, hard_sets, sets
 from benchmarks.tables import print_table, seconds
 
 #: Each hard kind as jobs, machines and parameters of a random family.
@@ -93,7 +93,7 @@ def main() -> None:
     add("--time-limit", type=float, default=LIMIT, metavar="SECONDS")
     arguments = parser.parse_args()
     data = {"generated": generated(arguments.seed), "floats": floats(arguments.seed)}
-    data |= sets(arguments.data) if arguments.data else {}
+    data |= hard_sets(arguments.data) | sets(arguments.data) if arguments.data else {}
     if unknown := set(arguments.sets or ()) - set(data):
         parser.error(f"no set {', '.join(sorted(unknown))}. Choose from: {', '.join(data)}")
     for name in arguments.sets or data:

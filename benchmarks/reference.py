@@ -25,6 +25,11 @@ def sets(folder: Path) -> dict[str, Iterator[Reference]]:
     return {name: read(path) for name, (read, path) in readers.items() if path.is_file()}
 
 
+def hard_sets(folder: Path) -> dict[str, Iterator[Reference]]:
+    paths = (folder / f"{name}.jsonl" for name in ("hard", "hard-knapsack"))
+    return {path.stem: _generated(path) for path in paths if path.is_file()}
+
+
 def _generated(path: Path) -> Iterator[Reference]:
     for case in map(json.loads, path.read_text().splitlines()):
         yield Reference(case["name"], rejsched.Instance(**case["instance"]), case.get("optimum"))
