@@ -70,17 +70,17 @@ class MeetInTheMiddle:
     """
 
     def __init__(self, p: Floats, high: float, most: int) -> None:
-        self.high, is_even = high, np.arange(len(p)) % 2 == 0
+        is_even = np.arange(len(p)) % 2 == 0
         self._halves = [
             lightest(np.where(own, p, np.inf), high, most) for own in (is_even, ~is_even)
         ]
         sizes = [len(half.loads) for half in self._halves]
         self.size, self.is_complete = sum(sizes), max(sizes) < most
 
-    def at_least(self, low: float, most: int) -> Subsets:
+    def between(self, low: float, high: float, most: int) -> Subsets:
         """Up to `most` of the subsets with a load from `low` to `high`."""
         found = Subsets(np.empty(most), np.empty(most, np.int64))
-        count = _unions(self._halves[0], self._halves[1], low, self.high, found)
+        count = _unions(self._halves[0], self._halves[1], low, high, found)
         return Subsets(found.loads[:count], found.masks[:count])
 
 

@@ -165,7 +165,7 @@ class CoverSearch:
         self.steps -= 8 * halves.size
         if not halves.is_complete:
             return None
-        found = halves.at_least(low - self.error, min(most, room))
+        found = halves.between(low - self.error, high + self.error, min(most, room))
         return found if len(found.loads) < min(most, room) else None
 
     def _few_remainders(self, full: int) -> Indices | None:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rejsched.bounds.subsets import MOST_BITS, MeetInTheMiddle, members
+from rejsched.bounds.subsets import MOST_BITS, MeetInTheMiddle, Subsets, members
 from rejsched.makespan.cover import CoverSearch
 from rejsched.makespan.problem import MakespanProblem
 from rejsched.model.deadline import Deadline
@@ -35,7 +35,7 @@ class Filling:
     def run(self, steps: int) -> Indices | None:
         """An unchecked schedule, or None if these steps find none."""
         self.steps = steps
-        while self.steps > _STEPS_PER_SAMPLE * self.jobs.m:
+        while self.steps > (_STEPS_PER_SAMPLE + 10 * self.jobs.n) * self.jobs.m:
             self.steps -= _STEPS_PER_SAMPLE
             if (schedule := self._attempt()) is not None:
                 return schedule
@@ -75,7 +75,7 @@ class Filling:
         return 0, self._subset(rest, target, -min(target - 1, rest.most_idle(target, 1)), bias)
 
     def _subset(self, rest: MakespanProblem, load: int, room: int, bias: float) -> Mask | None:
-        """Jobs with about this load, and at worst `load + room`.
+        """Jobs with about this load, and at worst `load + room`, which may be above or below it.
 
         The sample grows until it leaves most of the room to the machines still to come.
         """
@@ -91,22 +91,24 @@ class Filling:
             sample = self.rng.choice(order, min(size, len(order)), replace=False)
             chosen = _long_jobs(p, order[~np.isin(order, sample)], load - p[sample].sum() / 2)
             wanted = load - p[chosen].sum()
-            for allowed in (share, room):
-                low, high = sorted((wanted, wanted + allowed))
-                if allowed is share or room > 0:
-                    halves = MeetInTheMiddle(p[sample], high - error, _MOST_LISTED)
-                    self.steps -= _STEPS_PER_SAMPLE + 8 * halves.size + 50 * rest.n
-                loads, masks = halves.at_least(low + error, _MOST_COMPARED)
-                if len(loads):
-                    held = members(masks, len(sample))
-                    rank = held.sum(axis=1) if allowed is share else abs(loads - wanted)
-                    chosen[sample] = held[rank.argmin()]
-                    if allowed is share:
-                        return chosen
-                    best = chosen
+            halves = MeetInTheMiddle(p[sample], wanted + max(0, room), _MOST_LISTED)
+            self.steps -= _STEPS_PER_SAMPLE + 8 * halves.size + 50 * rest.n
+            if len((close := _near(halves, wanted, share, error)).masks):
+                held = members(close.masks, len(sample))
+                chosen[sample] = held[held.sum(axis=1).argmin()]  # the fewest jobs
+                return chosen
+            if len((far := _near(halves, wanted, room, error)).masks):
+                chosen[sample] = members(far.masks, len(sample))[abs(far.loads - wanted).argmin()]
+                best = chosen
             if size >= len(order) or not halves.is_complete:
                 break
         return best
+
+
+def _near(halves: MeetInTheMiddle, load: float, room: float, error: float) -> Subsets:
+    """Some subsets with a load between `load` and `load + room`, however their sums round."""
+    low, high = sorted((load, load + room))
+    return halves.between(low + error, high - error, _MOST_COMPARED)
 
 
 def _long_jobs(p: Floats, order: Indices, load: float) -> Mask:

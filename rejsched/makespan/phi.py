@@ -17,7 +17,7 @@ from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, 
 
 #: The configuration scheme stops for good at this many states, about 1 GB.
 _MOST_STATES = 1_000_000
-#: Up to this many jobs with coarse lengths, filling finds nothing that local search misses.
+#: Up to this many jobs with coarse lengths, local search is quicker than filling.
 _FEW_JOBS = 60
 
 
@@ -145,7 +145,7 @@ class Phi:
         has_moved = (self.lower, self.upper) != before
         if has_moved or not (is_fine or jobs.n > _FEW_JOBS):
             return has_moved
-        steps = is_fine * steps // 2 + self.effort * 50_000 * min(jobs.m, jobs.n)
+        steps = self.effort * 50_000 * min(jobs.m, jobs.n) + (steps // 2 if is_fine else 0)
         for makespan in sorted({min(target, max(self.lower, sufficient)), target}):
             if self.lower <= makespan <= target < self.upper:
                 filling = Filling(jobs, makespan, self.effort, self.deadline)
@@ -166,9 +166,8 @@ class Phi:
                 self.offer(search.schedule)
                 return
             # The less of its steps a search needed, the further the next can look.
-            self._stride = (8 if search.steps > 0.8 * steps else 2) * (
-                self._stride + self.jobs.grain
-            )
+            growth = 8 if search.steps > 0.8 * steps else 2
+            self._stride = growth * (self._stride + self.jobs.grain)
             self._prove(makespan + 1, "cover")
 
     def _relax(self, target: int) -> None:

@@ -36,7 +36,7 @@ def required_jobs(instance):
 def test_subsets_are_listed_once_each(lengths, high, width):
     p, every = np.array(lengths, float), np.arange(2 ** len(lengths))
     loads = members(every, len(p)) @ p
-    found = MeetInTheMiddle(p, float(high), 99).at_least(float(high - width), 999)
+    found = MeetInTheMiddle(p, float(high), 99).between(float(high - width), float(high), 999)
     assert sorted(found.masks) == list(every[(high - width <= loads) & (loads <= high)])
     assert list(found.loads) == list(loads[found.masks])
     assert list(lightest(p, float(high), 7).loads) == sorted(loads[loads <= high])[:7]

@@ -49,7 +49,7 @@ class ExactSearch(AcceptedSetSearch):
         super().__init__(problem, Fraction(0), deadline)
         self.incumbent = IncumbentWithinGap(self.placer, factor)
         self.local_search = JointLocalSearch(self)
-        self.head_start = self.head_start * 5 // max(5, problem.m)  # a step's cost grows with m
+        self.head_start = self.head_start * 20 // max(20, problem.m)  # a step's cost grows with m
 
     def take(self, assignment: Indices) -> None:
         """Make a feasible assignment the incumbent."""
@@ -67,14 +67,7 @@ class ExactSearch(AcceptedSetSearch):
         yield
         if not self.problem.must.all():
             yield from self._by_knapsack()
-        # While the gap is too small for patterns, the fluid tree gets three quarters of the time.
-        searches = self._with_local_search(), self.decide(self._by_fluid(), "sets")
-        spent = [0.0, 0.0]
-        while True:
-            turn, start = self._is_blurred() and spent[1] < 3 * spent[0], time.perf_counter()
-            next(searches[turn])
-            spent[turn] += time.perf_counter() - start
-            yield
+        yield from self._by_trees()
 
     def consider(self, jobs: Mask, makespan: int | None) -> AcceptedSet | None:
         accepted = self.admit(jobs)
@@ -107,6 +100,17 @@ class ExactSearch(AcceptedSetSearch):
         incumbent.raise_bound(Fraction(bound), method)
         self._polish(jobs, _EFFORT)
         return jobs
+
+    def _by_trees(self) -> Iterator[None]:
+        """While the gap is too small for patterns, the fluid tree gets most of the time."""
+        every_method, fluid_tree = self._with_local_search(), self.decide(self._by_fluid(), "sets")
+        spent = {every_method: 0.0, fluid_tree: 0.0}
+        while True:
+            is_due = self._is_blurred() and spent[fluid_tree] < 3 * spent[every_method]
+            search, start = fluid_tree if is_due else every_method, time.perf_counter()
+            next(search)
+            spent[search] += time.perf_counter() - start
+            yield
 
     def _is_blurred(self) -> bool:
         """Whether the gap is too small for the pattern relaxation, which rounds fine lengths."""
