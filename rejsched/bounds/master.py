@@ -116,6 +116,7 @@ class MasterProblem:
         self.load = np.zeros(0, np.int64)
         self.open = np.zeros(0, bool)
         self.idle = np.zeros(0, np.int64)
+        self.required = np.zeros(0)  # the machines that must run each load
 
     def restrict(self, cell: int, limits: RejectionLimits) -> None:
         """Allow only loads up to `cell`, and rejections within `limits`."""
@@ -159,7 +160,24 @@ class MasterProblem:
         self.load = np.concatenate([self.load, length[which]])
         self.open = np.concatenate([self.open, np.ones(len(which), bool)])
         self.idle = np.concatenate([self.idle, np.zeros(len(which), np.int64)])
+        self.required = np.concatenate([self.required, np.zeros(len(which))])
         return len(which)
+
+    def uses(self) -> Floats:
+        """The machines that run each load in the last solution."""
+        uses = self.mix[2 * self.kinds :]
+        return np.pad(uses, (0, len(self.load) - len(uses)))
+
+    def require(self, machines: Floats) -> None:
+        """Make at least this many machines run each load."""
+        changed, self.required = np.flatnonzero(machines != self.required), machines
+        upper = np.where(self.open[changed], _INF, 0.0)
+        self.lp.changeColsBounds(len(changed), self._columns(changed), machines[changed], upper)
+
+    def jobs_of(self, load: int) -> Indices:
+        """The kind of each job in a load."""
+        _, rows, values = self.lp.getColEntries(2 * self.kinds + load)
+        return np.repeat(rows[rows < self.kinds], values[rows < self.kinds].astype(np.int64))
 
     def _forget(self) -> None:
         """Drop the loads that have been idle longest, once there are many."""
@@ -171,6 +189,7 @@ class MasterProblem:
         stale[basic[basic >= 0]] = False
         self.lp.deleteCols(int(stale.sum()), self._columns(np.flatnonzero(stale)))
         self.load, self.open, self.idle = self.load[~stale], self.open[~stale], self.idle[~stale]
+        self.required = self.required[~stale]
 
     def _columns(self, loads: Indices) -> Indices:
         return (loads + 2 * self.kinds).astype(np.int32)

@@ -14,7 +14,7 @@ import numpy as np
 from rejsched.bounds.job_counts import JobCountProgram
 from rejsched.bounds.master import JobsAndMachines, MasterProblem, Prices, RejectionLimits
 from rejsched.bounds.pricing import best_loads, earnings
-from rejsched.model.deadline import Deadline
+from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.integer_instance import Floats, Indices
 
 #: Lengths are rounded down until the pricing table has at most this many cells.
@@ -109,6 +109,30 @@ class PatternRelaxation:
             self._streak = min(0, self._streak) - 1
             self._pause = -self._streak * (self.master.solves - before)
         return solved
+
+    def dive(self, cell: int, seed: int, deadline: Deadline) -> list[Indices] | None:
+        """The kinds on each machine of a schedule that rejects nothing, or None. Unchecked.
+
+        It rounds up one much-used load after another, and generates loads again after each.
+        """
+        master, rng, nothing = self.master, np.random.default_rng(seed), 1e-7 * cell * self.scale
+        try:
+            while True:
+                solved = self._generate(cell, self.whole(), (math.inf, nothing), None, deadline)
+                if solved.value > nothing:
+                    return None
+                uses = master.uses()
+                whole = np.floor(uses + 1e-6)
+                if (uses - whole).max(initial=0) < 1e-6:
+                    loads = np.repeat(np.arange(len(whole)), whole.astype(np.int64))
+                    return [master.jobs_of(load) for load in loads.tolist()]
+                load = ((uses - whole) * rng.uniform(0.8, 1, len(uses))).argmax()
+                master.require(np.where(np.arange(len(uses)) == load, whole + 1, master.required))
+        except LimitReached:  # rounding up has broken the budget, unless the time is over
+            deadline.check()
+            return None
+        finally:
+            master.require(np.zeros(len(master.required)))
 
     def _count(
         self, cell: int, limits: RejectionLimits, deadline: Deadline

@@ -10,6 +10,7 @@ from rejsched.bounds import patterns, reachable
 from rejsched.makespan import configurations, exchange
 from rejsched.makespan.cover import CoverSearch
 from rejsched.makespan.filling import Filling
+from rejsched.makespan.fullest_machines import fullest_overflow
 from rejsched.makespan.partition_search import PartitionSearch
 from rejsched.makespan.problem import Machines, MakespanProblem
 from rejsched.model.deadline import Deadline, LimitReached
@@ -131,6 +132,11 @@ class Phi:
         is_blurred = not precision and self.jobs.is_blurred(target, target - self.lower)
         if self.effort >= (256 if is_blurred else 8):
             self._relax(target)
+        if self.effort >= 32 and not precision and self.lower <= target:
+            if fullest_overflow(self.jobs, target, self.effort * 20_000, self.deadline):
+                self._prove(target + 1, "fullest")
+            else:
+                self._dive(target)
         if self.effort >= 64 and precision and self.lower <= target:
             self.run_scheme(precision, steps=50 * self.effort)
 
@@ -145,7 +151,9 @@ class Phi:
         has_moved = (self.lower, self.upper) != before
         if has_moved or not (is_fine or jobs.n > _FEW_JOBS):
             return has_moved
-        steps = self.effort * 50_000 * min(jobs.m, jobs.n) + (steps // 2 if is_fine else 0)
+        # On coarse lengths, filling succeeds at once or hardly ever.
+        sampling = 50_000 * min(jobs.m, jobs.n) * (self.effort if is_fine else 4)
+        steps = sampling + (steps // 2 if is_fine else 0)
         for makespan in sorted({min(target, max(self.lower, sufficient)), target}):
             if self.lower <= makespan <= target < self.upper:
                 filling = Filling(jobs, makespan, self.effort, self.deadline)
@@ -193,6 +201,23 @@ class Phi:
             if len(short := np.flatnonzero(relaxation.bounds(solved.prices, limits, cell) > 0)):
                 self._prove((int(short[-1]) + 1) * scale, "patterns")
             cell = int(self.lower // scale + min(self._allowed_cell, cell + 1) - 1) // 2
+
+    def _dive(self, target: int) -> None:
+        """Round the pattern relaxation to a schedule, at the bound or else at `target`."""
+        jobs, relaxation = self.jobs, self._patterns
+        for makespan in sorted({self.lower, target}):
+            if relaxation is None or not self.lower <= makespan <= target < self.upper:
+                return
+            cell = min(makespan // relaxation.scale, relaxation.top)
+            if loads := relaxation.dive(cell, self.effort, self.deadline):
+                # The loads may hold more copies of a kind than there are. The first ones count.
+                kinds = np.concatenate(loads)
+                machines = np.repeat(np.arange(len(loads)), list(map(len, loads)))
+                ranked = np.argsort(kinds, kind="stable")
+                copy = np.arange(len(kinds)) - np.searchsorted(kinds[ranked], kinds[ranked])
+                placed = machines[ranked[copy < relaxation.counts[kinds[ranked]]]]
+                if len(placed) == jobs.n and len(loads) <= jobs.m:
+                    self.offer(placed[::-1].copy())  # kinds rise in length, and jobs fall
 
     def offer(self, machine: Indices) -> None:
         """Keep this schedule if it is within budget and the shortest so far."""

@@ -16,6 +16,7 @@ from rejsched.bounds.subsets import MeetInTheMiddle, lightest, members
 from rejsched.makespan import cover
 from rejsched.makespan.cover import CoverSearch
 from rejsched.makespan.filling import Filling
+from rejsched.makespan.fullest_machines import fullest_overflow
 from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import NEVER
 from rejsched.model.instance import integer_form
@@ -60,6 +61,33 @@ def test_counting_closes_an_instance_of_nearly_equal_jobs():
     problem = integer_form(forced([*times, 1100, 1600], [1] * 10))
     phi = Placer(problem, NEVER).phi(problem.must)
     assert phi.lower == math.ceil(sum(sorted(times)[:80]) / 8) > phi.jobs.work / 10 + 100
+
+
+@settings(max_examples=300)
+@given(FORCED | corners | st.integers(0, 999).map(fine_instance))
+def test_the_fullest_machines_allow_the_least_makespan(instance):
+    jobs, least = required_jobs(instance)
+    assert not (jobs.n and fullest_overflow(jobs, least, 10**6, NEVER))
+
+
+def test_the_fullest_machines_see_an_uneven_split():
+    """One job is alone, so two of the other nine machines run three each: at best 30 and 34."""
+    problem = integer_form(forced([33, *[14] * 15, *[10] * 5], [1] * 10))
+    jobs = Placer(problem, NEVER).phi(problem.must).jobs
+    assert jobs.quick_bound() == 33 and fullest_overflow(jobs, 33, 10**6, NEVER)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_diving_finds_a_planted_schedule(seed):
+    """Twelve machines, each filled exactly by three jobs."""
+    rng = random.Random(seed)
+    pairs = [(rng.randint(25, 40), rng.randint(25, 35)) for _ in range(12)]
+    problem = integer_form(forced([p for a, b in pairs for p in (a, b, 100 - a - b)], [1] * 12))
+    phi = Placer(problem, NEVER).phi(problem.must)
+    phi._relax(100)
+    for phi.effort in range(1, 6):
+        phi._dive(100)
+    assert makespan_of(phi.jobs, phi.schedule) == 100
 
 
 def decided_by_cover(jobs, least):
