@@ -10,7 +10,6 @@ from rejsched.bounds import patterns, reachable
 from rejsched.makespan import configurations, exchange
 from rejsched.makespan.cover import CoverSearch
 from rejsched.makespan.filling import Filling
-from rejsched.makespan.fullest_machines import fullest_overflow
 from rejsched.makespan.partition_search import PartitionSearch
 from rejsched.makespan.problem import Machines, MakespanProblem
 from rejsched.model.deadline import Deadline, LimitReached
@@ -132,10 +131,7 @@ class Phi:
         is_blurred = not precision and self.jobs.is_blurred(target, target - self.lower)
         if self.effort >= (256 if is_blurred else 8):
             self._relax(target)
-        if self.effort >= 32 and not precision and self.lower <= target:
-            if fullest_overflow(self.jobs, target, self.effort * 20_000, self.deadline):
-                self._prove(target + 1, "fullest")
-            else:
+            if self.effort >= 32 and not precision:
                 self._dive(target)
         if self.effort >= 64 and precision and self.lower <= target:
             self.run_scheme(precision, steps=50 * self.effort)
@@ -181,7 +177,8 @@ class Phi:
     def _relax(self, target: int) -> None:
         """Rule out makespans at which the pattern relaxation leaves work unplaced."""
         jobs = self.jobs
-        if self._patterns is None:
+        if self._patterns is None or target // self._patterns.scale > self._patterns.top:
+            self._allowed_cell = math.inf
             lengths, counts = np.unique(jobs.p, return_counts=True)
             if not patterns.worthwhile(len(lengths), jobs.n, jobs.m):
                 return
@@ -193,14 +190,14 @@ class Phi:
             )
         relaxation = self._patterns
         limits, scale = relaxation.whole(), relaxation.scale
-        cell = min(target // scale, relaxation.top)
+        cell = highest = min(target // scale, relaxation.top)
         while self.lower // scale <= cell < self._allowed_cell:
             solved = relaxation.solve(cell, limits, 0, 1e-7 * target, self.deadline)
             if solved.bound <= 0:
                 self._allowed_cell = cell
             if len(short := np.flatnonzero(relaxation.bounds(solved.prices, limits, cell) > 0)):
                 self._prove((int(short[-1]) + 1) * scale, "patterns")
-            cell = int(self.lower // scale + min(self._allowed_cell, cell + 1) - 1) // 2
+            cell = int(self.lower // scale + min(self._allowed_cell, highest + 1) - 1) // 2
 
     def _dive(self, target: int) -> None:
         """Round the pattern relaxation to a schedule, at the bound or else at `target`."""

@@ -16,7 +16,6 @@ from rejsched.bounds.subsets import MeetInTheMiddle, lightest, members
 from rejsched.makespan import cover
 from rejsched.makespan.cover import CoverSearch
 from rejsched.makespan.filling import Filling
-from rejsched.makespan.fullest_machines import fullest_overflow
 from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import NEVER
 from rejsched.model.instance import integer_form
@@ -63,18 +62,13 @@ def test_counting_closes_an_instance_of_nearly_equal_jobs():
     assert phi.lower == math.ceil(sum(sorted(times)[:80]) / 8) > phi.jobs.work / 10 + 100
 
 
-@settings(max_examples=300)
-@given(FORCED | corners | st.integers(0, 999).map(fine_instance))
-def test_the_fullest_machines_allow_the_least_makespan(instance):
-    jobs, least = required_jobs(instance)
-    assert not (jobs.n and fullest_overflow(jobs, least, 10**6, NEVER))
-
-
-def test_the_fullest_machines_see_an_uneven_split():
-    """One job is alone, so two of the other nine machines run three each: at best 30 and 34."""
+def test_patterns_still_prove_after_a_first_look_at_a_shorter_makespan():
     problem = integer_form(forced([33, *[14] * 15, *[10] * 5], [1] * 10))
-    jobs = Placer(problem, NEVER).phi(problem.must).jobs
-    assert jobs.quick_bound() == 33 and fullest_overflow(jobs, 33, 10**6, NEVER)
+    phi = Placer(problem, NEVER).phi(problem.must)
+    phi.lower = 20
+    phi._relax(25)
+    phi._relax(40)
+    assert phi.lower == 34  # one job is alone, and two machines cannot both run 10 + 10 + 10
 
 
 @pytest.mark.parametrize("seed", range(3))
