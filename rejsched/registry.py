@@ -27,12 +27,13 @@ class Algorithm:
     name: str
     module: str
     summary: str
-    base: int | None  # the proven factor is base, or base + ε; None for a heuristic
+    base: int | Fraction | None  # the proven factor is base, or base + ε; None for a heuristic
     takes_epsilon: bool = False
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # default value first
     handles: frozenset[Feature] = PAPER_PROBLEM
     few_machines: bool = False  # whether its time is exponential in m
     proof: str | None = None  # the module of `rejsched.audit` with a function of its name
+    less_over_m: int | Fraction = 0  # the factor is lower by this over the number of machines
 
     @property
     def is_scheme(self) -> bool:
@@ -47,20 +48,30 @@ class Algorithm:
 
     @property
     def factor_text(self) -> str:
+        if less := self.less_over_m:
+            below = "m" if less.denominator == 1 else f"({less.denominator}m)"
+            return f"{self.base} − {less.numerator}/{below}"
         return "none" if self.base is None else f"{self.base}{' + ε' * self.takes_epsilon}"
 
-    def factor(self, epsilon: float | None, gap: float | None = None) -> Fraction | None:
-        """The proven factor of a finished run that was asked for this ε, or for this gap."""
+    def factor(
+        self, epsilon: float | None, m: int | None = None, gap: float | None = None
+    ) -> Fraction | None:
+        """The proven factor of a finished run at this ε or gap: on m machines, or else on any."""
         if gap:
             return gap_factor(gap)
         if self.base is None:
             return None
         slack = unit_fraction(epsilon) if self.takes_epsilon and epsilon else Fraction(0)
-        return self.base + slack
+        return self.base + slack - (Fraction(self.less_over_m, m) if m else 0)
 
     def load(self) -> Callable[..., Outcome]:
-        """Import the function. Its kernels compile on import, so outside every clock."""
+        """Import the function, which compiles its kernels, and start any process that it needs.
+
+        Both happen outside every clock.
+        """
         module = importlib.import_module(f"rejsched.algorithms.{self.module}")
+        if hasattr(module, "start_process"):
+            module.start_process()
         function: Callable[..., Outcome] = getattr(module, self.name)
         return function
 
@@ -94,16 +105,17 @@ class Algorithm:
 
 
 _PLAIN = {"exhaustive": (False, True)}
+_SCHEME = {**_PLAIN, "search": ("best", "first")}
 _SOLVERS = {"solver": ("cbc", "highs")}
 
 # fmt: off
 ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorithm for algorithm in (
-    Algorithm("approx1", "schemes", "the paper's Algorithm 1", 2, True, _PLAIN,
+    Algorithm("approx1", "schemes", "the paper's Algorithm 1", 2, True, _SCHEME,
               proof="paper_schemes"),
-    Algorithm("approx2", "schemes", "the paper's QPTAS", 1, True, _PLAIN, proof="paper_schemes"),
-    Algorithm("approx3", "schemes", "the paper's PTAS", 1, True, _PLAIN,
+    Algorithm("approx2", "schemes", "the paper's QPTAS", 1, True, _SCHEME, proof="paper_schemes"),
+    Algorithm("approx3", "schemes", "the paper's PTAS", 1, True, _SCHEME,
               handles=PAPER_PROBLEM - {Feature.UNEQUAL_RATES}, proof="paper_schemes"),
-    Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _PLAIN,
+    Algorithm("ptas", "schemes", "this project's PTAS for any rates", 1, True, _SCHEME,
               proof="own_ptas"),
     Algorithm("dp1", "dp.solver", "the paper's exact dynamic program", 1, False, _PLAIN,
               few_machines=True),
@@ -115,6 +127,12 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType({algorithm.name: algorith
     Algorithm("milp", "general_solvers.milp", "assignment model in PuLP (CBC or HiGHS)", 1, False,
               _SOLVERS),
     Algorithm("cpsat", "general_solvers.cpsat", "assignment model in OR-Tools CP-SAT", 1),
+    Algorithm("list", "list_scheduling", "Graham's list scheduling", 2, less_over_m=1,
+              handles=frozenset({Feature.UNEQUAL_RATES})),
+    Algorithm("lpt", "lpt", "Graham's longest processing time first", Fraction(4, 3),
+              less_over_m=Fraction(1, 3), handles=frozenset({Feature.UNEQUAL_RATES})),
+    Algorithm("bartal", "bartal", "Bartal et al.'s offline algorithm", 2, less_over_m=1,
+              handles=frozenset({Feature.UNEQUAL_RATES, Feature.REJECTION})),
 )})
 # fmt: on
 
@@ -127,6 +145,11 @@ PHI = Algorithm("phi", "phi", "the least makespan of all jobs", 1, True, _PLAIN)
 
 def find(name: object) -> Algorithm:
     """The algorithm of this name, in any letter case."""
+    if (solver := str(name).lower()) in _SOLVERS["solver"]:
+        raise RejschedError(
+            f"{shown(name)} is a solver of the algorithm 'milp'. Use milp with the option solver: "
+            f"--solver {solver}, solver={solver!r} in Python, or solver: {solver} in a config."
+        )
     if (algorithm := ALGORITHMS.get(str(name).lower())) is None:
         raise RejschedError(f"unknown algorithm {shown(name)}. {did_you_mean(name, ALGORITHMS)}")
     return algorithm

@@ -14,7 +14,7 @@ from rejsched.bounds.reachable import ReachableLoads, can_hold, least_makespan
 from rejsched.model.deadline import Deadline
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.kernel import kernel
-from rejsched.model.numbers import DOWN, UP
+from rejsched.model.numbers import DOWN, ROUNDING, UP
 
 _BATCH = 38  # changes that a trail records, in its low bits
 _STATES_PER_CALL = 5_000_000
@@ -258,7 +258,8 @@ class CoreSearch:
         """
         e, priced = self.fluid.e, self.solution.price * self.fluid.p
         extra = np.where(self.start, e * DOWN - priced * UP, priced * DOWN - e * UP)
-        return np.asarray(self.solution.bound * DOWN + np.maximum(extra, 0))
+        bound = self.solution.bound
+        return np.asarray(bound - ROUNDING * abs(bound) + np.maximum(extra, 0))
 
 
 def _with_room(states: _States, size: int) -> _Lists:

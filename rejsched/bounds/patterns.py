@@ -137,7 +137,10 @@ class PatternRelaxation:
     def _count(
         self, cell: int, limits: RejectionLimits, deadline: Deadline
     ) -> PatternSolution | None:
-        if not (suggested := self.by_counts and self.by_counts.solve(cell, limits, deadline)):
+        if self.by_counts is None:
+            return None
+        deadline.before_lp(len(self.size))
+        if not (suggested := self.by_counts.solve(cell, limits, deadline)):
             return None
         prices, rejected, value = suggested
         return PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
@@ -159,6 +162,7 @@ class PatternRelaxation:
         self.master.restrict(cell, limits)
         while True:
             deadline.check()
+            deadline.before_lp(len(self.size))
             value, prices, rejected = self.master.solve(deadline)
             if value <= below and centre is not None:
                 break

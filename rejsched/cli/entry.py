@@ -1,7 +1,6 @@
 """Choosing a command, and turning its errors into messages and exit codes."""
 
 import argparse
-import io
 import os
 import sys
 import warnings
@@ -10,7 +9,8 @@ from typing import Any
 
 from rejsched.cli import algorithms, check, export, solve, tradeoff
 from rejsched.cli.session import INTERRUPTED
-from rejsched.files.options import FileNote
+from rejsched.files.console import escape_unprintable
+from rejsched.files.options import FileNote, saying
 from rejsched.model.errors import RejschedError
 
 BAD_INPUT = 2
@@ -20,11 +20,10 @@ _COMMANDS = (solve, tradeoff, check, export, algorithms)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    escape_unprintable()
     try:
         options = _parser().parse_args(arguments)
-        with warnings.catch_warnings(action="always", category=FileNote):
+        with warnings.catch_warnings(action="always", category=FileNote), saying():
             warnings.showwarning = _show_note
             code: int = options.run(options)
         sys.stdout.flush()
@@ -48,7 +47,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="rejsched",
         description="Choose which jobs to reject and where to run the rest, within an energy "
         "budget, so that makespan plus penalties is least.",
-        epilog="example: rejsched solve jobs.csv --rates 1,3,4 --budget 500",
+        epilog="example: rejsched solve jobs.csv --rates 1,3,4 --budget 500. To compare "
+        "algorithms, your own too, start an experiment: python -m experiments.init FOLDER",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

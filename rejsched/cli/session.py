@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rejsched.cli.cold_start import UncompiledSolver
 from rejsched.cli.inputs import number
 from rejsched.files.timetable import amount, gap_text
 from rejsched.model.epsilon import checked_epsilon
@@ -33,6 +34,7 @@ def add_arguments(parser: ArgumentParser, seconds: float) -> None:
     add("--time-limit", default=str(seconds), metavar="SECONDS", help=limit)
     add("--gap", metavar="SHARE", help="for exact: stop this near the optimum, as 1e-4 or 0.01%%")
     add("--solver", metavar="NAME", help="for milp: cbc (the default) or highs")
+    add("--search", metavar="WHICH", help="for a scheme's guess: best (the default) or first")
     add("--exhaustive", action="store_true", default=None, help="run a scheme line by line")
 
 
@@ -41,7 +43,7 @@ class ConsoleSolver:
 
     def __init__(self, options: Namespace) -> None:
         self.algorithm = find(options.algorithm)
-        given = {key: getattr(options, key) for key in ("gap", "solver", "exhaustive")}
+        given = {key: getattr(options, key) for key in ("gap", "solver", "search", "exhaustive")}
         self.options = self.algorithm.checked_options(
             {key: value for key, value in given.items() if value is not None}
         )
@@ -52,6 +54,7 @@ class ConsoleSolver:
         self.stop = threading.Event()
         self._silent = options.json and not sys.stderr.isatty()
         self._state, self._loaded = _LOADING, False
+        self._uncompiled = UncompiledSolver(self.algorithm)
 
     def solve(self, instance: Instance, title: str = "solving") -> Result:
         def progress(cost: float, bound: float) -> None:
@@ -59,9 +62,13 @@ class ConsoleSolver:
             self._state = f"{title}: cost {amount(cost)}, bound {amount(bound)}{gap}"
 
         self.algorithm.check_applies(instance)
+        arguments = instance, self.algorithm.name, self.epsilon, self.seconds
+        if result := self._uncompiled.solve(*arguments, **self.options):
+            self._state = title
+            return result
+        self._state = self._state if self._loaded else _LOADING
         self.algorithm.load()
         self._state, self._loaded = title, True
-        arguments = instance, self.algorithm.name, self.epsilon, self.seconds
         return solve(*arguments, progress=progress, stop=self.stop, **self.options)
 
     @contextmanager
@@ -74,6 +81,7 @@ class ConsoleSolver:
         try:
             yield
         finally:
+            self._uncompiled.close()
             done.set()
             ticker.join()
             signal.signal(signal.SIGINT, before)

@@ -35,33 +35,33 @@ def run(options: Namespace) -> int:
     check_target(options.output, formats.DATA, options)
     check_target(options.plot, PICTURES, options)
     solver = session.ConsoleSolver(options)
-    instance = inputs.instance(options)
+    instance, legend = inputs.instance(options)
     if options.start is not None:
         solver.options |= solver.algorithm.checked_options({"start": _start(options, instance)})
     with solver.running():
         result = solver.solve(instance)
     try:  # write the files even if the pipe is closed, and print even if the disk is full
         if options.json:
-            print(json.dumps(schedules.summary(result)), flush=True)
+            print(json.dumps(schedules.summary(result, legend)), flush=True)
         else:
             verdict = f"{_quality(result)} ({_effort(result, solver)})"
-            print(schedule_text(result.schedule, verdict), flush=True)
+            print(schedule_text(result.schedule, verdict, legend), flush=True)
         _suggest_gap(result, solver)
     finally:
         if options.output:
-            schedules.write_schedule(result, options.output)
+            schedules.write_schedule(result, options.output, legend)
         if options.plot:
             from rejsched.plots import canvas, gantt  # matplotlib is slow to import
 
-            canvas.save(gantt.gantt(result.schedule, _quality(result)), options.plot)
+            canvas.save(gantt.gantt(result.schedule, _quality(result), legend), options.plot)
     return 0
 
 
-def _start(options: Namespace, instance: Instance) -> Schedule:
+def _start(options: Namespace, instance: Instance) -> tuple[int, ...]:
     table = inputs.other_table(options, None)
     assignment = schedules.read_assignment(options.start, instance, table)
     with disk.about(options.start):  # with labels, so that a message names the job
-        return Schedule(replace(instance, job_names=job_labels(instance)), assignment)
+        return Schedule(replace(instance, job_names=job_labels(instance)), assignment).assignment
 
 
 def _suggest_gap(result: Result, solver: session.ConsoleSolver) -> None:

@@ -2,8 +2,10 @@
 
 import hashlib
 import inspect
+import warnings
 from collections.abc import Callable
-from types import FunctionType, ModuleType
+from functools import cache, partial
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -24,15 +26,24 @@ def kernel(function: Function) -> Function:
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     # Numba names its cache files after the function, and checks only the function's own file.
     function.__qualname__ += f"_{_digest(function, list(hints.values()))}"
-    compiled: Function = numba.njit([signature], cache=True, nogil=True, error_model="numpy")(
-        function
-    )
+    jit = partial(numba.njit, [signature], nogil=True, error_model="numpy")
+    try:
+        return cast(Function, jit(cache=True)(function))
+    except (RuntimeError, OSError):  # no folder for the cache, or no room; others are raised again
+        compiled: Function = jit(cache=False)(function)
+    _warn_of_no_cache()
     return compiled
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    advice = "Set NUMBA_CACHE_DIR to a writable folder."
+    warnings.warn(f"Compiled code cannot be saved, so each start is slow. {advice}", stacklevel=1)
 
 
 def uncompiled(function: Function) -> Function:
     """A kernel, and the kernels that it calls itself, as plain Python for integers of any size."""
-    plain = cast(Any, function).py_func
+    plain: Any = getattr(function, "py_func", function)  # already plain if Numba is turned off
     scope = {name: getattr(value, "py_func", value) for name, value in plain.__globals__.items()}
     return cast(Function, FunctionType(plain.__code__, scope))
 
@@ -49,11 +60,17 @@ def _numba_type(hint: Any) -> Any:
 
 def _digest(function: Any, hints: list[Any]) -> str:
     """A digest of all that is compiled into a kernel: its source, callees, constants and types."""
-    names, scope = function.__code__.co_names, function.__globals__
+    names, scope = _names(function.__code__), function.__globals__
     modules = [vars(scope[name]) for name in names if isinstance(scope.get(name), ModuleType)]
     used = [space[name] for space in (scope, *modules) for name in names if name in space]
     parts = [inspect.getsource(function), *map(_description, [*hints, *used])]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def _names(code: CodeType) -> list[str]:
+    """The global names and attributes in some code, including its comprehensions."""
+    inner = (name for part in code.co_consts if isinstance(part, CodeType) for name in _names(part))
+    return [*code.co_names, *inner]
 
 
 def _description(value: Any) -> object:
@@ -62,6 +79,6 @@ def _description(value: Any) -> object:
     if isinstance(value, type) and hasattr(value, "_fields"):
         fields = get_type_hints(value).items()
         return repr(value), [(name, _description(hint)) for name, hint in fields]
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return value if isinstance(value, int | float | str | tuple) else None

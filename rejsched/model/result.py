@@ -8,6 +8,9 @@ from typing import Any
 from rejsched.model.integer_instance import Indices
 from rejsched.model.schedule import Schedule
 
+#: A key of `Result.stats`: a solver was killed before it handed over its best schedule.
+LOST_SCHEDULE = "lost_schedule"
+
 
 class Status(StrEnum):
     """What is proven about a schedule."""
@@ -44,6 +47,8 @@ class Result:
         Seconds in the algorithm, without imports, compilation and verification.
     stats
         Counters of the algorithm, as plain data that JSON can hold.
+    best_guess_bound
+        Proven: no guess of this scheme costs less, with any Φ. None for other algorithms.
     """
 
     schedule: Schedule
@@ -53,6 +58,7 @@ class Result:
     status: Status
     runtime: float
     stats: dict[str, Any] = field(repr=False)
+    best_guess_bound: int | float | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> int | float:
@@ -68,3 +74,5 @@ class Outcome:
     lower_bound: int
     finished: bool
     stats: dict[str, Any] = field(default_factory=dict)
+    best_guess_bound: int | None = None
+    factor_holds: bool = False  # whether that was proved before a limit cut the run short

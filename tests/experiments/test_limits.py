@@ -1,3 +1,5 @@
+import math
+import os
 import re
 import sys
 import tempfile
@@ -35,6 +37,7 @@ def test_each_kind_of_misbehaviour_gives_its_row_and_the_grid_goes_on(lab, monke
     extra = {"hang": f"time_limit: 0.01, record: {record}", "tells": "Colour: blue"}
     extra["cheapest"] = "pause: 0.2"
     entries = [f"- {{name: 'trials:{k}', label: {k}, {extra.get(k, '')}}}\n" for k in expected]
+    before = set(psutil.Process().children(recursive=True))
     printed = lab.run(f"{ONE}memory_limit: 300 MB\ntime_limit: 60\nalgorithms:\n{''.join(entries)}")
 
     runs = lab.runs.set_index("algorithm")
@@ -48,7 +51,7 @@ def test_each_kind_of_misbehaviour_gives_its_row_and_the_grid_goes_on(lab, monke
     assert is_gone(worker) and is_gone(solver)
     assert Path(temporary).is_relative_to(scratch)
     assert list(scratch.iterdir()) == []
-    left = psutil.Process().children(recursive=True)
+    left = set(psutil.Process().children(recursive=True)) - before
     assert not [p for p in left if not is_gone(p.pid) and "tracker" not in " ".join(p.cmdline())]
 
     assert runs.cpu_time["cheapest"] < 0.2 <= runs.runtime["cheapest"]
@@ -77,6 +80,39 @@ def test_an_algorithm_that_cannot_be_loaded_stops_the_command_before_any_run(lab
     )
     assert "no licence" in lab.run(ONE + "algorithms: ['trials:cheapest', 'picky:f']\n", code=2)
     assert len(lab.runs) == 0
+
+
+def test_a_waiting_solver_counts_only_in_the_runs_that_use_it(lab):
+    hard = "instances: {family: correlated, n: 60, m: 20}\ntime_limit: 0.5\nalgorithms:\n"
+    rest = "- {name: 'trials:cheapest', label: rest, pause: 0.3}\n"
+    lab.run(f"{hard}- {{name: milp, solver: highs, label: highs}}\n{rest}")
+    runs = lab.runs.set_index("algorithm")
+    assert runs.peak_memory["highs"] > runs.peak_memory["rest"] + 15 * 10**6
+
+
+def test_a_killed_solver_starts_again_outside_the_kill_limit(lab, monkeypatch):
+    (lab.folder / "sitecustomize.py").write_text(
+        "import sys, time\ntime.sleep(2.1 * any('serve()' in word for word in sys.orig_argv))\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder), prepend=os.pathsep)
+    slow_to_build = "instances: {family: independent, n: 3000, m: 40, repeats: 2}\n"
+    lab.run(slow_to_build + "time_limit: 0.01\nalgorithms: milp\n")
+    assert list(lab.runs.status) == ["feasible"] * 2
+
+
+def test_a_solver_that_cannot_start_gives_an_error_row(lab, monkeypatch):
+    (lab.folder / "sitecustomize.py").write_text(
+        "import subprocess\n"
+        "usual = subprocess.Popen.__init__\n"
+        "def start(self, command, *arguments, **options):\n"
+        "    usual(self, ['missing'] if '-solve' in command else command, *arguments, **options)\n"
+        "subprocess.Popen.__init__ = start\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder), prepend=os.pathsep)
+    lab.run(ONE + "algorithms: milp\n")
+    (run,) = lab.runs.itertuples()
+    assert (run.status, math.isnan(run.cost)) == ("error", True)
+    assert "CBC could not start" in run.message
 
 
 def test_cbc_runs_in_a_worker_and_provenance_names_it(lab):

@@ -7,7 +7,9 @@ from typing import Any
 
 from rejsched.algorithms.exact.local_search import JointLocalSearch
 from rejsched.algorithms.exact.within_gap import IncumbentWithinGap
+from rejsched.bounds.fluid import FluidRelaxation
 from rejsched.bounds.knapsack import knapsack_bound
+from rejsched.makespan.phi import Placer
 from rejsched.model.deadline import Deadline, noting_limit
 from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask
@@ -46,7 +48,7 @@ class ExactSearch(AcceptedSetSearch):
     incumbent: IncumbentWithinGap
 
     def __init__(self, problem: IntegerInstance, deadline: Deadline, factor: Fraction) -> None:
-        super().__init__(problem, Fraction(0), deadline)
+        super().__init__(FluidRelaxation(problem), Placer(problem, deadline), Fraction(0))
         self.incumbent = IncumbentWithinGap(self.placer, factor)
         self.local_search = JointLocalSearch(self)
         self.head_start = self.head_start * 20 // max(20, problem.m)  # a step's cost grows with m
