@@ -127,7 +127,8 @@ class Study:
         unknown = ~labels.method.isin(ALGORITHMS)  # on one machine, list has a factor of 1 too
         labels["scheme"] = labels.epsilon.notna()
         labels["exact"] = ~labels.scheme & (
-            labels.method.isin(exact) | unknown & (labels.guarantee == 1)
+            labels.method.isin(exact) & ~(labels.guarantee > 1)  # as it is with a gap
+            | unknown & (labels.guarantee == 1)
         )
         # A label with `exhaustive: true` has a section of its own, and stays out of the others.
         labels["twin"] = labels.exhaustive & labels.method.isin(labels.method[~labels.exhaustive])

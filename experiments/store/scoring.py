@@ -34,8 +34,8 @@ class Solved(NamedTuple):
     name: str
     cost: Fraction
     bound: Fraction
-    proven: Fraction | None  # the proven factor, if the run finished
-    claimed: Fraction | None = None  # the factor that a user claims, likewise
+    proven: Fraction | None  # the proven factor, if the run finished or is guaranteed
+    claimed: Fraction | None = None  # the factor that a user claims, if the run finished
 
 
 @dataclass(frozen=True)
@@ -107,11 +107,13 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     """What follows from the runs and known optima alone, without the second prover."""
     solved, by_users = defaultdict(list), _claimed_factors(runs)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
-    for row, (name, *run) in enumerate(tables.keys(runs, ("instance", *columns, "options"))):
-        label, epsilon, cost, bound, guarantee, finished, options = run
+    rows = tables.keys(runs, ("instance", *columns, "options", "status"))
+    for row, (name, *run) in enumerate(rows):
+        label, epsilon, cost, bound, guarantee, finished, options, status = run
         if cost is not None:
-            proven = _exact_factor(guarantee, options) if guarantee else None
-            factors = (proven, by_users[row]) if finished else (None, None)
+            holds = guarantee and (finished or status == "guaranteed")
+            proven = _exact_factor(guarantee, options) if holds else None
+            factors = proven, by_users[row] if finished else None
             title = titled(label, epsilon)
             solved[name].append(Solved(row, title, Fraction(cost), Fraction(bound), *factors))
     known = tables.keys(instances, ("instance", "known_optimum"))

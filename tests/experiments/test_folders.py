@@ -142,5 +142,6 @@ def test_the_example_of_a_users_own_work_runs(lab):
         shutil.copy(file, lab.folder)
     shutil.copy(ROOT / "examples" / "own_work.yaml", lab.config)
     lab.run(None, "--output", str(lab.out))
-    runs = lab.runs.query("algorithm == 'threshold'")
+    assert lab.runs.ratio.notna().all()
+    runs = lab.runs.query("algorithm == 'threshold (factor=1)'")
     assert (set(runs.family), set(runs.status), runs.ratio.count()) == ({"rush"}, {"feasible"}, 6)

@@ -120,3 +120,13 @@ def test_a_gap_is_a_guarantee_that_is_checked_exactly(lab, inline, penalty, viol
     lab.run(one_job(lab, 10**18, penalty) + algorithms, code=violation)
     run = pd.read_parquet(lab.out / "runs.parquet").set_index("algorithm").loc["exact"]
     assert (run.guarantee, run.violation, run.options) == (1.000001, violation, '{"gap": 1e-06}')
+
+
+@pytest.mark.parametrize("factor_holds", [False, True])
+def test_an_unfinished_run_is_held_to_a_factor_that_it_vouches_for(lab, inline, factor_holds):
+    def stopped(problem, **_):
+        return Outcome(problem.fallback(), 0, False, factor_holds=factor_holds)
+
+    inline.replaced["ptas"] = stopped
+    lab.run(one_job(lab, 1, 9) + "algorithms: [dp1, ptas]\n", code=factor_holds)
+    assert list(lab.runs.violation) == [False, factor_holds]

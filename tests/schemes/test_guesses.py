@@ -83,7 +83,8 @@ def test_the_search_makes_the_papers_set_of_each_guess_on_large_instances(
             assert [c.accepted for c in plain] == ([] if accepted is None else [jobs_of(accepted)])
             compared += accepted is not None
     assert compared
-    result = solve(instance, algorithm, 1)
+    # On floats no best guess is proved, and the search for it spends all its effort.
+    result = solve(instance, algorithm, 1, search="first" if floats else "best")
     assert replay(instance, algorithm, 1, result.stats["guess"]) == result.schedule.accepted
 
 
