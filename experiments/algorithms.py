@@ -68,7 +68,9 @@ class UserAlgorithm:
         self.takes_epsilon = "epsilon" in signature.parameters
         self.options: Mapping[str, tuple[Any, ...]] = {}  # none has a list of allowed values
 
-    def factor(self, epsilon: float | None, m: int | None = None) -> Fraction | None:
+    def factor(
+        self, epsilon: float | None, m: int | None = None, gap: object = None
+    ) -> Fraction | None:
         return None
 
     def load(self) -> object:
