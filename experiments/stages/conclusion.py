@@ -62,8 +62,8 @@ def _broken_bounds(results: Results) -> list[str]:
                     text = (
                         f"{run.name} is above its {kind} bound on {instance}"
                         + (f" in trial {trial}" if trial is not None else "")
-                        + f": its cost of {float(run.cost):.15g} is more than {float(factor):g} "
-                        f"times the best known, {float(best):.15g}"
+                        + f": its cost of {float(run.cost):.15g} is more than "
+                        f"{float(factor):.13g} times the best known, {float(best):.15g}"
                     )
                     found.append((kind == "claimed", factor * best / run.cost, text))
     return [text for *_, text in sorted(found)]

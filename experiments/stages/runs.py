@@ -42,7 +42,8 @@ def run_cells(session: Session, cells: list[Cell]) -> None:
     columns, home = annotations(config), config.folder.resolve()
     tasks = ((cell, _task(session, cell, entries[cell.key.algorithm])) for cell in cells)
     for (case, key), reply in session.perform("runs", len(cells), tasks):
-        factor = entries[key.algorithm].algorithm.factor(key.epsilon, case.m)
+        gap = json.loads(key.options).get("gap")
+        factor = entries[key.algorithm].algorithm.factor(key.epsilon, case.m, gap)
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}
         # A killed worker cannot tell what it had loaded, so its row gets what the others had.
         session.modules[key.method] |= reply.get("modules", {})

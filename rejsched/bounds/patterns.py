@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.bounds.master import MasterProblem, Prices, RejectionLimits
+from rejsched.bounds.job_counts import JobCountProgram
+from rejsched.bounds.master import JobsAndMachines, MasterProblem, Prices, RejectionLimits
 from rejsched.bounds.pricing import best_loads, earnings
-from rejsched.model.deadline import Deadline
+from rejsched.model.deadline import Deadline, LimitReached
 from rejsched.model.integer_instance import Floats, Indices
 
 #: Lengths are rounded down until the pricing table has at most this many cells.
@@ -55,6 +56,7 @@ class PatternRelaxation:
         rates: Sequence[int],
         budget: int,
         longest_makespan: int,
+        counting: bool = False,
     ) -> None:
         grain = math.gcd(*lengths) or 1
         cells = max(100, min(_MOST_LOADS, _MOST_CELLS // int(counts.sum())))
@@ -68,9 +70,15 @@ class PatternRelaxation:
         self.rate = np.array([rate / highest for rate in groups])
         self.machines = np.array(list(groups.values()))
         self.budget = budget / (highest * self.scale)
-        self.master = MasterProblem(
+        data = JobsAndMachines(
             self.size, self.penalties, counts, self.rate, self.machines, self.budget, self.top
         )
+        self.master = MasterProblem(data)
+        self.by_counts = (
+            JobCountProgram(data) if counting and JobCountProgram.applies(data) else None
+        )
+        #: How often in a row generating loads has beaten counting, or if negative has failed to.
+        self._streak = self._pause = 0
         self.centre: Prices | None = None
 
     def whole(self) -> RejectionLimits:
@@ -81,11 +89,77 @@ class PatternRelaxation:
     def solve(
         self, cell: int, limits: RejectionLimits, above: float, below: float, deadline: Deadline
     ) -> PatternSolution:
-        """Generate loads until the bound passes `above`, or cannot pass `below`, or is tight."""
-        self.master.restrict(cell, limits)
-        centre, bound = self.centre, -math.inf
+        """Raise the bound until it passes `above`, or cannot pass `below`, or is tight.
+
+        Counting jobs gives prices quickly, and generating loads may give better ones. The longer
+        one of the two keeps proving needless, the more calls do without it.
+        """
+        self._pause -= 1
+        skips_counting = self._pause >= 0 and self._streak > 0
+        if skips_counting or not (counted := self._count(cell, limits, deadline)):
+            return self._generate(cell, limits, (above, below), None, deadline)
+        if counted.bound > below or self._pause >= 0:
+            return counted
+        before = self.master.solves
+        solved = self._generate(cell, limits, (above, below), counted, deadline)
+        if solved.bound - counted.bound > (above - below) / 4:
+            self._streak = max(0, self._streak) + 1
+            self._pause = self._streak**2 - 1
+        else:
+            self._streak = min(0, self._streak) - 1
+            self._pause = -self._streak * (self.master.solves - before)
+        return solved
+
+    def dive(self, cell: int, seed: int, deadline: Deadline) -> list[Indices] | None:
+        """The kinds on each machine of a schedule that rejects nothing, or None. Unchecked.
+
+        It rounds up one much-used load after another, and generates loads again after each.
+        """
+        master, rng, nothing = self.master, np.random.default_rng(seed), 1e-7 * cell * self.scale
+        try:
+            while True:
+                solved = self._generate(cell, self.whole(), (math.inf, nothing), None, deadline)
+                if solved.value > nothing:
+                    return None
+                uses = master.uses()
+                whole = np.floor(uses + 1e-6)
+                if (uses - whole).max(initial=0) < 1e-6:
+                    loads = np.repeat(np.arange(len(whole)), whole.astype(np.int64))
+                    return [master.jobs_of(load) for load in loads.tolist()]
+                load = ((uses - whole) * rng.uniform(0.8, 1, len(uses))).argmax()
+                master.require(np.where(np.arange(len(uses)) == load, whole + 1, master.required))
+        except LimitReached:  # rounding up has broken the budget, unless the time is over
+            deadline.check()
+            return None
+        finally:
+            master.require(np.zeros(len(master.required)))
+
+    def _count(
+        self, cell: int, limits: RejectionLimits, deadline: Deadline
+    ) -> PatternSolution | None:
+        if self.by_counts is None:
+            return None
+        deadline.before_lp(len(self.size))
+        if not (suggested := self.by_counts.solve(cell, limits, deadline)):
+            return None
+        prices, rejected, value = suggested
+        return PatternSolution(prices, self.bounds(prices, limits, cell)[cell], rejected, value)
+
+    def _generate(
+        self,
+        cell: int,
+        limits: RejectionLimits,
+        between: tuple[float, float],
+        start: PatternSolution | None,
+        deadline: Deadline,
+    ) -> PatternSolution:
+        """Column generation, at prices between the program's and the best so far."""
+        (above, below), centre, bound = between, self.centre, -math.inf
         if centre is not None:
             bound = self._price(centre, cell, limits)[0]
+        if start and start.bound > bound:
+            centre, bound = start.prices, start.bound
+        self.master.restrict(cell, limits)
         while True:
             deadline.check()
             deadline.before_lp(len(self.size))

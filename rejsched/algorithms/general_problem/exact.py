@@ -17,6 +17,7 @@ from rejsched.algorithms.general_problem.patterns import SUM_ERROR
 from rejsched.algorithms.general_problem.placing import SetPlacer
 from rejsched.algorithms.general_problem.window import MakespanWindow
 from rejsched.model.deadline import Deadline, noting_limit
+from rejsched.model.gap import gap_factor
 from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.result import Outcome
@@ -39,7 +40,7 @@ def exact(
         best.offer(start)
     with noting_limit(best.stats):
         deadline.check()
-        MakespanSearch(best, 1 + Fraction(str(gap))).run()
+        MakespanSearch(best, gap_factor(gap)).run()
     return best.outcome()
 
 
