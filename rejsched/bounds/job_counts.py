@@ -23,6 +23,7 @@ from rejsched.model.integer_instance import Floats
 
 #: With more jobs on a machine, their number says little.
 MOST_PER_MACHINE = 8
+_MOST_PAIRS = 20_000  # of a kind and a rate
 
 
 class JobCountProgram:
@@ -54,16 +55,18 @@ class JobCountProgram:
         for k, (group, number) in enumerate(classes):
             machines[k, [kinds + group, self.load_rows[k], self.load_rows[k] + 1]] = 1, -1, -number
         add_columns(self.lp, machines, np.zeros(len(classes)))
+        size, ones, kind = data.size / self.time, np.ones(kinds), np.arange(kinds, dtype=np.int32)
         for row, (group, _) in zip(self.load_rows, classes, strict=True):
-            placed, size = own.copy(), data.size / self.time
-            placed[:, self.energy_row] = data.rate[group] * size
-            placed[:, row], placed[:, row + 1] = size, 1
-            add_columns(self.lp, placed, np.zeros(kinds))
+            rows = np.c_[kind, np.tile([self.energy_row, row, row + 1], (kinds, 1))]
+            values = np.c_[ones, data.rate[group] * size, size, ones]
+            entries = 4 * kinds, 4 * kind, rows.astype(np.int32).ravel(), values.ravel()
+            self.lp.addCols(kinds, 0 * ones, 0 * ones, np.inf * ones, *entries)
 
     @staticmethod
     def applies(data: JobsAndMachines) -> bool:
         shortest = np.sort(np.repeat(data.size, data.counts))[: MOST_PER_MACHINE + 1]
-        return bool(shortest[0] <= data.top < shortest.sum())
+        is_small = len(data.size) * len(data.rate) <= _MOST_PAIRS
+        return is_small and bool(shortest[0] <= data.top < shortest.sum())
 
     def solve(
         self, cell: int, limits: RejectionLimits, deadline: Deadline

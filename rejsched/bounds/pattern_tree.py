@@ -127,7 +127,7 @@ class PatternTree:
     def _visit(self, node: _Node) -> Proposal | None:
         """Solve the node at its most promising makespan, and branch unless that now looks poor."""
         lp, limits, cutoff = self.lp, node.limits, self._cutoff()
-        tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * node.bound)
+        tied = np.flatnonzero(node.costs <= node.bound + 1e-9 * abs(node.bound))
         at = int(tied[len(tied) // 2])
         spans = node.cells * (float(self.weight) * lp.scale)
         rounding = 1e-9 * cutoff

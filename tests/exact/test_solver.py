@@ -133,3 +133,11 @@ def test_a_bad_start_is_refused(start, message):
 def test_the_second_prover_confirms_the_hard_kinds(family, kind):
     result = rejsched.solve(generators.generate(family, 16, 4, **kind))
     assert result.status == rejsched.verify_optimal(result.schedule) == "optimal"
+
+
+def test_a_pattern_bound_may_be_negative():
+    times, penalties = [2**50, 27, 82, 18, 42, 25, 73], [10**30, 34, 89, 24, 45, 26, 80]
+    instance = rejsched.Instance(times, penalties, [1], 2**50 - 5)
+    result = rejsched.solve(instance)
+    assert result.status == "optimal"
+    assert truth.cost_of(instance, result.schedule.assignment) == truth.optimum(instance)
