@@ -1,4 +1,4 @@
-"""`exact` and `rounding` with speeds and release times: the reference suite, and large instances."""
+"""`exact` and `rounding` with speeds and release times: the reference suite, and large cases."""
 
 import argparse
 import json
@@ -47,7 +47,9 @@ def large(time_limit: float) -> None:
     ]
     print_table(COLUMNS, rows)
     unit = 1 if sys.platform == "darwin" else 1024
-    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB")
+    print(
+        f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB"
+    )
 
 
 def _drawn(n: int, m: int, is_general: bool) -> rejsched.Instance:

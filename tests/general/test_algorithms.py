@@ -102,3 +102,9 @@ def test_rounding_needs_no_solver_and_no_kernel_on_the_papers_problem():
         "print({'numba', 'highspy', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_exact_takes_a_start_and_a_gap():
+    instance = Instance([4, 7, 3], [9, 9, 6], [3, 1], speeds=[1, 2], release_times=[0, 1, 2])
+    assert rejsched.solve(instance, start=[0, 1, 1], time_limit=0).schedule.assignment == (0, 1, 1)
+    check(instance, min(truth.general_costs(instance).values()), "exact", {"gap": 0.5}, 1.5)

@@ -81,7 +81,7 @@ def test_a_windows_best_cut_spares_every_schedule(instance, whole_jobs):
     jobs, top = in_floats(problem), max(t for _, t, _ in found)
     window = MakespanWindow(problem, jobs, 0, top, 1)
     at = min(found, key=lambda one: one[1] + one[2])[1]
-    window.add_cut(at, jobs.penalties, whole_jobs, (np.zeros(problem.n), 0.0), math.inf, NEVER)
+    window.add_cut(at, jobs.penalties, whole_jobs, (np.zeros(problem.n), 0.0), 0.0, NEVER)
     for places, makespan, penalty in found:
         bounds = window.bounds(places >= 0, places < 0, window.steps(makespan, makespan))
         assert Fraction(bounds.max()) * window.scale <= makespan + penalty

@@ -23,7 +23,7 @@ from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.result import Outcome
 
 _WHOLE_JOBS, _MOST_WHOLE_JOBS = 12, 192
-_ROOT_CUTS = 4
+_ROOT_CUTS = 16
 _CUT_SHARE = 0.5  # of the time in the tree
 _SPLITS, _NODES = 150, 20_000  # of the first attempt to place a set
 
@@ -68,6 +68,7 @@ class MakespanSearch:
         self.open: list[tuple[int, int, Subproblem]] = []
         self.waiting: list[tuple[int, int, Subproblem]] = []
         self.tickets = itertools.count()  # among equal bounds, the oldest comes first
+        self.is_warm = itertools.cycle((True, True, False))  # whether to start from the best
         self.near = np.zeros(best.problem.n), 0.0  # the latest prices
         self.open_seconds = self.waiting_seconds = self.cut_seconds = 0.0
         self.whole_jobs = min(_WHOLE_JOBS + best.problem.m, 40)
@@ -156,7 +157,8 @@ class MakespanSearch:
     def _wants_cut(self, node: Subproblem, step: int) -> bool:
         most = _ROOT_CUTS if node.is_root and not node.window.is_wide else 2
         has_time = node.is_root or self.cut_seconds < _CUT_SHARE * self.open_seconds
-        return has_time and len(node.cut_steps) < most and step not in node.cut_steps
+        is_new = all(abs(step - earlier) > 3 for earlier in node.cut_steps)
+        return has_time and is_new and len(node.cut_steps) < most
 
     def _add_cut(self, node: Subproblem, step: int, cut: int) -> None:
         window, start, penalties = node.window, time.perf_counter(), self.jobs.penalties
@@ -166,7 +168,7 @@ class MakespanSearch:
             np.where(node.accepted, np.inf, np.where(node.rejected, 0, penalties)),
             0 if window.is_wide else self.whole_jobs,
             (window.prices[cut], window.energy_prices[cut]) if cut else self.near,
-            np.inf if node.is_root else spare,
+            spare,
             self.best.deadline,
         )
         self.best.stats["cuts"] += 1
@@ -187,7 +189,7 @@ class MakespanSearch:
             self._place(accepted, window.least_makespan(accepted), penalty, _SPLITS)
 
     def _branch(self, bound: int, node: Subproblem, prices: Floats, base: float) -> None:
-        """Split into the set that the prices prefer, and for each job the sets that first differ there.
+        """Split into the set that the prices prefer, and by the first job that differs from it.
 
         `base` is the cut's bound on the node. Deciding a job against its price adds the difference.
         """
@@ -230,8 +232,9 @@ class MakespanSearch:
         high = min(node.high, self.best.cost - penalty - 1)
         if low <= high and effort and low == node.low:
             low = max(low, self._cut_off(node, low))
-        if low > high or (low > node.low and 2 * (low + penalty) > bound + self.best.cost):
-            return self._push(low + penalty, replace(node, low=low, high=high))
+        can_wait = effort or 2 * (low + penalty) > bound + self.best.cost
+        if low > high or (low > node.low and can_wait):
+            return self._push(max(bound, low + penalty), replace(node, low=low, high=high))
         self.best.stats["sets_tried"] += not effort
         self._place(accepted, low, penalty, _SPLITS << min(effort, 8))
         for attempt in itertools.count():
@@ -255,7 +258,7 @@ class MakespanSearch:
             by_cut = window.bounds(node.accepted, node.rejected, window.steps(makespan, makespan))
             cut, required = int(by_cut.argmax()), np.where(node.accepted, np.inf, 0)
             near = window.prices[cut], window.energy_prices[cut]
-            window.add_cut(makespan, required, whole_jobs, near, np.inf, self.best.deadline)
+            window.add_cut(makespan, required, whole_jobs, near, 0.0, self.best.deadline)
             self.best.stats["cuts"] += 1
         return window.least_makespan(node.accepted)
 
@@ -264,7 +267,8 @@ class MakespanSearch:
         high = target = self.best.cost - penalty - 1
         is_first = True
         while low <= high and (is_first or high - low >= high // 10**6):
-            found = self.placer.by_splitting(accepted, target, splits)
+            like = self.best.assignment * next(self.is_warm)
+            found = self.placer.by_splitting(accepted, target, splits, like)
             if found is None or not self.best.offer(found):
                 low = target + 1
             high = min(high, self.best.cost - penalty - 1)

@@ -1,4 +1,4 @@
-"""`greedy` for speeds and release times: rank by penalty per unit of work, and place by first fit."""
+"""`greedy` for speeds and release times: rank jobs by e/p, and place them by first fit."""
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def filled(jobs: FloatInstance, ranked: Indices, makespan: float) -> tuple[float
 
 @kernel
 def first_fit(jobs: FloatInstance, makespan: float, places: Indices) -> float:
-    """Put each job that is not rejected on the cheapest machine where it ends by `makespan`.
+    """Put each job that is not rejected on the first machine, from its own on, where it fits.
 
     Going back in time, a job fits if it and the machine's later jobs can run between its release
     and the makespan. One that fits nowhere is rejected. Returns `makespan` plus the penalties, or
@@ -81,8 +81,9 @@ def first_fit(jobs: FloatInstance, makespan: float, places: Indices) -> float:
     loads, energy, cost = np.zeros(len(jobs.paces)), 0.0, makespan
     for j in jobs.latest_first:
         if places[j] != REJECTED:
-            places[j], length = REJECTED, jobs.lengths[j]
-            for i in range(len(loads)):
+            first, places[j], length = places[j], REJECTED, jobs.lengths[j]
+            for tried in range(len(loads)):
+                i = (first + tried) % len(loads)
                 if jobs.releases[j] + (loads[i] + length) * jobs.paces[i] <= makespan:
                     places[j] = i
                     loads[i] += length

@@ -27,6 +27,7 @@ _DIVISIBLE = -1
 _DEAREST = 1e7  # the price of work, in units of what it adds to the makespan of all machines
 _MOST_ROUNDS = 400
 _SMOOTHING = 0.7
+_SHARE = 0.1  # of the distance to the target, by which a bound may fall short of the best
 
 
 class GroupPrices(NamedTuple):
@@ -170,9 +171,9 @@ class PatternMaster:
         self._add_exchanges()
 
     def best_prices(
-        self, makespan: int, start: GroupPrices, enough: float, tolerance: float, deadline: Deadline
+        self, makespan: int, start: GroupPrices, target: float, tolerance: float, deadline: Deadline
     ) -> GroupPrices:
-        """Prices that bound the penalty within `tolerance` of the best, or else above `enough`."""
+        """Prices that bound the penalty nearly as well as any, for their distance from `target`."""
         ends = self.relaxation.ends([makespan])
         centre, (bound, patterns) = start, self._bound(start, ends)
         self._add_patterns(patterns)
@@ -180,7 +181,9 @@ class PatternMaster:
         for _ in range(_MOST_ROUNDS):
             deadline.check()
             solved = self._solve(deadline)
-            if solved is None or bound > enough or solved[0] - bound <= tolerance:
+            if solved is None:
+                break
+            if solved[0] - bound <= max(tolerance, _SHARE * abs(target - bound)):
                 break
             _, duals, rents = solved
             while True:

@@ -18,7 +18,7 @@ _FOUND, _EXHAUSTED, _PAUSED = range(3)
 
 
 class PlacingQuestion(NamedTuple):
-    """Jobs by falling release time. A job fits if its machine's load, with it, is within its cap."""
+    """Jobs by falling release time. One fits if its machine's load with it is within its cap."""
 
     lengths: Indices
     caps: Indices  # job k's on machine i is entry k·m + i. They never fall as k rises.
@@ -36,11 +36,13 @@ class SetPlacer:
             for numbers in (problem.lengths, problem.releases, problem.paces, problem.energies)
         )
 
-    def by_splitting(self, accepted: Mask, makespan: int, splits: int) -> Indices | None:
-        """Start from first fit, and split the jobs of two machines anew until all fit the budget."""
+    def by_splitting(
+        self, accepted: Mask, makespan: int, splits: int, like: Indices
+    ) -> Indices | None:
+        """Start near `like`, and split the jobs of two machines anew until all fit the budget."""
         jobs, m = self.jobs, self.problem.m
         order, question = self._question(accepted, makespan)
-        assignment = np.where(accepted, 0, REJECTED)
+        assignment = np.where(accepted, np.maximum(like, 0), REJECTED)
         first_fit(jobs, makespan / self.scale, assignment)
         places = assignment[order] % (m + 1)  # place m holds the jobs that fit nowhere yet
         cell = (max(question.lengths, default=0) - 1) // _LONGEST_CELLS + 1 or 1

@@ -16,7 +16,7 @@ from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.integer_instance import Floats, Mask
 
 _MOST_STEPS = 1024
-_MOST_CUTS = 48
+_MOST_CUTS = 96
 _COARSE_CELLS, _FINE_CELLS, _CELLS_IN_ALL = 2**12, 2**18, 2**22
 _FEW_ENDS = 8
 
@@ -71,10 +71,13 @@ class MakespanWindow:
         penalties: Floats,
         whole_jobs: int,
         near: tuple[Floats, float],
-        enough: float,
+        target: float,
         deadline: Deadline,
     ) -> None:
-        """Seek the best cut at one makespan, starting from the job and energy prices `near`."""
+        """Seek the best cut at one makespan, starting from the job and energy prices `near`.
+
+        `target` is the penalty that the cut has to prove in order to be of use.
+        """
         relaxation = self._relaxation(whole_jobs)
         members, group = relaxation.members, relaxation.group
         work = np.bincount(group, self.jobs.lengths[members])
@@ -82,7 +85,7 @@ class MakespanWindow:
         time = makespan / self.scale
         tolerance = time * 1e-4 if self.is_wide else max(time * 1e-7, 0.02 / self.scale)
         master = PatternMaster(relaxation, np.where(self.late, 0, penalties))
-        prices = master.best_prices(makespan, start, enough, tolerance, deadline)
+        prices = master.best_prices(makespan, start, target, tolerance, deadline)
         capacities, _ = relaxation.capacity(prices, relaxation.ends(self.highs))
         kept = np.ones(len(self.prices), dtype=bool)
         if len(kept) == _MOST_CUTS:
@@ -93,10 +96,10 @@ class MakespanWindow:
         self.energy_prices.append(prices.energy)
 
     def _relaxation(self, count: int) -> PatternRelaxation:
-        """With the `count` earliest jobs whole, half as many of the latest, and those that end here."""
+        """The `count` earliest jobs are whole, half as many latest, and those that end here."""
         if count not in self._relaxations:
             order = self.jobs.latest_first[~self.late[self.jobs.latest_first]]
-            whole = self.ending & (0 < count and self.ending.sum() <= 2 * count)
+            whole = self.ending & (self.ending.sum() <= 2 * count)
             if count:
                 whole[order[: count // 2]] = whole[order[-count:]] = True
             cells = min(_FINE_CELLS if count else _COARSE_CELLS, _CELLS_IN_ALL // self.problem.m)

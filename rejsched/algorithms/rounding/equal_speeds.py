@@ -22,7 +22,7 @@ def relaxed(problem: GeneralInstance, tau: int, eta: int) -> FluidOptimum | None
 
 
 def rounded_schedule(problem: GeneralInstance, optimum: FluidOptimum) -> Indices:
-    """Reject the job that is accepted in part. Fill each machine, cheapest first, to T or beyond."""
+    """Reject the job that is accepted in part. Fill the machines, cheapest first, to T or more."""
     full = math.ceil(optimum.makespan / problem.paces[0])
     assignment, machine, load = [REJECTED] * problem.n, 0, 0
     for job in sorted(optimum.whole, key=problem.lengths.__getitem__, reverse=True):
