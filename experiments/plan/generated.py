@@ -10,6 +10,7 @@ from experiments.config.sources import FamilyGrid
 from experiments.failures import cause
 from experiments.plan.case import Case
 from generators.machines import EXTENSIONS
+from generators.random_jobs import GRID
 
 
 def generated_cases(grid: FamilyGrid, seed: int) -> Iterator[Case]:
@@ -36,8 +37,8 @@ def generated_cases(grid: FamilyGrid, seed: int) -> Iterator[Case]:
 
 
 def _stored(family: str, given: dict[str, Any]) -> dict[str, Any]:
-    """Without unused extensions: an instance of the paper's problem has one row in any format."""
-    unused = EXTENSIONS if family in generators.FAMILIES else {}
+    """Without unused parameters that format 1 lacks, so an instance has one row in any format."""
+    unused = {**EXTENSIONS, **GRID} if family in generators.FAMILIES else {}
     return {k: v for k, v in given.items() if k not in unused or v != unused[k].default}
 
 

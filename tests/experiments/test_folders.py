@@ -53,7 +53,9 @@ def test_a_folder_of_format_1_resumes(lab, inline):
     lab.run(grid + "algorithms: [dp1, dp2, greedy, 'trials:raises']\n", "--ignore-code-changes")
     assert inline.count() == 0
     pd.testing.assert_frame_equal(lab.runs, before)
-    assert list(pd.read_parquet(lab.out / "instances.parquet").verified) == ["optimal"] * 2
+    old, new = (pd.read_parquet(at / "instances.parquet") for at in (DATA / "format1", lab.out))
+    assert list(new.parameters) == list(old.parameters)
+    assert list(new.verified) == ["optimal"] * 2
 
 
 def test_a_scheme_stored_without_the_option_search_counts_as_old_code(lab, inline):

@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -51,8 +52,7 @@ def test_each_algorithm_keeps_its_factor(instance):
 def test_the_small_reference_instances(generated_data, run):
     for line in (generated_data / "general-small.jsonl").read_text().splitlines()[::3]:
         case = json.loads(line)
-        result = check(Instance(**case["instance"]), Fraction(case["optimum"]), *run)
-        assert "completed_by" not in result.stats
+        check(Instance(**case["instance"]), Fraction(case["optimum"]), *run)
 
 
 @given(general_instances())
@@ -70,11 +70,19 @@ def test_rounding_on_the_papers_problem(instance):
     check(instance, truth.optimum(instance), "rounding", {}, 2)
 
 
-def test_rounding_keeps_its_factor_if_the_lp_solver_fails(monkeypatch):
+def test_rounding_claims_nothing_if_the_lp_solver_fails(monkeypatch):
     monkeypatch.setattr(PairSolver, "_solve", lambda *_: None)
     instance = Instance([4, 7, 3], [90, 20, 60], [1, 3], 15, speeds=[1, 2])
-    result = check(instance, min(truth.general_costs(instance).values()), "rounding", {}, 2)
-    assert result.stats["completed_by"] == "exact"
+    result = rejsched.solve(instance, "rounding")
+    assert (result.status, result.finished) == ("feasible", False)
+    assert result.stats["stopped"] == "precision"
+
+
+def test_rounding_with_a_budget_that_floats_cannot_tell_from_a_schedules_energy():
+    budget = Decimal("0.52121212121212119999999994787878787878788")
+    extensions = {"speeds": [1.1, 2.5], "release_times": [0.8, 0.8]}
+    instance = Instance([0.4, 0.4], [2, 2], [1 / 3, 2.5], budget, **extensions)
+    check(instance, min(truth.general_costs(instance).values()), "rounding", {}, 2)
 
 
 def test_speeds_whose_common_multiple_is_too_large_for_a_float():

@@ -41,11 +41,12 @@ def dp2(
         deadline.check()
         best.raise_bound(quick_bound(problem))
         recurrence = Recurrence(best, prunes=not exhaustive)
-        for width in () if exhaustive else _NARROW_WIDTHS:
-            recurrence.run(1, best.cost, width)
-        q = max(best.bound, 1)
-        while exhaustive or not best.is_within(1 + epsilon):
+        q, widths = max(best.bound, 1), () if exhaustive else _NARROW_WIDTHS
+        while exhaustive or best.bound < best.cost:
             side, cap = max(1, epsilon * q // (2 * max(problem.n, 1))), int((2 + epsilon) * q)
+            for width in widths:  # which give the first full pass a cost to beat
+                recurrence.run(side, best.cost, width)
+            widths = ()
             recurrence.run(side, cap)
             if best.cost <= cap:
                 if not best.stats["states_trimmed"]:

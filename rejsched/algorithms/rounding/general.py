@@ -1,14 +1,12 @@
 """`rounding` for speeds and release times."""
 
-from fractions import Fraction
 from functools import partial
 
 from rejsched.algorithms.general_problem.best import BestSoFar
-from rejsched.algorithms.general_problem.exact import MakespanSearch
 from rejsched.algorithms.rounding import equal_speeds
 from rejsched.algorithms.rounding.solver import search_thresholds
 from rejsched.algorithms.rounding.unequal_speeds import PairSolver
-from rejsched.model.deadline import Deadline, noting_limit
+from rejsched.model.deadline import Deadline, LimitReached, noting_limit
 from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.result import Outcome
 
@@ -21,7 +19,6 @@ def rounding(problem: GeneralInstance, deadline: Deadline) -> Outcome:
             search_thresholds(best, partial(equal_speeds.solve_pair, problem))
         else:
             search_thresholds(best, PairSolver(problem, deadline))
-        if not best.is_within(2):  # the LP solver's floats were too coarse for this instance
-            best.stats["completed_by"] = "exact"
-            MakespanSearch(best, Fraction(2)).run()
+        if not best.is_within(2):  # the LP solver's floats are too coarse for this instance
+            raise LimitReached("precision")
     return best.outcome()

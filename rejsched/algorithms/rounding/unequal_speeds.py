@@ -20,6 +20,8 @@ from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 
 _NEGLIGIBLE = 1e-9  # a share of a job
+#: If floats let a schedule pass the budget, the program is solved again with this share less.
+_TOLERANCE = 1e-6
 _Shares = dict[int, dict[int, float]]  # for each job, its share in each place
 
 
@@ -43,11 +45,14 @@ class PairSolver:
         if sum(p * cheapest[count] for p, count in required) > problem.budget:
             return None
         may_reject = np.array([e is not None for e in penalties], dtype=bool)
-        if (solved := self._solve(np.array(counts, dtype=np.int64), may_reject)) is None:
-            return 0, None
-        shares, machine_prices, energy_price = solved
-        bound = self.dual_bound(counts, penalties, machine_prices, energy_price)
-        return bound, _matched(self.jobs, shares)
+        bound, schedule = 0, None
+        for budget in self.jobs.budget, self.jobs.budget * (1 - _TOLERANCE):
+            if solved := self._solve(np.array(counts, dtype=np.int64), may_reject, budget):
+                shares, machine_prices, energy_price = solved
+                bound = max(bound, self.dual_bound(counts, penalties, machine_prices, energy_price))
+                if problem.cost(schedule := _matched(self.jobs, shares)) is not None:
+                    break
+        return bound, schedule
 
     def dual_bound(
         self, counts: list[int], penalties: list[int | None], weights: Floats, price: Fraction
@@ -74,7 +79,9 @@ class PairSolver:
         """Entry k ≥ 1 is the least value among the k fastest machines."""
         return [0, *accumulate((values[i] for i in self.fastest), min)]
 
-    def _solve(self, counts: Indices, may_reject: Mask) -> tuple[_Shares, Floats, Fraction] | None:
+    def _solve(
+        self, counts: Indices, may_reject: Mask, budget: float
+    ) -> tuple[_Shares, Floats, Fraction] | None:
         """Columns: each job's accepted work, each class's work on each machine, and T."""
         problem, jobs, m = self.problem, self.jobs, self.problem.m
         timed = np.flatnonzero((counts > 0) & (jobs.lengths > 0))
@@ -97,7 +104,7 @@ class PairSolver:
         answer = linprog(
             np.r_[-worth, 0 * ones, 1],
             A_ub=coo_array(limits, shape=(m + 1, last + 1)),
-            b_ub=np.r_[np.zeros(m), jobs.budget / work / energy],
+            b_ub=np.r_[np.zeros(m), budget / work / energy],
             A_eq=coo_array(balance, shape=(len(classes), last + 1)),
             b_eq=np.zeros(len(classes)),
             bounds=np.c_[
