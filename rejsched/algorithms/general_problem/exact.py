@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -15,16 +15,18 @@ from rejsched.algorithms.general_problem.fluid import quick_bound
 from rejsched.algorithms.general_problem.greedy import filled, scan_makespans
 from rejsched.algorithms.general_problem.patterns import SUM_ERROR
 from rejsched.algorithms.general_problem.placing import SetPlacer
+from rejsched.algorithms.general_problem.subproblem import Subproblem
 from rejsched.algorithms.general_problem.window import MakespanWindow
-from rejsched.model.deadline import Deadline, noting_limit
+from rejsched.model.deadline import Deadline, LimitReached, noting_limit
 from rejsched.model.gap import gap_factor
 from rejsched.model.general_instance import GeneralInstance
-from rejsched.model.integer_instance import Floats, Indices, Mask
+from rejsched.model.integer_instance import Indices, Mask
 from rejsched.model.result import Outcome
 
 _WHOLE_JOBS, _MOST_WHOLE_JOBS = 12, 192
+_MOST_BYTES = 1_500_000_000
 _ROOT_CUTS = 16
-_CUT_SHARE = 0.5  # of the time in the tree
+_CUT_SHARE = 0.6  # of the time in the tree
 _SPLITS, _NODES = 150, 20_000  # of the first attempt to place a set
 
 
@@ -42,20 +44,6 @@ def exact(
         deadline.check()
         MakespanSearch(best, gap_factor(gap)).run()
     return best.outcome()
-
-
-@dataclass(frozen=True)
-class Subproblem:
-    """The schedules with a makespan from `low` to `high` that keep to these decisions."""
-
-    window: MakespanWindow
-    low: int
-    high: int
-    accepted: Mask
-    rejected: Mask
-    is_root: bool = False  # of its window
-    cut_steps: tuple[int, ...] = ()  # where a cut was sought for it
-    effort: int = 0  # the attempts so far to place its set, once every job is decided
 
 
 class MakespanSearch:
@@ -86,6 +74,8 @@ class MakespanSearch:
             if best.is_within(self.factor):
                 return
             best.deadline.check()
+            if 500 * len(self.open) + 40 * problem.n * problem.m > _MOST_BYTES:
+                raise LimitReached("memory")
             start = time.perf_counter()
             can_expand, can_resume = (q and q[0][0] < best.cost for q in (self.open, self.waiting))
             if can_resume and (not can_expand or self.waiting_seconds < self.open_seconds):
@@ -93,8 +83,7 @@ class MakespanSearch:
                 self.waiting_seconds += time.perf_counter() - start
             else:
                 bound, _, node = heapq.heappop(self.open)
-                is_one_set = (node.accepted | node.rejected).all()
-                (self._try_set if is_one_set else self._expand)(bound, node)
+                (self._expand if len(node.free) else self._try_set)(bound, node)
                 best.stats["nodes"] += 1
                 self.open_seconds += time.perf_counter() - start
 
@@ -107,10 +96,10 @@ class MakespanSearch:
         if low <= high:
             step = 1 + max(bound // 10**5, (self.best.cost - bound) // 1000)
             window = MakespanWindow(self.problem, self.jobs, low, high, step)
-            if not (window.late & self.problem.must).any():
-                self._push(
-                    bound, Subproblem(window, low, high, self.problem.must, window.late, True)
-                )
+            must = self.problem.must
+            if not (window.late & must).any():
+                ranks = np.where(must | window.late, -1, 1)
+                self._push(bound, Subproblem(window, low, high, must, ranks, is_root=True))
 
     def _whole(self, bound: float) -> int:
         """A float bound as a cost, which is a whole number."""
@@ -152,7 +141,7 @@ class MakespanSearch:
         self._push(bound, replace(node, high=lows[first] - 1))
         self._push(bound, replace(node, low=highs[last] + 1))
         node = replace(node, low=lows[first], high=highs[last])
-        return self._branch(bound, node, window.prices[cut], by_cut[cut, first : last + 1].min())
+        return self._branch(bound, node, cut, by_cut[cut, first : last + 1].min())
 
     def _wants_cut(self, node: Subproblem, step: int) -> bool:
         most = _ROOT_CUTS if node.is_root and not node.window.is_wide else 2
@@ -174,46 +163,40 @@ class MakespanSearch:
         self.best.stats["cuts"] += 1
         if node.is_root:
             self.near = window.prices[-1], window.energy_prices[-1]
-            self._follow_prices(window, window.highs[step])
         else:
             self.cut_seconds += time.perf_counter() - start
+        self._follow_prices(window, window.highs[step])
 
     def _follow_prices(self, window: MakespanWindow, makespan: int) -> None:
-        """Rank the jobs by penalty over their latest price, and place as many as fit."""
+        """Place the jobs by falling penalty over their latest price, and that cut's own set."""
         ranked = np.argsort(window.prices[-1] / np.maximum(self.jobs.penalties, 1e-200))
         ranked = ranked[~window.late[ranked]]
         self.best.offer(filled(self.jobs, ranked, makespan / self.scale)[1])
-        accepted = ~window.late & (self.jobs.penalties >= window.prices[-1])
+        accepted = window.suggested[-1] | self.problem.must
         penalty = sum(self.problem.penalties[j] for j in np.flatnonzero(~accepted).tolist())
         if not window.is_wide:
             self._place(accepted, window.least_makespan(accepted), penalty, _SPLITS)
 
-    def _branch(self, bound: int, node: Subproblem, prices: Floats, base: float) -> None:
-        """Split into the set that the prices prefer, and by the first job that differs from it.
+    def _branch(self, bound: int, node: Subproblem, cut: int, base: float) -> None:
+        """Split into the set that a cut suggests, and by the first job that differs from it.
 
         `base` is the cut's bound on the node. Deciding a job against its price adds the difference.
         """
-        penalties = self.jobs.penalties
-        free = np.flatnonzero(~(node.accepted | node.rejected))
-        regrets = np.abs(penalties[free] - prices[free])
-        regrets -= SUM_ERROR * (penalties[free] + prices[free] + abs(base))
-        accepted, rejected = node.accepted.copy(), node.rejected.copy()
-        prefers = penalties >= prices
-        hopeless = base + regrets > self._to_beat()
-        accepted[free[hopeless]], rejected[free[hopeless]] = (
-            prefers[free[hopeless]],
-            ~prefers[free[hopeless]],
-        )
-        for k in sorted(np.flatnonzero(~hopeless), key=lambda k: -regrets[k]):
-            job = free[k]
-            accepted[job], rejected[job] = not prefers[job], prefers[job]
-            other = replace(node, accepted=accepted.copy(), rejected=rejected.copy())
-            self._push(max(bound, self._whole(base + regrets[k])), other)
-            accepted[job], rejected[job] = prefers[job], not prefers[job]
-        self._push(bound, replace(node, accepted=accepted, rejected=rejected))
+        free = node.free
+        penalties, prices = self.jobs.penalties[free], node.window.prices[cut, free]
+        regrets = np.abs(penalties - prices) - SUM_ERROR * (penalties + prices + abs(base))
+        is_forced, by_price = base + regrets > self._to_beat(), penalties >= prices
+        keeps = np.where(is_forced, by_price, node.window.suggested[cut][free])
+        regrets[keeps != by_price] = 0
+        order = np.flatnonzero(~is_forced)[np.argsort(-regrets[~is_forced], kind="stable")]
+        node = replace(node, keeps=node.accepted, ranks=np.full(self.problem.n, -1))
+        node.keeps[free], node.ranks[free[order]] = keeps, np.arange(len(order))
+        for depth, regret in enumerate(regrets[order]):
+            self._push(max(bound, self._whole(base + regret)), replace(node, depth=depth))
+        self._push(bound, replace(node, depth=len(order)))
 
     def _resume(self) -> None:
-        """Work on the waiting set that has had the least effort, and among those the least bound."""
+        """Work on the waiting set that has had the least effort. The least bound is favoured."""
         self.waiting = [entry for entry in self.waiting if entry[0] < self.best.cost]
         lowest = min(self.waiting)
         entry = min(

@@ -85,9 +85,8 @@ class PatternRelaxation:
     def _cells(self, times: Sequence[int]) -> Indices:
         steps = [pace * self.cell for pace in self.problem.paces]
         kind = np.int64 if max(*steps, *times, 0) < 2**62 else object
-        return (np.array(times, dtype=kind) // np.array(steps, dtype=kind)[:, None]).astype(
-            np.int64
-        )
+        cells = np.array(times, dtype=kind) // np.array(steps, dtype=kind)[:, None]
+        return np.asarray(cells, dtype=np.int64)
 
 
 def _group_starts(whole: Mask, releases: Floats) -> Mask:
@@ -167,7 +166,8 @@ class PatternMaster:
         lp.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
         worth = penalties[members] / jobs.lengths[members] / self.price_unit
         worth = np.minimum(worth, min(_DEAREST, 300 + 2 * worth[worth < np.inf].max(initial=0)))
-        self._add_rejections(group, work, worth)
+        self.members, self.columns = members, self._add_rejections(group, work, worth)
+        self.sizes = np.bincount(self.columns, work)
         self._add_exchanges()
 
     def best_prices(
@@ -205,6 +205,13 @@ class PatternMaster:
             weight = _SMOOTHING
         return centre
 
+    def accepted_jobs(self) -> Mask:
+        """The jobs of which the last solution rejects less than half."""
+        accepted, values = self.penalties > 0, np.array(self.lp.getSolution().col_value)
+        if len(values) >= len(self.sizes):
+            accepted[self.members] = 2 * values[self.columns] < self.sizes[self.columns]
+        return accepted
+
     def _bound(self, prices: GroupPrices, ends: Indices) -> tuple[float, Floats]:
         capacity, patterns = self.relaxation.capacity(prices, ends)
         paid = np.minimum(self.penalties, self.relaxation.job_prices(prices)).sum()
@@ -223,8 +230,11 @@ class PatternMaster:
         value = self.lp.getObjectiveValue() * self.price_unit * self.work_unit
         return value, prices, -duals[self.groups : -1] * self.work_unit
 
-    def _add_rejections(self, group: Indices, work: Floats, worth: Floats) -> None:
-        """A column for each job, or in a large instance for a group's jobs of like worth."""
+    def _add_rejections(self, group: Indices, work: Floats, worth: Floats) -> Indices:
+        """A column for each job, or in a large instance for a group's jobs of like worth.
+
+        Returns each job's column.
+        """
         kinds = len(work) if len(work) <= 1000 else 60
         kind = np.argsort(np.argsort(worth)) * kinds // max(len(work), 1)
         _, first, column = np.unique(group * kinds + kind, return_index=True, return_inverse=True)
@@ -232,6 +242,7 @@ class PatternMaster:
         costs = np.bincount(column, work * worth) / np.maximum(total, np.finfo(float).tiny)
         starts, rows = np.arange(count, dtype=np.int32), group[first].astype(np.int32)
         self.lp.addCols(count, costs, np.zeros(count), total, count, starts, rows, np.ones(count))
+        return np.asarray(column)
 
     def _add_exchanges(self) -> None:
         """Work may stand in for earlier work if either is divisible. This steadies the prices."""

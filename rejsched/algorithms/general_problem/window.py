@@ -43,6 +43,7 @@ class MakespanWindow:
         self.is_wide = len(inner) > _FEW_ENDS or step > widest_step
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, len(self.lows)))
         self.energy_prices = [0.0]
+        self.suggested = [~self.late]  # the set that each cut's linear program accepted
         self._relaxations: dict[int, PatternRelaxation] = {}
 
     def bounds(self, accepted: Mask, rejected: Mask, steps: slice) -> Floats:
@@ -83,17 +84,18 @@ class MakespanWindow:
         work = np.bincount(group, self.jobs.lengths[members])
         start = GroupPrices(np.bincount(group, near[0][members]) / work, near[1])
         time = makespan / self.scale
-        tolerance = time * 1e-4 if self.is_wide else max(time * 1e-7, 0.02 / self.scale)
+        tolerance = time * 1e-4 if self.is_wide else max(time * 1e-7, 1 / (50 * self.scale))
         master = PatternMaster(relaxation, np.where(self.late, 0, penalties))
         prices = master.best_prices(makespan, start, target, tolerance, deadline)
         capacities, _ = relaxation.capacity(prices, relaxation.ends(self.highs))
         kept = np.ones(len(self.prices), dtype=bool)
         if len(kept) == _MOST_CUTS:
             kept[_MOST_CUTS // 2] = False  # the first ones hold for most sets
-            del self.energy_prices[_MOST_CUTS // 2]
+            del self.energy_prices[_MOST_CUTS // 2], self.suggested[_MOST_CUTS // 2]
         self.prices = np.vstack([self.prices[kept], relaxation.job_prices(prices)])
         self.capacities = np.vstack([self.capacities[kept], capacities])
         self.energy_prices.append(prices.energy)
+        self.suggested.append(master.accepted_jobs())
 
     def _relaxation(self, count: int) -> PatternRelaxation:
         """The `count` earliest jobs are whole, half as many latest, and those that end here."""
