@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from rejsched.algorithms.general_problem import dp, fluid
 from rejsched.algorithms.general_problem.best import BestSoFar
 from rejsched.algorithms.general_problem.floats import in_floats
-from rejsched.algorithms.general_problem.patterns import GroupPrices, PatternRelaxation
+from rejsched.algorithms.general_problem.patterns import GroupPrices, MachineEarnings
 from rejsched.algorithms.general_problem.placing import SetPlacer
 from rejsched.algorithms.general_problem.window import MakespanWindow
 from rejsched.algorithms.rounding import equal_speeds
@@ -66,7 +66,7 @@ def test_trimming_adds_less_than_two_sides_a_job(instance, share, prunes):
 def test_any_prices_give_a_valid_cut(instance, seed, cells):
     (problem, found), rng = schedules(instance), np.random.default_rng(seed)
     makespans, jobs = sorted({t for _, t, _ in found}), in_floats(problem)
-    relaxation = PatternRelaxation(problem, jobs, makespans[-1], rng.random(problem.n) < 0.6, cells)
+    relaxation = MachineEarnings(problem, jobs, makespans[-1], rng.random(problem.n) < 0.6, cells)
     energy_price = rng.choice([0, rng.random()]) / (jobs.energies.max() or 1)
     prices = GroupPrices(rng.random(len(relaxation.sizes)), energy_price)
     capacities, _ = relaxation.capacity(prices, relaxation.ends(makespans))

@@ -35,7 +35,7 @@ class GroupPrices(NamedTuple):
     energy: float
 
 
-class PatternRelaxation:
+class MachineEarnings:
     """K_i for all makespans up to `longest`, from one table per machine.
 
     The jobs that can end by then form groups, in order of release. A group is one whole job, or
@@ -146,7 +146,7 @@ class PatternMaster:
     0 for one that does not count.
     """
 
-    def __init__(self, relaxation: PatternRelaxation, penalties: Floats) -> None:
+    def __init__(self, relaxation: MachineEarnings, penalties: Floats) -> None:
         self.relaxation, self.penalties, jobs = relaxation, penalties, relaxation.jobs
         counted = penalties[relaxation.members] > 0
         members, group = relaxation.members[counted], relaxation.group[counted]

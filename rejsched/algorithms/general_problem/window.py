@@ -8,8 +8,8 @@ from rejsched.algorithms.general_problem.floats import FloatInstance, time_scale
 from rejsched.algorithms.general_problem.patterns import (
     SUM_ERROR,
     GroupPrices,
+    MachineEarnings,
     PatternMaster,
-    PatternRelaxation,
 )
 from rejsched.model.deadline import Deadline
 from rejsched.model.general_instance import GeneralInstance
@@ -44,7 +44,7 @@ class MakespanWindow:
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, len(self.lows)))
         self.energy_prices = [0.0]
         self.suggested = [~self.late]  # the set that each cut's linear program accepted
-        self._relaxations: dict[int, PatternRelaxation] = {}
+        self._relaxations: dict[int, MachineEarnings] = {}
 
     def bounds(self, accepted: Mask, rejected: Mask, steps: slice) -> Floats:
         """For each cut and step, a bound on the cost of the schedules with these decisions.
@@ -97,7 +97,7 @@ class MakespanWindow:
         self.energy_prices.append(prices.energy)
         self.suggested.append(master.accepted_jobs())
 
-    def _relaxation(self, count: int) -> PatternRelaxation:
+    def _relaxation(self, count: int) -> MachineEarnings:
         """The `count` earliest jobs are whole, half as many latest, and those that end here."""
         if count not in self._relaxations:
             order = self.jobs.latest_first[~self.late[self.jobs.latest_first]]
@@ -106,5 +106,5 @@ class MakespanWindow:
                 whole[order[: count // 2]] = whole[order[-count:]] = True
             cells = min(_FINE_CELLS if count else _COARSE_CELLS, _CELLS_IN_ALL // self.problem.m)
             arguments = self.problem, self.jobs, self.highs[-1], whole, cells
-            self._relaxations[count] = PatternRelaxation(*arguments)
+            self._relaxations[count] = MachineEarnings(*arguments)
         return self._relaxations[count]
