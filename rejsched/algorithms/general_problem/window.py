@@ -8,8 +8,8 @@ from rejsched.algorithms.general_problem.floats import FloatInstance, time_scale
 from rejsched.algorithms.general_problem.patterns import (
     SUM_ERROR,
     GroupPrices,
+    MachineEarnings,
     PatternMaster,
-    PatternRelaxation,
 )
 from rejsched.model.deadline import Deadline
 from rejsched.model.general_instance import GeneralInstance
@@ -43,7 +43,8 @@ class MakespanWindow:
         self.is_wide = len(inner) > _FEW_ENDS or step > widest_step
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, len(self.lows)))
         self.energy_prices = [0.0]
-        self._relaxations: dict[int, PatternRelaxation] = {}
+        self.suggested = [~self.late]  # the set that each cut's linear program accepted
+        self._relaxations: dict[int, MachineEarnings] = {}
 
     def bounds(self, accepted: Mask, rejected: Mask, steps: slice) -> Floats:
         """For each cut and step, a bound on the cost of the schedules with these decisions.
@@ -83,19 +84,20 @@ class MakespanWindow:
         work = np.bincount(group, self.jobs.lengths[members])
         start = GroupPrices(np.bincount(group, near[0][members]) / work, near[1])
         time = makespan / self.scale
-        tolerance = time * 1e-4 if self.is_wide else max(time * 1e-7, 0.02 / self.scale)
+        tolerance = time * 1e-4 if self.is_wide else max(time * 1e-7, 1 / (50 * self.scale))
         master = PatternMaster(relaxation, np.where(self.late, 0, penalties))
         prices = master.best_prices(makespan, start, target, tolerance, deadline)
         capacities, _ = relaxation.capacity(prices, relaxation.ends(self.highs))
         kept = np.ones(len(self.prices), dtype=bool)
         if len(kept) == _MOST_CUTS:
             kept[_MOST_CUTS // 2] = False  # the first ones hold for most sets
-            del self.energy_prices[_MOST_CUTS // 2]
+            del self.energy_prices[_MOST_CUTS // 2], self.suggested[_MOST_CUTS // 2]
         self.prices = np.vstack([self.prices[kept], relaxation.job_prices(prices)])
         self.capacities = np.vstack([self.capacities[kept], capacities])
         self.energy_prices.append(prices.energy)
+        self.suggested.append(master.accepted_jobs())
 
-    def _relaxation(self, count: int) -> PatternRelaxation:
+    def _relaxation(self, count: int) -> MachineEarnings:
         """The `count` earliest jobs are whole, half as many latest, and those that end here."""
         if count not in self._relaxations:
             order = self.jobs.latest_first[~self.late[self.jobs.latest_first]]
@@ -104,5 +106,5 @@ class MakespanWindow:
                 whole[order[: count // 2]] = whole[order[-count:]] = True
             cells = min(_FINE_CELLS if count else _COARSE_CELLS, _CELLS_IN_ALL // self.problem.m)
             arguments = self.problem, self.jobs, self.highs[-1], whole, cells
-            self._relaxations[count] = PatternRelaxation(*arguments)
+            self._relaxations[count] = MachineEarnings(*arguments)
         return self._relaxations[count]
