@@ -172,7 +172,7 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
     if ((least := least.groupby(runs.x).mean()) < means * (1 - 1e-12)).any():
         band = scale.place(least), scale.place(means)
         panel.fill_between(means.index, *band, color=colour, alpha=0.25, lw=0, zorder=2)
-        entries["mean of the best guess"] = Patch(color=style.MUTED, alpha=0.25, lw=0)
+        entries["tinted band: mean of the best guess"] = Patch(color=style.MUTED, alpha=0.25, lw=0)
     entries["worst finished run"] = style.key(color=style.MUTED, **_WORST)
     entries["mean"] = style.key(color=style.MUTED, marker="o", lw=1.7)
     entries["single runs"] = style.key(color=style.MUTED, marker="o", ls="", ms=2, mew=0)
