@@ -22,6 +22,8 @@ OTHERS = {
     "energy_budget": [0, 0.5, 2**53, 2**53 + 1],
     "job_names": [("a", "007"), ("a", "7")],
     "machine_names": [("a", "007")],
+    "speeds": [(1, 2), (2, 1), (1, 2.5)],
+    "release_times": [(1, 2), (0, 2)],
 }
 
 

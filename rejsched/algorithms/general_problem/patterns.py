@@ -177,7 +177,7 @@ class PatternMaster:
         ends = self.relaxation.ends([makespan])
         centre, (bound, patterns) = start, self._bound(start, ends)
         self._add_patterns(patterns)
-        weight = _SMOOTHING
+        weight, added = _SMOOTHING, patterns
         for _ in range(_MOST_ROUNDS):
             deadline.check()
             solved = self._solve(deadline)
@@ -199,9 +199,10 @@ class PatternMaster:
                 if useful.any() or weight == 0:
                     break
                 weight = max(0.0, weight - 0.25)
-            if not useful.any():
+            # Patterns come twice in a row if they gain less than the LP solver can see.
+            if not useful.any() or np.array_equal(added, added := patterns * useful[:, None]):
                 break
-            self._add_patterns(patterns * useful[:, None])
+            self._add_patterns(added)
             weight = _SMOOTHING
         return centre
 
