@@ -117,6 +117,11 @@ class GeneralInstance:
         pace = min(self.paces)
         return [a + p * pace for p, a in zip(self.lengths, self.releases, strict=True)]
 
+    @cached_property
+    def horizon(self) -> int:
+        """No schedule ends later."""
+        return max(self.releases, default=0) + sum(self.lengths) * max(self.paces)
+
     def fallback(self) -> Indices:
         """Reject all that may be rejected, and run the rest on the cheapest machine."""
         return np.where(self.must, 0, REJECTED)

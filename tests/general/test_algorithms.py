@@ -116,3 +116,9 @@ def test_exact_takes_a_start_and_a_gap():
     instance = Instance([4, 7, 3], [9, 9, 6], [3, 1], speeds=[1, 2], release_times=[0, 1, 2])
     assert rejsched.solve(instance, start=[0, 1, 1], time_limit=0).schedule.assignment == (0, 1, 1)
     check(instance, min(truth.general_costs(instance).values()), "exact", {"gap": 0.5}, 1.5)
+
+
+@pytest.mark.parametrize("run", RUNS, ids=lambda run: run[0])
+def test_penalties_beyond_64_bits_beside_small_times(run):
+    instance = Instance([1, 2], [10**19, 2 * 10**19], [1], 2, release_times=[1, 0])
+    check(instance, min(truth.general_costs(instance).values()), *run)

@@ -66,8 +66,7 @@ class MakespanSearch:
         best, problem = self.best, self.problem
         best.raise_bound(quick_bound(problem))
         scan_makespans(best, self.jobs)
-        horizon = max(problem.releases, default=0) + sum(problem.lengths) * max(problem.paces)
-        self._open_window(best.bound, 0, min(best.cost, horizon))
+        self._open_window(best.bound, 0, min(best.cost, problem.horizon))
         while True:
             least = [queue[0][0] for queue in (self.open, self.waiting) if queue]
             best.raise_bound(min([best.cost, *least]))

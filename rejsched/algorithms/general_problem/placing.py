@@ -76,6 +76,7 @@ class SetPlacer:
         return False
 
     def _question(self, accepted: Mask, makespan: int) -> tuple[Indices, PlacingQuestion]:
+        makespan = min(makespan, self.problem.horizon)  # which the arrays' type can hold
         order = self.jobs.latest_first[accepted[self.jobs.latest_first]]
         caps = ((makespan - self.releases[order])[:, None] // self.paces).ravel()
         return order, PlacingQuestion(self.lengths[order], caps, self.energies)
