@@ -3,7 +3,7 @@ PUBLISHED_DATA ?=
 BIN := .venv/bin
 LOWEST := NUMBA_CACHE_DIR=.venv-lowest/numba .venv-lowest/bin/python
 
-.PHONY: run test lint notebooks lowest wheels study bench
+.PHONY: run test lint docs notebooks lowest wheels study bench
 
 run: .venv/installed
 	$(BIN)/python -m experiments.run config.yaml
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
 
 notebooks: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute notebooks/*.ipynb

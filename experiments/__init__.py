@@ -1,6 +1,7 @@
 """Experiments: ``python -m experiments.run config.yaml``, or `run_experiment`, and their results.
 
-Every worker imports this module, so each function imports what it needs when it is called.
+docs/reference.md lists what is public. Every worker imports this module, so each function imports
+what it needs when it is called.
 """
 
 import os
@@ -30,7 +31,7 @@ def run_experiment(
     retry_failed: bool = False,
     ignore_code_changes: bool = False,
 ) -> "pd.DataFrame":
-    """Run whatever an experiment's folder still lacks, and return its runs as `load` does.
+    """Make the runs that are not stored yet, and return all runs as `load` does.
 
     Parameters
     ----------
@@ -38,11 +39,20 @@ def run_experiment(
         A YAML file, or a dict with the same keys, in which a function may stand for its name.
         A dict's paths start at the current folder, and its default output is results/experiment.
     workers
-        Runs at a time; one per core by default.
+        The number of runs at a time; one per core by default.
     report
         Whether to write the tables, figures and report.html, and print the summary.
-    output, scheduler, rerun, retry_failed, ignore_code_changes
-        As the flags of ``python -m experiments.run``.
+    output
+        The result folder, instead of the config's `output`.
+    scheduler
+        The address of a Dask scheduler, to run on its cluster rather than on this machine.
+    rerun
+        One label or several, whose stored runs are all set aside and made again.
+    retry_failed
+        Repeat the runs, audits and second proofs that ended in a timeout, ran out of memory or
+        raised an error.
+    ignore_code_changes
+        Reuse stored runs even if their algorithm's code has changed since.
 
     Raises
     ------
@@ -97,7 +107,7 @@ def figure(
     name
         The figure's name in docs/report.md, such as ``"ratio_vs_n"``.
     algorithms
-        The labels to show; all by default. That of a `grid:` stands for all its settings.
+        The labels to show; all by default. The label of a `grid:` stands for all its settings.
     baseline
         The label to compare with, instead of the config's.
     shared_axes

@@ -1,6 +1,6 @@
 """Seeded instance families.
 
-The names below are the public surface. Submodules are internal.
+`generate` makes an instance from the name of a family. docs/reference.md lists what is public.
 """
 
 from generators.families import FAMILIES, generate, known_optimum

@@ -74,7 +74,7 @@ FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for famil
 def generate(
     family: str, n: int, m: int, *, seed: int = 0, repeat: int = 0, **parameters: Any
 ) -> Instance:
-    """An instance that depends on these arguments alone.
+    """Make an instance of a family. The same arguments give the same instance.
 
     Parameters
     ----------
@@ -86,7 +86,7 @@ def generate(
     seed, repeat
         Any change to either, or to a parameter, gives an independent instance. Only ``speeds``
         and ``release_spread`` keep the jobs and the rates.
-    parameters
+    **parameters
         ``rates``, ``tightness``, ``rejection`` and the family's ranges: see docs/families.md.
 
     Examples
@@ -100,11 +100,11 @@ def generate(
 def known_optimum(
     family: str, n: int, m: int, *, seed: int = 0, repeat: int = 0, **parameters: Any
 ) -> int | None:
-    """The optimum of the instance that `generate` gives, if its construction proves one.
+    """The optimum of the instance that `generate` gives, or None unless its family proves one.
 
     Parameters
     ----------
-    family, n, m, seed, repeat, parameters
+    family, n, m, seed, repeat, **parameters
         As in `generate`.
     """
     if ":" in str(family) or not find(family).knows_optimum:

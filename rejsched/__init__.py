@@ -1,7 +1,6 @@
 """Scheduling with rejection under an energy budget (Gong and Mumey, arXiv:2507.12635).
 
-The names below are public, as are the other functions that the manual calls, such as
-`rejsched.audit.audit`. The rest is internal.
+Build an `Instance` or `read` one, and pass it to `solve`. docs/reference.md lists what is public.
 """
 
 from rejsched.files.instances import from_dataframe, read, write

@@ -52,10 +52,22 @@ def solve(
     stop
         Setting this event, from a thread or a signal handler, acts like the time limit.
     **options
-        ``exhaustive=True`` for the paper's algorithms and ``ptas``; ``solver=`` for ``milp``.
-        ``search="first"`` stops a scheme once its factor is proved, short of its best guess.
-        For ``exact``, ``gap=1e-4`` or ``gap="0.01%"`` stops once the cost is within that share of
-        the lower bound, and ``start=`` gives a `Schedule` or an assignment to improve on.
+        The algorithm's own options:
+
+        - ``exhaustive=True`` runs one of the paper's algorithms, or ``ptas``, line by line.
+        - ``search="first"`` stops a scheme once its factor is proved. The default, ``"best"``,
+          goes on to look for its best guess.
+        - ``gap=1e-4`` or ``gap="0.01%"`` stops ``exact`` once the cost is within that share of
+          the lower bound.
+        - ``start=`` gives ``exact`` a `Schedule` or an assignment to improve on.
+        - ``solver="highs"`` makes ``milp`` use HiGHS rather than CBC.
+
+    Raises
+    ------
+    NotApplicableError
+        If the algorithm does not take this kind of instance.
+    RejschedError
+        For any other bad argument.
 
     Examples
     --------
@@ -80,7 +92,9 @@ def minimize_makespan(
     *,
     exhaustive: bool = False,
 ) -> Result:
-    """Φ: run every job within the budget, at a makespan within 1 + ε of the least.
+    """Schedule every job within the budget, at a makespan within 1 + ε of the least.
+
+    This is the subroutine that the paper calls Φ.
 
     Parameters
     ----------
@@ -90,6 +104,11 @@ def minimize_makespan(
         As in `solve`.
     exhaustive
         Run the configuration scheme alone, without the bounds that usually make it needless.
+
+    Raises
+    ------
+    InfeasibleError
+        If the jobs do not fit the budget.
     """
     check_is_instance(instance)
     every_job = replace(instance, penalties=(math.inf,) * instance.n)

@@ -41,8 +41,9 @@ def audit(
 
     Returns
     -------
-    A dict per inequality left ≤ right, with the keys ``inequality``, ``left``, ``right``,
-    ``slack``, ``holds`` (decided exactly), ``proof_ratio`` and ``guarantee``.
+    list[dict]
+        A dict per inequality left ≤ right, with the keys ``inequality``, ``left``, ``right``,
+        ``slack``, ``holds`` (decided exactly), ``proof_ratio`` and ``guarantee``.
     """
     check_is_instance(instance)
     if not isinstance(schedule, Schedule) or schedule.instance != instance:

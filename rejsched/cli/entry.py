@@ -19,7 +19,14 @@ _COMMANDS = (solve, tradeoff, check, export, algorithms)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit code."""
+    """Run the ``rejsched`` command and return its exit code.
+
+    Parameters
+    ----------
+    arguments
+        The words after ``rejsched``, such as ``["solve", "jobs.json"]``. By default they are
+        taken from ``sys.argv``.
+    """
     escape_unprintable()
     try:
         options = _parser().parse_args(arguments)

@@ -19,7 +19,8 @@ MOST_MACHINES = 100_000
 class Instance:
     """Jobs to reject or to place on machines, within an energy budget.
 
-    Numbers are non-negative integers or decimals, taken exactly as typed.
+    Numbers are non-negative integers or decimals, taken exactly as typed. An instance cannot be
+    changed, and keeps each parameter as an attribute of the same name.
 
     Parameters
     ----------
@@ -36,6 +37,13 @@ class Instance:
         all are 1, and kept as None if they are given so.
     release_times
         The earliest start of each job. None if all are 0, and kept as None if they are given so.
+
+    Raises
+    ------
+    RejschedError
+        If a number is invalid, or the lists do not match in length.
+    InfeasibleError
+        If the jobs that must be accepted do not fit the budget.
 
     Examples
     --------

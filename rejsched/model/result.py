@@ -13,7 +13,12 @@ LOST_SCHEDULE = "lost_schedule"
 
 
 class Status(StrEnum):
-    """What is proven about a schedule."""
+    """What is proven about a schedule. Each member equals its name in lower case.
+
+    - ``"optimal"``: the lower bound equals the cost.
+    - ``"guaranteed"``: the cost is at most `Result.guarantee` times the optimum.
+    - ``"feasible"``: nothing is claimed beyond the lower bound.
+    """
 
     OPTIMAL = "optimal"
     GUARANTEED = "guaranteed"
@@ -37,18 +42,24 @@ class Result:
 
     Attributes
     ----------
+    schedule
+        The best schedule found, checked and scored in exact arithmetic.
     lower_bound
-        Proven, never above the optimum, and never derived from `guarantee`.
+        A proven lower bound on the optimum. It is never derived from `guarantee`.
     guarantee
-        The algorithm's proven factor at this ε. None for a heuristic.
+        The algorithm's proven factor at this ε and m, or 1 + ``gap``. None for a heuristic.
     finished
         False if a limit cut the run short.
+    status
+        Whether the schedule is proven optimal, proven to be within `guarantee`, or only feasible.
     runtime
         Seconds in the algorithm, without imports, compilation and verification.
     stats
-        Counters of the algorithm, as plain data that JSON can hold.
+        Counters of the algorithm, as plain data that JSON can hold. Of its keys, only a scheme's
+        ``"guess"`` is public.
     best_guess_bound
-        Proven: no guess of this scheme costs less, with any Φ. None for other algorithms.
+        For a scheme, a proven lower bound on the cost of each of its guesses, however the accepted
+        jobs are placed. None for other algorithms.
     """
 
     schedule: Schedule

@@ -28,6 +28,19 @@ class Schedule:
     assignment
         Per job: the index of its machine, or -1 if it is rejected.
 
+    Attributes
+    ----------
+    cost
+        The makespan plus the penalty.
+    makespan
+        The time at which the last accepted job ends.
+    penalty
+        The total penalty of the rejected jobs.
+    energy
+        The total energy that the machines use.
+    loads
+        For each machine, the time for which it is busy.
+
     Raises
     ------
     RejschedError

@@ -16,7 +16,12 @@ from rejsched.verification.relaxations import MakespanRange
 
 
 class Optimality(StrEnum):
-    """What `verify_optimal` found out. Each member equals its name in lower case."""
+    """What `verify_optimal` found out. Each member equals its name in lower case.
+
+    - ``"optimal"``: no schedule costs less.
+    - ``"not_optimal"``: a cheaper schedule exists.
+    - ``"undecided"``: the time ran out, or the instance is too large for the prover.
+    """
 
     OPTIMAL = "optimal"
     NOT_OPTIMAL = "not_optimal"
