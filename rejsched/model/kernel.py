@@ -42,9 +42,12 @@ def _warn_of_no_cache() -> None:
 
 
 def uncompiled(function: Function) -> Function:
-    """A kernel, and the kernels that it calls itself, as plain Python for integers of any size."""
+    """A kernel, and the kernels that it calls, as plain Python for integers of any size."""
     plain: Any = getattr(function, "py_func", function)  # already plain if Numba is turned off
-    scope = {name: getattr(value, "py_func", value) for name, value in plain.__globals__.items()}
+    scope = dict(plain.__globals__)
+    for name in set(_names(plain.__code__)):
+        if hasattr(scope.get(name), "py_func"):
+            scope[name] = uncompiled(scope[name])
     return cast(Function, FunctionType(plain.__code__, scope))
 
 

@@ -4,14 +4,14 @@ import math
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rejsched.algorithms.general_problem import dp, fluid
+from rejsched.algorithms.general_problem import dp, fluid, placing
 from rejsched.algorithms.general_problem.best import BestSoFar
 from rejsched.algorithms.general_problem.floats import in_floats
 from rejsched.algorithms.general_problem.patterns import GroupPrices, MachineEarnings
-from rejsched.algorithms.general_problem.placing import SetPlacer
 from rejsched.algorithms.general_problem.window import MakespanWindow
 from rejsched.algorithms.rounding import equal_speeds
 from rejsched.algorithms.rounding.unequal_speeds import PairSolver
@@ -88,18 +88,30 @@ def test_a_windows_best_cut_spares_every_schedule(instance, whole_jobs):
         assert window.least_makespan(places >= 0) <= makespan
 
 
-@given(general_instances())
-def test_branching_decides_each_set_at_its_least_makespan(instance):
-    (problem, found), least = schedules(instance), {}
+@given(
+    general_instances(),
+    st.integers(0, 2**32),
+    st.sampled_from(placing._RULES),
+    st.sampled_from([0, 2000]),
+)
+def test_branching_decides_each_set_at_its_least_makespan(instance, seed, rule, cells):
+    """At any prices, from either end, and with tables of any size."""
+    (problem, found), least, rng = schedules(instance), {}, np.random.default_rng(seed)
     for places, makespan, _ in found:
         least[tuple(places >= 0)] = min(makespan, least.get(tuple(places >= 0), makespan))
-    placer = SetPlacer(problem, in_floats(problem), NEVER)
-    for jobs, makespan in least.items():
-        accepted = np.array(jobs, dtype=bool)
-        assignment = placer.by_branching(accepted, makespan, 10**6)
-        penalty = sum(e for e, kept in zip(problem.penalties, jobs, strict=True) if not kept)
-        assert problem.cost(assignment) == makespan + penalty
-        assert not makespan or placer.by_branching(accepted, makespan - 1, 10**6) is True
+    floats = in_floats(problem)
+    placer = placing.SetPlacer(problem, floats, NEVER)
+    energy_price = rng.choice([0, rng.random()]) / (floats.energies.max() or 1)
+    prices = floats.lengths * rng.choice([1, rng.random()], problem.n), energy_price
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(placing, "_RULES", [rule])
+        patch.setattr(placing, "_TABLE_CELLS", cells)
+        for jobs, makespan in least.items():
+            accepted = np.array(jobs, dtype=bool)
+            assignment = placer.by_branching(accepted, makespan, prices, 10)
+            penalty = sum(e for e, kept in zip(problem.penalties, jobs, strict=True) if not kept)
+            assert problem.cost(assignment) == makespan + penalty
+            assert not makespan or placer.by_branching(accepted, makespan - 1, prices, 10) is True
 
 
 @given(general_instances(max_jobs=4))

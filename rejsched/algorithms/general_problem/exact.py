@@ -23,11 +23,12 @@ from rejsched.model.general_instance import GeneralInstance
 from rejsched.model.integer_instance import Indices, Mask
 from rejsched.model.result import Outcome
 
-_WHOLE_JOBS, _MOST_WHOLE_JOBS = 12, 192
+#: How many of the earliest jobs a cut keeps whole: at the least, below the root, and at the most.
+_WHOLE_JOBS, _TREE_JOBS, _MOST_WHOLE_JOBS = 12, 40, 192
 _MOST_BYTES = 1_500_000_000
 _ROOT_CUTS = 16
-_CUT_SHARE = 0.6  # of the time in the tree
-_SPLITS, _NODES = 150, 20_000  # of the first attempt to place a set
+_CUT_SHARE, _SET_CUT_SHARE = 0.6, 0.5  # of the time in the tree, and of that on waiting sets
+_SPLITS = 150  # of the first attempt to place a set
 
 
 def exact(
@@ -58,8 +59,7 @@ class MakespanSearch:
         self.tickets = itertools.count()  # among equal bounds, the oldest comes first
         self.is_warm = itertools.cycle((True, True, False))  # whether to start from the best
         self.near = np.zeros(best.problem.n), 0.0  # the latest prices
-        self.open_seconds = self.waiting_seconds = self.cut_seconds = 0.0
-        self.whole_jobs = min(_WHOLE_JOBS + best.problem.m, 40)
+        self.open_seconds = self.waiting_seconds = self.cut_seconds = self.set_cut_seconds = 0.0
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
 
     def run(self) -> None:
@@ -73,7 +73,7 @@ class MakespanSearch:
             if best.is_within(self.factor):
                 return
             best.deadline.check()
-            if 500 * len(self.open) + 40 * problem.n * problem.m > _MOST_BYTES:
+            if 500 * len(self.open) + 120 * problem.n * problem.m > _MOST_BYTES:
                 raise LimitReached("memory")
             start = time.perf_counter()
             can_expand, can_resume = (q and q[0][0] < best.cost for q in (self.open, self.waiting))
@@ -151,10 +151,11 @@ class MakespanSearch:
     def _add_cut(self, node: Subproblem, step: int, cut: int) -> None:
         window, start, penalties = node.window, time.perf_counter(), self.jobs.penalties
         spare = self._to_beat() - window.times[step] - penalties[node.rejected].sum()
+        whole_jobs = min(_WHOLE_JOBS + self.problem.m, _TREE_JOBS) if node.is_root else _TREE_JOBS
         window.add_cut(
             window.highs[step],
             np.where(node.accepted, np.inf, np.where(node.rejected, 0, penalties)),
-            0 if window.is_wide else self.whole_jobs,
+            0 if window.is_wide else whole_jobs,
             (window.prices[cut], window.energy_prices[cut]) if cut else self.near,
             spare,
             self.best.deadline,
@@ -173,8 +174,14 @@ class MakespanSearch:
         self.best.offer(filled(self.jobs, ranked, makespan / self.scale)[1])
         accepted = window.suggested[-1] | self.problem.must
         penalty = sum(self.problem.penalties[j] for j in np.flatnonzero(~accepted).tolist())
-        if not window.is_wide:
-            self._place(accepted, window.least_makespan(accepted), penalty, _SPLITS)
+        if window.is_wide:
+            return
+        low = window.least_makespan(accepted)
+        self._place(accepted, low, penalty, _SPLITS)
+        if not self.waiting:  # a large tree reaches no set of its own for a long time
+            decided = np.full(self.problem.n, -1)
+            node = Subproblem(window, low, window.highs[-1], accepted, decided, effort=1)
+            self._push(max(self.best.bound, low + penalty), node)
 
     def _branch(self, bound: int, node: Subproblem, cut: int, base: float) -> None:
         """Split into the set that a cut suggests, and by the first job that differs from it.
@@ -212,36 +219,50 @@ class MakespanSearch:
         ends = (problem.earliest_ends[j] for j in np.flatnonzero(accepted & window.ending).tolist())
         low = max(node.low, window.least_makespan(accepted), *ends)
         high = min(node.high, self.best.cost - penalty - 1)
-        if low <= high and effort and low == node.low:
+        if low <= high and effort > 1 and low == node.low:
             low = max(low, self._cut_off(node, low))
         can_wait = effort or 2 * (low + penalty) > bound + self.best.cost
         if low > high or (low > node.low and can_wait):
             return self._push(max(bound, low + penalty), replace(node, low=low, high=high))
         self.best.stats["sets_tried"] += not effort
-        self._place(accepted, low, penalty, _SPLITS << min(effort, 8))
-        for attempt in itertools.count():
-            if low > (high := min(high, self.best.cost - penalty - 1)):
-                return None
-            target = (low + high) // 2 if attempt % 2 else high
-            answer = self.placer.by_branching(accepted, target, _NODES << effort)
-            if answer is False:
-                break
-            if answer is True:
-                low = target + 1
-            else:
-                self.best.offer(answer)
+        self._place(
+            accepted, low, penalty, max(_SPLITS, problem.n * bool(effort)) << min(effort, 8)
+        )
+        low, high = self._bisect(replace(node, low=low, high=high), penalty)
         node = replace(node, low=low, high=high, effort=effort + 1)
         return self._push(max(bound, low + penalty), node)
 
+    def _bisect(self, node: Subproblem, penalty: int) -> tuple[int, int]:
+        """The makespans that a complete search leaves open. It is quickest at the tight ones."""
+        accepted, low, high = node.accepted, node.low, node.high
+        prices, undecided = node.window.tightest_prices(accepted), high + 1
+        for attempt in itertools.count():
+            high = min(high, self.best.cost - penalty - 1)
+            if low > (top := min(high, undecided - 1)):
+                break
+            target = top if top == high and attempt % 2 == 0 else (3 * low + top) // 4
+            answer = self.placer.by_branching(accepted, target, prices, node.effort)
+            if answer is True:
+                low = target + 1
+            elif answer is not False:
+                self.best.offer(answer)
+            elif undecided <= high:
+                break
+            else:
+                undecided = target
+        return low, high
+
     def _cut_off(self, node: Subproblem, makespan: int) -> int:
         """Seek a cut against this set at a makespan. Returns the least that is then left."""
-        window, whole_jobs = node.window, _WHOLE_JOBS << node.effort
-        if whole_jobs <= _MOST_WHOLE_JOBS:
+        window, start = node.window, time.perf_counter()
+        if self.set_cut_seconds <= _SET_CUT_SHARE * self.waiting_seconds:
             by_cut = window.bounds(node.accepted, node.rejected, window.steps(makespan, makespan))
             cut, required = int(by_cut.argmax()), np.where(node.accepted, np.inf, 0)
             near = window.prices[cut], window.energy_prices[cut]
+            whole_jobs = min(_WHOLE_JOBS << node.effort, _MOST_WHOLE_JOBS)
             window.add_cut(makespan, required, whole_jobs, near, 0.0, self.best.deadline)
             self.best.stats["cuts"] += 1
+            self.set_cut_seconds += time.perf_counter() - start
         return window.least_makespan(node.accepted)
 
     def _place(self, accepted: Mask, low: int, penalty: int, splits: int) -> None:

@@ -1,9 +1,18 @@
 """Whether a given set of jobs can meet a makespan: by local search, and by trying everything."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from rejsched.algorithms.general_problem.branching import (
+    EARLIEST,
+    EITHER,
+    EXHAUSTED,
+    FOUND,
+    LATEST,
+    PlacingQuestion,
+    earnings_at,
+    first_path,
+    search,
+)
 from rejsched.algorithms.general_problem.floats import FloatInstance, time_scale
 from rejsched.algorithms.general_problem.greedy import first_fit
 from rejsched.model.deadline import Deadline
@@ -13,16 +22,9 @@ from rejsched.model.kernel import kernel, uncompiled
 
 _LONGEST_CELLS = 4096  # longer jobs are rounded up for the local search
 _FREE_JOBS = 24  # in one split
-_SPLITS_AT_ONCE, _NODES_AT_ONCE = 200, 100_000
-_FOUND, _EXHAUSTED, _PAUSED = range(3)
-
-
-class PlacingQuestion(NamedTuple):
-    """Jobs by falling release time. One fits if its machine's load with it is within its cap."""
-
-    lengths: Indices
-    caps: Indices  # job k's on machine i is entry k·m + i. They never fall as k rises.
-    energies: Indices
+_SPLITS, _SPLITS_AT_ONCE, _NODES_AT_ONCE = 50, 200, 20_000
+_RULES = (EITHER, EARLIEST, LATEST)  # each is far the quickest on some sets, so they take turns
+_TABLE_CELLS = 2**21  # at the first attempt
 
 
 class SetPlacer:
@@ -35,6 +37,7 @@ class SetPlacer:
             np.array(numbers, dtype=np.int64 if self.fits_int64 else object)
             for numbers in (problem.lengths, problem.releases, problem.paces, problem.energies)
         )
+        self._tables = np.empty(0)
 
     def by_splitting(
         self, accepted: Mask, makespan: int, splits: int, like: Indices
@@ -58,70 +61,52 @@ class SetPlacer:
                 return assignment
         return None
 
-    def by_branching(self, accepted: Mask, makespan: int, nodes: int) -> Indices | bool:
-        """An assignment, or else whether there is proved to be none. It is exact at any size."""
+    def by_branching(
+        self, accepted: Mask, makespan: int, prices: tuple[Floats, float], effort: int
+    ) -> Indices | bool:
+        """An assignment, or else whether there is proved to be none. It is exact at any size.
+
+        Any prices for the jobs and for energy will do. Each unit of `effort` doubles the nodes.
+        """
         order, question = self._question(accepted, makespan)
-        branch, pace = (_branch, 1) if self.fits_int64 else (uncompiled(_branch), 100)
-        places, loads = np.full(len(order) + 1, -1), np.zeros_like(question.energies)
-        state = np.array([0, self.problem.budget, question.lengths.sum()], dtype=loads.dtype)
-        for done in range(0, nodes, _NODES_AT_ONCE):
-            self.deadline.check()
-            steps = min(nodes - done, _NODES_AT_ONCE) // (pace + self.problem.m // 16) + 1
-            if (answer := branch(question, places, loads, state, steps)) == _FOUND:
-                assignment = np.full(self.problem.n, REJECTED)
-                assignment[order] = places[:-1]
-                return assignment
-            if answer == _EXHAUSTED:
-                return True
+        assignment, jobs = np.where(accepted, 0, REJECTED), self.jobs
+        if not len(order):
+            return assignment
+        costs = prices[1] * np.outer(jobs.lengths[order], jobs.energies)
+        space = self._space(
+            max(_TABLE_CELLS << min(effort, 2), 4 * (len(order) + 1) * self.problem.m)
+        )
+        earnings = earnings_at(question, prices[0][order], costs, prices[1] * jobs.budget, space)
+        paths = {rule: first_path(question, self.problem.budget) for rule in _RULES}
+        resume, slowness = (search, 1) if self.fits_int64 else (uncompiled(search), 100)
+        steps = _NODES_AT_ONCE // (slowness + self.problem.m // 16) + 1
+        for _ in range(1 << effort):
+            for rule, path in paths.items():
+                self.deadline.check()
+                if (answer := resume(question, earnings, path, rule, steps)) == EXHAUSTED:
+                    return True
+                if answer == FOUND:
+                    assignment[order] = path.places
+                    return assignment
+        for path in paths.values():  # the ends are well placed, and local search may mend the rest
+            assignment[order] = path.deepest[:-1].clip(0)
+            found = self.by_splitting(accepted, makespan, _SPLITS << min(effort, 6), assignment)
+            if found is not None:
+                return found
         return False
+
+    def _space(self, cells: int) -> Floats:
+        """Memory for the tables, kept since it is slow to touch for the first time."""
+        if len(self._tables) < cells:
+            self._tables = np.empty(cells)
+        return self._tables[:cells]
 
     def _question(self, accepted: Mask, makespan: int) -> tuple[Indices, PlacingQuestion]:
         makespan = min(makespan, self.problem.horizon)  # which the arrays' type can hold
         order = self.jobs.latest_first[accepted[self.jobs.latest_first]]
         caps = ((makespan - self.releases[order])[:, None] // self.paces).ravel()
-        return order, PlacingQuestion(self.lengths[order], caps, self.energies)
-
-
-@kernel
-def _branch(
-    question: PlacingQuestion, places: Indices, loads: Indices, state: Indices, steps: int
-) -> int:
-    """Depth-first search that can be resumed. `state` is the depth, and the energy and work left.
-
-    A branch ends if the work left, poured into the cheapest machines, breaks their last caps or
-    the budget. Of two neighbouring machines that are alike in every way, only the first is tried.
-    """
-    lengths, caps, energies = question
-    n, m, k = len(lengths), len(energies), int(state[0])
-    for _ in range(steps):
-        if k == n or k < 0:
-            return _FOUND if k == n else _EXHAUSTED
-        i, length = places[k], lengths[k]
-        if i >= 0:
-            loads[i] -= length
-            state[1] += length * energies[i]
-            state[2] += length
-        i += 1
-        while i < m and loads[i] + length > caps[k * m + i]:
-            i += 1
-        if i == m:
-            places[k], k = -1, k - 1
-            continue
-        places[k] = i
-        loads[i] += length
-        state[1] -= length * energies[i]
-        state[2] -= length
-        is_twin = i > 0 and energies[i - 1] == energies[i] and loads[i - 1] + length == loads[i]
-        for later in range(k, n if is_twin else k):
-            is_twin = is_twin and caps[later * m + i - 1] == caps[later * m + i]
-        energy, work = state[1], state[2]
-        for machine in range(m):
-            poured = max(0, min(work, caps[(n - 1) * m + machine] - loads[machine]))
-            energy, work = energy - poured * energies[machine], work - poured
-        if work == 0 and energy >= 0 and not is_twin:
-            k += 1
-    state[0] = k
-    return _PAUSED
+        lengths = self.lengths[order]
+        return order, PlacingQuestion(lengths, np.minimum(caps, lengths.sum()), self.energies)
 
 
 @kernel

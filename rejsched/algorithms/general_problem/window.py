@@ -63,6 +63,12 @@ class MakespanWindow:
         ruled_out = np.flatnonzero((weights[:, None] > self.capacities).any(axis=0))
         return self.highs[ruled_out[-1]] + 1 if len(ruled_out) else self.lows[0]
 
+    def tightest_prices(self, accepted: Mask) -> tuple[Floats, float]:
+        """The job and energy prices of the cut that rules out the most steps for this set."""
+        ruled_out = ((self.prices @ accepted)[:, None] > self.capacities).sum(axis=1)
+        cut = len(ruled_out) - 1 - int(ruled_out[::-1].argmax())
+        return self.prices[cut], self.energy_prices[cut]
+
     def steps(self, low: int, high: int) -> slice:
         return slice(bisect_left(self.highs, low), bisect_right(self.lows, high))
 
