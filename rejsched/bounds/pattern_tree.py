@@ -138,12 +138,14 @@ class PatternTree:
         costs = np.maximum(node.costs, own)
         if costs[at] > patience:
             self._push(limits, node.cells, costs)
-            return None
+            if costs[at] > cutoff:
+                return None
+            return self._proposal(_rounded_up(solved.rejected, limits), node.cells[at], costs)
         reduced = lp.reduced_penalties(solved.prices)
         room = cutoff - own[costs <= cutoff].min() + rounding
         limits = _tightened(limits, reduced, room)
         rejected = np.clip(solved.rejected, limits.least, limits.most)
-        whole = np.ceil(rejected - 1e-6).astype(np.int64)
+        whole = _rounded_up(rejected, limits)
         leaf = bool((whole - rejected < 1e-6).all())
         for child in _around(limits, whole) if leaf else _halves(limits, rejected, lp.size):
             moved = np.where(
@@ -152,9 +154,17 @@ class PatternTree:
             self._push(child, node.cells, np.maximum(costs, own + reduced @ moved - rounding))
         # Clipping can change the total. The set then belongs to another node, with another bound.
         leaf &= limits.fewest_in_all <= int(whole.sum()) <= limits.most_in_all
-        return Proposal(
-            self.copy >= whole[self.kind], int(node.cells[at]) * lp.scale, float(costs.min()), leaf
-        )
+        return self._proposal(whole, node.cells[at], costs, leaf)
+
+    def _proposal(
+        self, rejected: Indices, cell: int, costs: Floats, leaf: bool = False
+    ) -> Proposal:
+        accepted = self.copy >= rejected[self.kind]
+        return Proposal(accepted, int(cell) * self.lp.scale, float(costs.min()), leaf)
+
+
+def _rounded_up(rejected: Floats, limits: RejectionLimits) -> Indices:
+    return np.ceil(np.clip(rejected, limits.least, limits.most) - 1e-6).astype(np.int64)
 
 
 def _tightened(limits: RejectionLimits, reduced: Floats, room: float) -> RejectionLimits:
