@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
 from experiments.report import style
 from experiments.report.axes import BOUND, CLAIM, CLAIM_KEY, EPSILON, Excess
@@ -20,7 +19,9 @@ PEAK: style.Look = {"marker": "^", "linewidth": 0.9, "markersize": 5, "mfc": "wh
 PROOF: style.Look = {"marker": "+", "linestyle": ":", "markersize": 6, "color": style.INK}
 
 
-def curves_figure(study: Study, table: pd.DataFrame, curves: Mapping[str, style.Look]) -> Figure:
+def curves_figure(
+    study: Study, table: pd.DataFrame, curves: Mapping[str, style.Look]
+) -> style.ReportFigure:
     """`table` has the columns algorithm, ε, bound and perhaps claimed, and one for each curve."""
     curves = {name: look for name, look in curves.items() if table[name].notna().any()}
     table = table.assign(claimed=table.get("claimed", np.nan))

@@ -1,7 +1,7 @@
 """How numbers read. Rounding never turns "nearly" into "exactly"."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 MISSING = "–"
 
@@ -38,11 +38,21 @@ def percent(value: float) -> str:
     if value == math.inf:
         return "∞"
     scaled = 100 * value
-    return f"{scaled:,.0f}%" if abs(scaled) >= 100 else f"{scaled:.3g}%"
+    if 0 < scaled < 0.0001:
+        return "<0.0001%"
+    text = f"{scaled:,.0f}%" if abs(scaled) >= 100 else f"{scaled:.3g}%"
+    return text.replace("-", "−")
 
 
 def change(value: float) -> str:
+    if 0 < abs(100 * value) < 0.0001:
+        return f"{'−' if value < 0 else '+'}{abs(100 * value):.1e}%"
     return f"{'−' if value < 0 else when(value > 0, '+')}{percent(abs(value))}"
+
+
+def multiple(value: float) -> str:
+    """A quotient of times, which is too noisy for more than two digits."""
+    return count(value) if value >= 9.95 else f"{value:.2g}"
 
 
 def probability(value: float) -> str:
@@ -80,3 +90,16 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 def at(label: str, epsilon: float) -> str:
     """A label with its ε, if it takes one."""
     return label if math.isnan(epsilon) else f"{label} at ε = {number(epsilon)}"
+
+
+def spanned(values: Iterable[float], show: Callable[[float], str]) -> str:
+    """From the least to the greatest, or one value if they read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys([show(ordered[0]), show(ordered[-1])]))
+
+
+def named(labels: Iterable[str]) -> str:
+    """Labels for a short sentence: all of them, or their number if that would be long."""
+    names = list(labels)
+    text = listed(names)
+    return text if len(names) == 1 or len(text) <= 42 else counted(len(names), "algorithm")

@@ -20,18 +20,17 @@ def figure(
     folder: Path, name: str, algorithms: Sequence[str], baseline: str | None, shared_axes: bool
 ) -> Figure:
     study = Study.read(folder.expanduser(), algorithms, baseline, shared_axes)
+    chart = _find(study, "figure", name, lambda section: section.charts)
     with style.applied():
-        chart = _find(study, "figure", name, lambda section: section.charts)
         chart.figure.draw_without_rendering()  # ticks take their look when they are first drawn
     return chart.figure
 
 
 def table(folder: Path, name: str, algorithms: Sequence[str], baseline: str | None) -> pd.DataFrame:
     study = Study.read(folder.expanduser(), algorithms, baseline)
-    with style.applied():
-        found = _find(study, "table", name, lambda section: section.tables)
+    found = _find(study, "table", name, lambda section: section.tables)
     frame = pd.DataFrame(found.rows, columns=list(found.columns))
-    frame.attrs["caption"] = found.caption
+    frame.attrs["caption"] = found.full_caption
     return frame
 
 

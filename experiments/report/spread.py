@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from experiments.report import formats, style
 from experiments.report.axes import BOUND, CLAIM, CLAIM_KEY, EPSILON, Along, Excess, Floats
@@ -23,6 +23,9 @@ _ABOVE: dict[str, Any] = {"marker": "o", "color": style.ALARM, "mfc": "none", "l
 _WORST: dict[str, Any] = {"marker": "^", "markerfacecolor": "white", "linewidth": 0.7, "zorder": 4}
 _CUT: dict[str, Any] = {"marker": "x", "color": style.INK, "linestyle": "", "zorder": 4}
 _GREEDY: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "markersize": 0, "zorder": 3}
+
+_FIRST: dict[str, Any] = {"linewidth": 1.1, "markersize": 3.5, "zorder": 4.5}
+_FIRST_KEY = "pale: mean with search: first"
 
 _BOUNDS = {"guarantee": ("proven bound", BOUND), "claimed_guarantee": (CLAIM_KEY, CLAIM)}
 
@@ -38,6 +41,11 @@ class Measure:
     def of(self, runs: pd.DataFrame) -> pd.DataFrame:
         """The runs, failed ones too, on instances that have this kind of ratio."""
         return runs[runs.optimum.notna() == (self.column == "ratio")]
+
+    def least(self, runs: pd.DataFrame) -> pd.Series:
+        """The least ratio that each run's best guess can have, by its bound and the reference."""
+        ratios = runs[self.column]
+        return (ratios * runs.best_guess_bound / runs.cost).clip(lower=1).fillna(ratios)
 
     @property
     def title(self) -> str:
@@ -58,13 +66,18 @@ def spread_figure(
     along: Along,
     measure: Measure,
     across: int | None = None,
-) -> Figure:
-    """A panel for each of `parts`, which hold the runs of one label each, or have a `title`."""
+) -> style.ReportFigure:
+    """A panel for each of `parts`, which hold the runs of one label each, or have a `title`.
+
+    A column `first_ratio` has the ratios of the same scheme with ``search: first``.
+    """
     every = pd.concat(parts)
     greedy = study.runs[study.runs.algorithm == study.label_of("greedy")]
     baseline = greedy.groupby("instance")[measure.column].first()
     baseline = baseline[baseline.index.isin(every.instance)]
-    scale = Excess.spanning(every[measure.column], every[list(_BOUNDS)], baseline.mean())
+    scale = Excess.spanning(
+        every[measure.column], every[list(_BOUNDS)], baseline.mean(), every.get("first_ratio", [])
+    )
     if study.shared_axes:
         return _shared_figure(study, parts, along, measure, scale)
     height = 2.3 if across is None else 2.0
@@ -79,7 +92,11 @@ def spread_figure(
         scale.mark(panel, measure.hit)
         x = along.place(runs[along.column], every[along.column])
         runs = runs.assign(x=x, value=runs[measure.column], greedy=runs.instance.map(baseline))
-        entries |= _draw(panel, runs, scale, style.look(study, label))
+        entries |= _draw(
+            panel, runs.assign(least=measure.least(runs)), scale, style.look(study, label)
+        )
+        if _draw_first(panel, runs, runs.x, measure, scale, style.look(study, label)):
+            entries[_FIRST_KEY] = style.key(**_FIRST, color=style.pale(style.MUTED), marker="o")
         if along is EPSILON:
             _name_bound(panel, runs)
         if runs.greedy.notna().all() and runs.method.iloc[0] != "greedy":
@@ -95,7 +112,7 @@ def spread_figure(
 
 def _shared_figure(
     study: Study, parts: Sequence[pd.DataFrame], along: Along, measure: Measure, scale: Excess
-) -> Figure:
+) -> style.ReportFigure:
     """Each part's mean and bounds, in its own colour, in one panel."""
     figure, (panel,) = style.panels(1, along.title, f"mean {measure.title}", height=2.3)
     places = pd.concat(parts)[along.column]
@@ -114,6 +131,8 @@ def _shared_figure(
         panel.plot(means.index, scale.place(means), **look)
         epsilon = np.nan if along is EPSILON else runs.epsilon.iloc[0]
         entries[formats.at(_title(runs), epsilon)] = style.key(**look)
+        if _draw_first(panel, runs, along.place(runs[along.column], places), measure, scale, look):
+            bounds[_FIRST_KEY] = style.key(**_FIRST, color=style.pale(style.MUTED), marker="o")
         for column, (name, line) in _BOUNDS.items():
             if runs[column].notna().any():
                 own = line | {"color": look["color"], "linewidth": 0.8}
@@ -167,12 +186,10 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
     panel.plot(
         means.index, scale.place(means), **look, lw=1.7, ms=5, mec="white", mew=0.5, zorder=5
     )
-    # The best guess is no cheaper than its own bound, nor than what the ratio divides by.
-    least = (runs.value * runs.best_guess_bound / runs.cost).clip(lower=1).fillna(runs.value)
-    if ((least := least.groupby(runs.x).mean()) < means * (1 - 1e-12)).any():
+    if ((least := runs.least.groupby(runs.x).mean()) < means * (1 - 1e-12)).any():
         band = scale.place(least), scale.place(means)
         panel.fill_between(means.index, *band, color=colour, alpha=0.25, lw=0, zorder=2)
-        entries["tinted band: mean of the best guess"] = Patch(color=style.MUTED, alpha=0.25, lw=0)
+        entries["band: mean of the best guess"] = Patch(color=style.MUTED, alpha=0.25, lw=0)
     entries["worst finished run"] = style.key(color=style.MUTED, **_WORST)
     entries["mean"] = style.key(color=style.MUTED, marker="o", lw=1.7)
     entries["single runs"] = style.key(color=style.MUTED, marker="o", ls="", ms=2, mew=0)
@@ -183,6 +200,20 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
     hits = (runs.value <= 1).groupby(runs.x).mean()
     _draw_hits(panel, hits, scale, colour, gap / (right - left) * style.inches(panel))
     return entries
+
+
+def _draw_first(
+    panel: Axes, runs: pd.DataFrame, x: ArrayLike, measure: Measure, scale: Excess, look: style.Look
+) -> bool:
+    """The mean of ``search: first``, wherever it has a ratio for every run behind the main mean."""
+    if "first_ratio" not in runs:
+        return False
+    by_x = runs.assign(x=x).dropna(subset=measure.column).groupby("x").first_ratio
+    means = by_x.mean()[by_x.count() == by_x.size()]
+    if len(means):
+        pale = look | _FIRST | {"color": style.pale(look["color"])}
+        panel.plot(means.index, scale.place(means), **pale)
+    return len(means) > 0
 
 
 def _name_bound(panel: Axes, runs: pd.DataFrame) -> None:

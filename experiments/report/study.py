@@ -96,9 +96,9 @@ class Study:
     def whole(self) -> "Study":
         return self.source or self
 
-    @property
-    def baseline_runs(self) -> pd.DataFrame:
-        runs = self.whole.typical[self.whole.typical.algorithm == self.baseline]
+    def runs_of(self, label: str | None) -> pd.DataFrame:
+        """A label's typical runs on these instances, even if it is not among the chosen."""
+        runs = self.whole.typical[self.whole.typical.algorithm == label]
         return runs[runs.instance.isin(self.instances.instance)]
 
     @property
@@ -161,15 +161,41 @@ class Study:
         return labels
 
     def label_of(self, method: str, *, exhaustive: bool = False) -> str | None:
-        """The first label that runs this method in this mode."""
-        labels = self.labels
+        """The first label that runs this method in this mode, by preference to the best guess."""
+        labels = self.labels.sort_values("stops_early", kind="stable")
         found = labels.index[(labels.method == method) & (labels.exhaustive == exhaustive)]
         return next(iter(found), None)
 
     @cached_property
-    def main(self) -> pd.DataFrame:
+    def best_of(self) -> dict[str, str]:
+        """For each label with ``search: first``, one that seeks the same scheme's best guess."""
+        early = self.labels.method[self.labels.stops_early]
+        found = {label: self.label_of(method) for label, method in early.items()}
+        return {first: best for first, best in found.items() if best and best not in early.index}
+
+    @cached_property
+    def first_twins(self) -> dict[str, str]:
+        """The pairs of `best_of` that can share a panel, as the same instances are behind both."""
+        runs = self.typical
+        cells = {
+            label: (set(own.instance), set(own.epsilon)) for label, own in runs.groupby("algorithm")
+        }
+        twins: dict[str, str] = {}
+        for first, best in self.best_of.items():
+            if first in cells and best in cells and best not in twins.values():
+                (instances, epsilons), (others, more) = cells[first], cells[best]
+                twins |= {first: best} if instances == others and epsilons <= more else {}
+        return twins
+
+    @cached_property
+    def searches(self) -> pd.DataFrame:
         """The typical runs, without exhaustive ones that repeat another label."""
         return self.typical[~self.typical.algorithm.isin(self.labels.index[self.labels.twin])]
+
+    @cached_property
+    def main(self) -> pd.DataFrame:
+        """The `searches` without the `first_twins`."""
+        return self.searches[~self.searches.algorithm.isin(self.first_twins)]
 
 
 def alike_but(*columns: str) -> list[str]:

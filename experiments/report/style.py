@@ -11,12 +11,11 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from PIL import Image
 
 from experiments.report.study import Study
 from rejsched.registry import ALGORITHMS
@@ -26,6 +25,7 @@ Look = dict[str, Any]
 #: Inches: one column of a two-column journal, and both.
 COLUMN, PAGE = 3.4, 7.0
 DPI = 220
+_STACKED_HEIGHT = 2.0
 INK, MUTED, PALE, ALARM = "#1a1a1a", "#666666", "#f0f0f0", "#b3261e"
 
 # The palettes of Okabe and Ito and of Paul Tol, in the order of `_OWNERS`.
@@ -55,6 +55,10 @@ _SETTINGS = {
 class ReportFigure(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
 
+    panels: list[Axes]
+    axis_titles: tuple[str, str]
+    entries: dict[str, Artist]  # of the legend
+
     def _repr_png_(self) -> bytes:
         png = io.BytesIO()
         self.savefig(png, format="png", dpi=130)
@@ -70,7 +74,10 @@ def applied() -> Iterator[None]:
 
 
 def look(study: Study, label: str) -> Look:
-    """A label's colour and marker. A line-by-line mode shares those of its method."""
+    """A label's colour and marker. A line-by-line mode shares those of its method.
+
+    So does ``search: first``, in a paler colour if the best guess was sought as well.
+    """
     labels = study.whole.labels  # so that a selection changes no colour
     variants = {name: _variant(row.method, row.options) for name, row in labels.iterrows()}
     slots = {_variant(name, ""): slot for name, slot in zip(_OWNERS, _SLOTS, strict=False)}
@@ -79,32 +86,64 @@ def look(study: Study, label: str) -> Look:
     for variant in (*variants.values(), wanted := variants.get(label, _variant(label, ""))):
         if variant not in slots:
             slots[variant] = next(spare)
-    return dict(zip(("color", "marker"), slots[wanted], strict=True))
+    colour, marker = slots[wanted]
+    return {"color": pale(colour) if label in study.whole.best_of else colour, "marker": marker}
+
+
+def pale(colour: str) -> str:
+    red, green, blue = (0.5 + part / 2 for part in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def _variant(method: str, options: str) -> str:
     declared = ALGORITHMS[method].checked_options({}) if method in ALGORITHMS else {}
     chosen = {**declared, **json.loads(options or "{}"), "exhaustive": None}
+    if "search" in declared:
+        chosen["search"] = None
     return json.dumps([method, chosen], sort_keys=True)
 
 
 def panels(
     count: int, x_label: str, y_label: str, *, across: int | None = None, height: float = 2.15
-) -> tuple[Figure, list[Axes]]:
+) -> tuple[ReportFigure, list[Axes]]:
     """A figure with `count` panels, as wide as a column for one and as a page for more."""
     across = across or (count if count <= 4 else 3 if count <= 6 else 4)
     down = math.ceil(count / across)
     size = (COLUMN if across == 1 else PAGE, 0.65 + height * down)
     figure = ReportFigure(size, dpi=DPI, layout="constrained")
     axes = [figure.add_subplot(down, across, place + 1) for place in range(count)]
+    figure.panels, figure.axis_titles = axes, (x_label, y_label)
     for place, panel in enumerate(axes):
-        if place % across == 0:
-            panel.set_ylabel(y_label)
-        else:
-            panel.tick_params(which="both", labelleft=False)
-        if place + across >= count:
-            panel.set_xlabel(x_label)
+        panel.tick_params(which="both", labelleft=place % across == 0)
+    _name_axes(figure, across)
     return figure, axes
+
+
+def _name_axes(figure: ReportFigure, across: int) -> None:
+    x_label, y_label = figure.axis_titles
+    for place, panel in enumerate(figure.panels):
+        panel.set_ylabel(y_label if place % across == 0 else "")
+        panel.set_xlabel(x_label if place + across >= len(figure.panels) else "")
+
+
+def stack(figure: ReportFigure) -> None:
+    """Rearrange a page-wide figure to one column, for a phone. No panel gets narrower."""
+    count, old = len(figure.panels), figure.panels[0].get_gridspec()
+    assert old is not None
+    across = 1 if old.ncols <= 4 else 2
+    for cell in figure.axes[count:]:  # the legend's
+        cell.remove()
+    figure.legends.clear()
+    grid = figure.add_gridspec(math.ceil(count / across), across)
+    # A panel in the old grid's second column has numbers only if it has its own scale.
+    own_scales = bool(figure.panels[1].get_yticklabels())
+    for place, panel in enumerate(figure.panels):
+        panel.set_subplotspec(grid[place])
+        panel.tick_params(which="both", labelleft=own_scales or place % across == 0)
+    figure.set_size_inches(COLUMN, 0.8 + _STACKED_HEIGHT * grid.nrows)
+    _name_axes(figure, across)
+    legend(figure, figure.entries, below=True)
+    figure.set_layout_engine("constrained")
 
 
 def title(panel: Axes, name: str, note: str = "") -> None:
@@ -133,13 +172,13 @@ def key(**look: Any) -> Line2D:
     return Line2D([], [], **look)
 
 
-def legend(figure: Figure, entries: dict[str, Artist]) -> None:
+def legend(figure: ReportFigure, entries: dict[str, Artist], below: bool = False) -> None:
     """The legend, in the grid's empty cell if there is one, and else below the panels."""
-    handles = list(entries.values())
+    figure.entries, handles = entries, list(entries.values())
     labels = [f"\u200b{label}" for label in entries]  # a leading underscore would hide an entry
     grid = figure.axes[0].get_gridspec()
     assert grid is not None
-    if len(figure.axes) < grid.nrows * grid.ncols and grid.ncols <= 3:
+    if not below and len(figure.axes) < grid.nrows * grid.ncols and grid.ncols <= 3:
         cell = figure.add_subplot(grid[-1, -1])
         cell.set_axis_off()
         labels = [textwrap.fill(label, 24) for label in labels]
@@ -170,15 +209,3 @@ def inches(panel: Axes) -> float:
     grid = panel.get_gridspec()
     assert grid is not None
     return ((COLUMN if grid.ncols == 1 else PAGE) - 0.7) / grid.ncols - 0.1
-
-
-def rendered(figure: Figure) -> dict[str, bytes]:
-    """The figure by file type, without dates, so that equal data give equal bytes."""
-    raster, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
-    figure.savefig(raster, format="rgba")
-    figure.set_layout_engine(None)  # the layout is done, and is most of the time
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    pixels = np.frombuffer(raster.getvalue(), np.uint8).reshape(-1, int(figure.bbox.width), 4)
-    image = Image.fromarray(pixels[..., :3]).quantize(256, Image.Quantize.MEDIANCUT)
-    image.save(png, "png", dpi=(DPI, DPI))
-    return {"png": png.getvalue(), "pdf": pdf.getvalue()}

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from experiments.report import style
-from experiments.report.blocks import Section
+from experiments.report.blocks import Chart, Section
 from experiments.report.models import SchedulingModel
 from experiments.report.sections.audit import audit
-from experiments.report.sections.baseline import against_baseline
+from experiments.report.sections.baseline import against_baseline, against_rounding
+from experiments.report.sections.best_guess import best_guess
 from experiments.report.sections.claims import claims
 from experiments.report.sections.guesses import guesses
 from experiments.report.sections.instances import instances
@@ -23,16 +24,18 @@ from experiments.report.study import Study
 
 _PER_MODEL = (
     ratios,
+    best_guess,
     claims,
-    worst,
     against_baseline,
+    against_rounding,
+    solvers,
+    worst,
     trials,
     sweeps,
     runtime,
     guesses,
     modes,
     audit,
-    solvers,
     instances,
 )
 
@@ -55,13 +58,15 @@ def _marked(section: Section, model: SchedulingModel, study: Study) -> Section:
     """The section with its model named on every part that may be read alone."""
     note = f"Instances {model.words}"
     suffix = "" if model is study.main_model else model.suffix
-    for chart in section.charts:
-        style.headline(chart.figure, note)
-    return Section(
-        f"{section.title} (instances {model.words})",
-        section.alarms,
-        section.findings,
-        [replace(c, name=c.name + suffix, caption=f"{note}: {c.caption}") for c in section.charts],
-        [replace(t, name=t.name + suffix, caption=f"{note}: {t.caption}") for t in section.tables],
-        model,
-    )
+
+    def marked(chart: Chart) -> Chart:
+        def draw() -> style.ReportFigure:
+            style.headline(figure := chart.draw(), note)
+            return figure
+
+        return Chart(chart.name + suffix, f"{note}: {chart.caption}", chart.note, draw)
+
+    tables = [
+        replace(t, name=t.name + suffix, caption=f"{note}: {t.caption}") for t in section.tables
+    ]
+    return replace(section, charts=list(map(marked, section.charts)), tables=tables, model=model)

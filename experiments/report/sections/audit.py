@@ -1,6 +1,7 @@
 """The audit of the proofs: each inequality's slack, and the ratio of the proof's own guess."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,9 +20,9 @@ _CURVES: dict[str, style.Look] = {
     "guess found, worst": PEAK,
     "guess found, mean": FILLED,
 }
-_RATIOS = (
-    "The ratio of the guess that the proof assumes, beside that of the best guess that the run "
-    "found and the proven bound. A search that stops short of the best guess can be beaten by "
+_CAPTION = "Ratios of the guess that the proof assumes and of the guess found."
+_NOTE = (
+    "A search that stops short of the best guess can be beaten by "
     "the proof's. Both are on the same instances: "
     "audited, with a finished run, and not bad by construction."
 )
@@ -77,8 +78,9 @@ def _inequalities(stored: pd.DataFrame, section: Section) -> None:
     }
     section.add_table(
         "audit",
-        "The inequalities of the proofs, evaluated at the guess derived from an optimal schedule, "
-        "on all families. Slack is relative to the larger side; tight means none.",
+        "Slack in the inequalities of the proofs.",
+        "They are evaluated at the guess derived from an optimal schedule, on all families. "
+        "Slack is relative to the larger side; tight means none.",
         columns,
         sorted(
             rows, key=lambda row: (row[0], re.sub(r"\d+", lambda d: d[0].zfill(4), str(row[1])))
@@ -116,11 +118,11 @@ def _guesses(study: Study, section: Section) -> None:
         ]
         for keys, own in groups(pairs, "algorithm", "epsilon")
     ]
-    section.add_table("audit_ratios", _RATIOS, columns, rows)
+    section.add_table("audit_ratios", _CAPTION, _NOTE, columns, rows)
     if len(pairs := pairs.dropna(subset="epsilon")):  # rounding takes no ε, and has only its row
         drawn = pd.DataFrame(rows, columns=list(columns)).dropna(subset="ε")
-        figure = curves_figure(study, drawn, _CURVES)
-        section.charts.append(Chart("audit_ratios", _RATIOS, figure))
+        draw = partial(curves_figure, study, drawn, _CURVES)
+        section.charts.append(Chart("audit_ratios", _CAPTION, _NOTE, draw))
         section.findings.append(
             f"The proof's own guess has a mean ratio of {formats.ratio(pairs.proof_ratio.mean())}, "
             f"against {formats.ratio(pairs.ratio.mean())} for the guess found, over "

@@ -1,11 +1,11 @@
 """Whether each algorithm beats the baseline, instance by instance."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
 from experiments.report import formats, style
 from experiments.report.axes import EPSILON
@@ -35,29 +35,51 @@ _TEST = (
 
 
 def against_baseline(study: Study) -> Section:
-    section, theirs = Section(f"Against {study.baseline}"), study.baseline_runs
-    if theirs.empty:
+    section, table = _compared(study, study.baseline, study.comparison_name)
+    if table.empty:
         return section
-    label, name = theirs.algorithm.iloc[0], study.comparison_name
+    label, caption, note = str(study.baseline), section.tables[0].caption, _CHANGE
+    table = table[~table.algorithm.isin(study.first_twins)]
+    if len(schemes := table.dropna(subset=["ε", "change"])):
+        draw = partial(_figure, study, schemes, label)
+        section.charts.append(Chart(study.comparison_name, caption, note, draw))
+    drawn = _inexact(study, table).dropna(subset="change").head(_MOST_ROWS_DRAWN)
+    if drawn["ε"].isna().any():
+        draw = partial(_intervals, study, drawn, label)
+        section.charts.append(Chart("comparison", caption, note, draw))
+    return section
+
+
+def against_rounding(study: Study) -> Section:
+    """The simplest algorithm with a proven factor is a second baseline."""
+    label = study.whole.label_of("rounding")
+    return _compared(study, None if label == study.baseline else label, "against_rounding")[0]
+
+
+def _compared(study: Study, label: str | None, name: str) -> tuple[Section, pd.DataFrame]:
+    """A section with the table and the findings, and that table."""
+    section, theirs = Section(f"Against {label}"), study.runs_of(label)
+    if label is None or theirs.empty:
+        return section, pd.DataFrame()
     costs = {epsilon: per_instance(own).cost for epsilon, own in groups(theirs, "epsilon")}
-    finest = list(costs)[-1]
+    finest, runs = list(costs)[-1], study.searches
     rows = []
-    for keys, own in groups(study.main[study.main.algorithm != label], "algorithm", "epsilon"):
+    for keys, own in groups(runs[runs.algorithm != label], "algorithm", "epsilon"):
         if cells := _cells(per_instance(own), costs.get(keys[1], costs[finest])):
             rows.append([*keys, *cells])
     rows = [[*row, p] for row, p in zip(rows, holm([row[-1] for row in rows]), strict=True)]
-    rival = at(label, finest) + formats.when(len(costs) > 1, ", or at the row's ε if it ran that,")
-    caption = f"Cost against that of {rival} on the same instance. {_CHANGE}"
-    section.add_table(name, f"{caption} {_TEST}", _COLUMNS, rows)
+    rival = at(label, finest) + formats.when(len(costs) > 1, ", or at the same ε,")
+    caption = f"Cost against {rival} on the same instances."
+    section.add_table(name, caption, f"{_CHANGE} {_TEST}", _COLUMNS, rows)
     table = pd.DataFrame(rows, columns=list(_COLUMNS))
-    if len(schemes := table.dropna(subset=["ε", "change"])):
-        section.charts.append(Chart(name, caption, _figure(study, schemes, label)))
-    inexact = table[~table.algorithm.map(study.labels.exact).astype(bool)]
-    drawn = inexact.dropna(subset="change").head(_MOST_ROWS_DRAWN)
-    if drawn["ε"].isna().any():
-        section.charts.append(Chart("comparison", caption, _intervals(study, drawn, label)))
+    inexact = _inexact(study, table[~table.algorithm.isin(study.first_twins)])
     section.findings += [_finding(own, label) for _, own in groups(inexact, "algorithm")]
-    return section
+    section.headline = _headline(inexact, label)
+    return section, table
+
+
+def _inexact(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    return table[~table.algorithm.map(study.labels.exact).astype(bool)]
 
 
 def _cells(pooled: pd.DataFrame, baseline: pd.Series) -> list[float]:
@@ -75,28 +97,49 @@ def _cells(pooled: pd.DataFrame, baseline: pd.Series) -> list[float]:
     return [*counts, *sides, *mean, wilcoxon(cost, other)]
 
 
+def _verdicts(rows: pd.DataFrame) -> pd.Series:
+    """What each row's interval shows."""
+    shown = [rows["95% high"] < 0, rows["95% low"] > 0, rows.equal == rows.pairs]
+    words = ["cheaper than", "dearer than", "equal to"]
+    return pd.Series(np.select(shown, words, "not clearly different from"), rows.index)
+
+
+def _headline(table: pd.DataFrame, baseline: str) -> str:
+    """Who wins and who loses at the table's smallest ε, if an interval shows either."""
+    finest = table["ε"].min()
+    rows = table[table["ε"].isna() | (table["ε"] == finest)].dropna(subset="95% low")
+    verdicts = _verdicts(rows)
+    wins, losses = (rows[verdicts == word] for word in ("cheaper than", "dearer than"))
+    if wins.empty and losses.empty:
+        return formats.when(
+            len(rows), f"No mean cost differs clearly from that of {baseline}{_at(rows)}."
+        )
+    parts = [
+        f"{verb} {formats.named(own.algorithm)}{_at(own)}"
+        for verb, own in (("loses to", wins), ("beats", losses))
+        if len(own)
+    ]
+    return f"On average, {baseline} {', and '.join(parts)}."
+
+
+def _at(rows: pd.DataFrame) -> str:
+    if rows["ε"].isna().all():
+        return ""
+    text = f"ε = {formats.number(rows['ε'].min())}"
+    return f" at {text}" if rows["ε"].notna().all() else f" (schemes at {text})"
+
+
 def _finding(rows: pd.DataFrame, baseline: str) -> str:
-    label, last = rows.algorithm.iloc[0], rows.iloc[-1]
-    if pd.isna(last["95% low"]):
+    label = rows.algorithm.iloc[0]
+    if pd.isna(rows["95% low"].iloc[-1]):
         return f"{label} has too few pairs with {baseline} for an interval."
-    verdicts = np.select(
-        [rows["95% high"] < 0, rows["95% low"] > 0, rows.equal == rows.pairs],
-        ["cheaper than", "dearer than", "equal to"],
-        "not clearly different from",
-    )
     parts: list[str] = []
-    for verdict, own in groups(rows.assign(verdict=verdicts), "verdict"):
+    for verdict, own in groups(rows.assign(verdict=_verdicts(rows)), "verdict"):
         where = formats.when(
             own["ε"].count(), f" at ε = {', '.join(map(formats.number, own['ε']))}"
         )
         parts.append((verdict.rpartition(" ")[0] if parts else f"{verdict} {baseline}") + where)
-    interval = f"95% interval {change(last['95% low'])} to {change(last['95% high'])}"
-    where = formats.when(len(rows) > 1, f"at ε = {formats.number(last['ε'])}: ")
-    sides = f"cheaper on {last.cheaper:,} and dearer on {last.dearer:,} of {last.pairs:,}"
-    test = f"Wilcoxon p with Holm's correction {formats.probability(last['Holm p'])}"
-    return (
-        f"{label} is {listed(parts)} ({where}{change(last.change)}, {interval}; {sides}; {test})."
-    )
+    return f"On average, {label} is {listed(parts)}."
 
 
 def _axis_title(baseline: str) -> str:
@@ -116,7 +159,7 @@ def _keys(baseline: str) -> dict[str, Artist]:
     }
 
 
-def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
+def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> style.ReportFigure:
     """A row for each algorithm and ε."""
     figure, (panel,) = style.panels(1, _axis_title(baseline), "", height=0.1 + 0.17 * len(table))
     for place, ((label, _), row) in enumerate(groups(table, "algorithm", "ε")):
@@ -132,7 +175,7 @@ def _intervals(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
     return figure
 
 
-def _figure(study: Study, table: pd.DataFrame, baseline: str) -> Figure:
+def _figure(study: Study, table: pd.DataFrame, baseline: str) -> style.ReportFigure:
     parts = list(groups(table, "algorithm"))
     titles = EPSILON.title, _axis_title(baseline)
     figure, axes = style.panels(1 if study.shared_axes else len(parts), *titles, height=1.7)

@@ -1,5 +1,6 @@
 """Bounds that users claim, and proven ones that depend on the number of machines."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -21,8 +22,9 @@ _COLUMNS: dict[str, Format] = {
     "worst ratio": formats.ratio,
     "worst instance": str,
 }
-_CAPTION = (
-    "Bounds that are claimed, not proven, against every finished run on any family. A run is "
+_CAPTION = "Runs against bounds that are claimed, not proven."
+_NOTE = (
+    "Every finished run on any family counts. A run is "
     "within its bound if a proven lower bound shows so, and above it if another schedule does. "
     "The worst run is the one nearest to its bound, or furthest above, of those with an optimum."
 )
@@ -35,7 +37,7 @@ def claims(study: Study) -> Section:
         [*keys, own.claim.iloc[0], *_cells(own[own.finished])]
         for keys, own in groups(claimed, "algorithm", "epsilon")
     ]
-    section.add_table("claims", _CAPTION, _COLUMNS, rows)
+    section.add_table("claims", _CAPTION, _NOTE, _COLUMNS, rows)
     for label, epsilon, claim, finished, within, above, undecided, *_ in rows:
         if not above:
             section.findings.append(
@@ -44,6 +46,12 @@ def claims(study: Study) -> Section:
                 f"{formats.when(undecided, f', and {undecided:,} are undecided')}. "
                 "That is no proof."
             )
+    if rows and not runs.broke_claim.any():
+        finished, within = (sum(row[place] for row in rows) for place in (3, 4))
+        section.headline = (
+            f"No run refutes a claimed bound, and {within:,} of {counted(finished, 'finished run')} "
+            "are shown to be within theirs."
+        )
     if len(broken := runs[runs.broke_claim]):
         places = (f"{at(r.algorithm, r.epsilon)} on {r.instance}" for r in broken.itertuples())
         section.alarms.append(
@@ -74,9 +82,10 @@ def _chart(
     parts = [part for part in parts if part[measure.column].notna().any()]
     if parts:
         shown = sorted(parts, key=lambda part: not part.violation.any())[:MOST_PANELS]
-        caption = (
-            f"Cost above {measure.reference} (ratio − 1, logarithmic) over {along.title}, on all "
-            f"families, and {bound}. Where runs at one place have different bounds, the largest "
-            "is drawn."
+        caption = f"Cost above {measure.reference} over {along.title}, and {bound}."
+        note = (
+            "The scale is ratio − 1, logarithmic. All families count. Where runs at one place have "
+            "different bounds, the largest is drawn."
         ) + formats.when(len(shown) < len(parts), f" Only {MOST_PANELS} panels are shown.")
-        section.charts.append(Chart(name, caption, spread_figure(study, shown, along, measure)))
+        draw = partial(spread_figure, study, shown, along, measure)
+        section.charts.append(Chart(name, caption, note, draw))

@@ -21,7 +21,8 @@ _COLUMNS: dict[str, Format] = {
     "log10 guesses": formats.decimal,
     "count is": str,
 }
-_CAPTION = (
+_CAPTION = "The guesses that the paper's algorithms try as written."
+_NOTE = (
     "For each n, the run with the median time, beside the number of guesses that the paper's "
     "algorithm tries on that instance, over all scales. Guesses that are sure to repeat another "
     "are not counted."
@@ -48,6 +49,6 @@ def guesses(study: Study) -> Section:
             f"10^{math.floor(log10)} guesses on an instance with {formats.count(run.n)} jobs."
         )
         largest = max(largest, (math.floor(log10), finding))
-    section.add_table("guesses", _CAPTION, _COLUMNS, rows)
+    section.add_table("guesses", _CAPTION, _NOTE, _COLUMNS, rows)
     section.findings += [largest[1]] if rows else []
     return section

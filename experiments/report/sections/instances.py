@@ -17,6 +17,7 @@ _COLUMNS: dict[str, Format] = {
     "budget decided": count,
     "budget binds": share,
 }
+_VERIFIED = ("instances", "with optimum", "confirmed", "undecided", "not checked", "refuted")
 
 
 def instances(study: Study) -> Section:
@@ -26,22 +27,22 @@ def instances(study: Study) -> Section:
     kinds = groups(stored.sort_values(["family", "tightness"]), "family", "tightness")
     section.add_table(
         "instances",
-        "What the optimal schedules look like: the share of jobs that they reject, and how often "
+        "What the optimal schedules look like.",
+        "The columns give the share of jobs that they reject, and how often "
         "the budget binds, of the instances where that is decided. Where an optimum rejects no job "
         "or all, or the budget does not bind, a part of the problem is trivial.",
         _COLUMNS,
         [[*keys, *_cells(own)] for keys, own in kinds],
     )
-    section.findings.append(
-        f"The optimum is proved for {stored.optimum.count():,} of "
-        f"{counted(len(stored), 'instance')}."
-    )
+    section.findings += optima_found(stored)
     if stored.verified.notna().any():
-        twice, undecided = ((stored.verified == word).sum() for word in ("optimal", "undecided"))
-        section.findings.append(
-            f"Proved twice: {twice:,} of these {stored.optimum.count():,}"
-            + formats.when(undecided > 0, f"; the second prover left {undecided:,} undecided")
-            + "."
+        section.add_table(
+            "verification",
+            "Optima that the second prover confirmed.",
+            "It shares no code with the solvers. Undecided means that its time ran out, or that "
+            "the instance is beyond it. An optimum that no run has a schedule for is not checked.",
+            {"family": str, **dict.fromkeys(_VERIFIED, count)},
+            [[name, *_answers(own)] for name, own in stored.groupby("family")],
         )
     typical = stored[~stored.bad]
     scope = formats.when(len(typical) < len(stored), ", outside the bad families")
@@ -56,6 +57,24 @@ def instances(study: Study) -> Section:
             "that is decided."
         )
     return section
+
+
+def optima_found(stored: pd.DataFrame) -> list[str]:
+    """Sentences on how many of these instances have an optimum, and a second proof of it."""
+    _, optima, twice, undecided, *_ = _answers(stored)
+    found = [f"The optimum is proved for {optima:,} of {counted(len(stored), 'instance')}."]
+    if stored.verified.notna().any():
+        rest = formats.when(undecided, f"; the second prover left {undecided:,} undecided")
+        found.append(f"Proved twice: {twice:,} of these {optima:,}{rest}.")
+    return found
+
+
+def _answers(own: pd.DataFrame) -> list[int]:
+    twice, undecided, refuted = (
+        (own.verified == word).sum() for word in ("optimal", "undecided", "not_optimal")
+    )
+    unchecked = (own.optimum.notna() & own.verified.isna()).sum()
+    return [len(own), own.optimum.count(), twice, undecided, unchecked, refuted]
 
 
 def _cells(own: pd.DataFrame) -> list[float]:

@@ -1,6 +1,7 @@
 """The line-by-line mode, the bounded search and the proof's own guess, on the same instances."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ _COLUMNS: dict[str, Format] = {
     "same cost": formats.share,
     "speed-up": formats.number,
 }
-_CAPTION = (
+_CAPTION = "The bounded search against trying every guess."
+_NOTE = (
     "Mean ratios of the guess that the proof assumes, of the line-by-line mode, which tries every "
     "guess, and of the bounded search (for a dynamic program, its pruned mode). At each ε all are "
     "on the same instances: those with a proved optimum on which both modes finished. None is bad "
@@ -62,9 +64,10 @@ def modes(study: Study) -> Section:
                 f"{formats.ratio(both.ratio_slow.mean())} line by line; "
                 f"{formats.share((both.cost == both.cost_slow).mean())} cost the same."
             )
-    caption = f"{_CAPTION} The speed-up is the median quotient of the two modes' times."
-    section.add_table("modes", caption, _COLUMNS, rows)
+    note = f"{_NOTE} The speed-up is the median quotient of the two modes' times."
+    section.add_table("modes", _CAPTION, note, _COLUMNS, rows)
     table = pd.DataFrame(rows, columns=list(_COLUMNS))
     if len(table := table[table.instances > 0]):
-        section.charts.append(Chart("modes", _CAPTION, curves_figure(study, table, _CURVES)))
+        draw = partial(curves_figure, study, table, _CURVES)
+        section.charts.append(Chart("modes", _CAPTION, _NOTE, draw))
     return section

@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.report import formats
 from experiments.report.axes import EPSILON, JOBS, TIGHTNESS, Along
 from experiments.report.blocks import LABEL, Chart, Format, Section
-from experiments.report.formats import at, count, counted, percent
-from experiments.report.spread import TRUE, UPPER, Measure, spread_figure
+from experiments.report.formats import at, count, counted, percent, spanned
+from experiments.report.spread import TRUE, UPPER, Measure, measure_for, spread_figure
 from experiments.report.statistics import groups, matched, median
 from experiments.report.study import Study, alike_but, setbacks
+from rejsched.registry import ALGORITHMS
 
 _MOST_ACROSS = 5
+_MOST_EPSILONS = 6
+_GUESSING = [name for name, algorithm in ALGORITHMS.items() if algorithm.is_scheme]
 _COLUMNS: Mapping[str, Format] = {
     "runs": count,
     "unfinished": count,
@@ -42,6 +47,7 @@ def ratios(study: Study) -> Section:
     if study.runs.cost.isna().all():
         return section
     scope = formats.when(study.runs.bad.any(), _SCOPE)
+    _overview(study, section, scope)
     _table(section, "summary", runs, {}, scope)
     _table(section, "ratios", runs, {"n": count}, scope)
     if runs.tightness.nunique(dropna=False) > 1:
@@ -54,7 +60,39 @@ def ratios(study: Study) -> Section:
     measure = TRUE if runs.ratio.notna().any() else UPPER
     _over(study, section, measure, TIGHTNESS, alike_but("tightness"), scope)
     _findings(study, section)
+    section.headline = _headline(study)
     return section
+
+
+def _mean_excess(study: Study, runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """A row per inexact label and ε, on the instances that the label ran at every ε."""
+    rows = [
+        [label, own.method.iloc[0], epsilon, own.instance.nunique(), own[measure.column].mean() - 1]
+        for label, every in groups(measure.of(runs), "algorithm")
+        if not study.labels.exact[label]
+        for epsilon, own in groups(matched(every, "epsilon", ["instance"]), "epsilon")
+    ]
+    columns = ["algorithm", "method", "epsilon", "instances", "excess"]
+    return pd.DataFrame(rows, columns=columns).dropna(subset="excess")
+
+
+def _overview(study: Study, section: Section, scope: str) -> None:
+    measure = measure_for(study.searches)
+    means = _mean_excess(study, study.searches, measure)
+    levels = sorted(means.epsilon.dropna().unique(), reverse=True)
+    places = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_EPSILONS)).round()
+    shown = {f"ε = {levels[int(place)]:.12g}": levels[int(place)] for place in places}
+    rows = []
+    for label, own in groups(means, "algorithm"):
+        cells = [own.excess[own.epsilon == epsilon].max() for epsilon in shown.values()]
+        rows.append([label, own.instances.max(), *cells, own.excess[own.epsilon.isna()].max()])
+    section.add_table(
+        "overview",
+        f"Mean cost above {measure.reference}.",
+        f"A row has the same instances at every ε, but rows may differ. Unfinished runs count.{scope}",
+        {"algorithm": str, "instances": count, **dict.fromkeys([*shown, "without ε"], percent)},
+        rows,
+    )
 
 
 def _table(
@@ -65,8 +103,8 @@ def _table(
         for _, own in groups(runs, "algorithm", "epsilon")
         for keys, part in groups(own.sort_values([*by, "instance"]), "algorithm", "epsilon", *by)
     ]
-    caption = f"Results by {formats.listed([*LABEL, *by])}. {_KEY}{scope}"
-    section.add_table(name, caption, {**LABEL, **by, **_COLUMNS}, rows)
+    caption = f"Cost over the optimum, and time, by {formats.listed([*LABEL, *by])}."
+    section.add_table(name, caption, _KEY + scope, {**LABEL, **by, **_COLUMNS}, rows)
 
 
 def _cells(runs: pd.DataFrame) -> list[Any]:
@@ -78,7 +116,11 @@ def _cells(runs: pd.DataFrame) -> list[Any]:
     ]
 
 
-def _caption(measure: Measure, over: str, fairness: str) -> str:
+def _caption(measure: Measure, over: str) -> str:
+    return f"Cost above {measure.reference}, and the proven bound, over {over}."
+
+
+def _note(measure: Measure) -> str:
     which = (
         "Only instances with a proved optimum count."
         if measure is TRUE
@@ -86,29 +128,36 @@ def _caption(measure: Measure, over: str, fairness: str) -> str:
         "point above the bound is no violation."
     )
     return (
-        f"Cost above {measure.reference} (ratio − 1, logarithmic) and the proven bound, over "
-        f"{over}. {which} The bottom row is the share of runs that hit it exactly; a full bar is "
-        f"all. Means include unfinished runs. Dots are evenly spaced ranks of the runs. "
-        "A band reaches down to the least that the mean of a scheme's best guess can be. "
-        f"Greedy, where drawn, is on the same instances. {fairness}"
+        f"{which} The bottom row is the share of exact hits. Means include unfinished runs, and "
+        "all curves of a panel are on the same instances."
     )
 
 
+def _with_first(study: Study, runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """With `first_ratio`, the ratio of each run's twin with ``search: first``, if it has one."""
+    twins = study.typical[study.typical.algorithm.isin(study.first_twins)]
+    if twins.empty:
+        return runs
+    keys = ["algorithm", "instance", "epsilon"]
+    twins = twins.assign(algorithm=twins.algorithm.map(study.first_twins))
+    return runs.join(twins.groupby(keys)[measure.column].mean().rename("first_ratio"), on=keys)
+
+
 def _over_epsilon(study: Study, section: Section, measure: Measure, scope: str) -> None:
-    runs = measure.of(study.main.dropna(subset="epsilon"))
+    runs = measure.of(_with_first(study, study.main.dropna(subset="epsilon"), measure))
     parts = [matched(own, "epsilon", ["instance"]) for _, own in groups(runs, "algorithm")]
     if parts := [part for part in parts if part[measure.column].notna().any()]:
-        fairness = f"A panel has the same instances at every ε; panels may differ.{scope}"
-        figure = spread_figure(study, parts, EPSILON, measure)
-        caption = _caption(measure, "ε", fairness)
-        section.charts.append(Chart(f"{measure.column}_vs_epsilon", caption, figure))
+        note = f"{_note(measure)} Panels may differ.{scope}"
+        draw = partial(spread_figure, study, parts, EPSILON, measure)
+        name = f"{measure.column}_vs_epsilon"
+        section.charts.append(Chart(name, _caption(measure, "ε"), note, draw))
 
 
 def _over(
     study: Study, section: Section, measure: Measure, along: Along, alike: list[str], scope: str
 ) -> None:
     """A row of panels at each scheme's largest ε, one at its smallest, then the heuristics."""
-    runs = study.main.fillna({"tightness": math.inf})
+    runs = _with_first(study, study.main, measure).fillna({"tightness": math.inf})
     if along is TIGHTNESS:  # a file's budget has no tightness, which is not to say it has none
         runs = runs[runs.family.isin(runs.family[runs.tightness < math.inf])]
     rows: list[list[pd.DataFrame]] = [[], [], []]
@@ -130,9 +179,11 @@ def _over(
             f"the instances with a proved optimum may be the easier ones. Panels may differ.{scope}"
         )
         over = "n" if along is JOBS else "the budget (lower is tighter)"
-        figure = spread_figure(study, parts, along, measure, across)
+        draw = partial(spread_figure, study, parts, along, measure, across)
         name = f"{measure.column}_vs_{along.column}"
-        section.charts.append(Chart(name, _caption(measure, over, fairness), figure))
+        section.charts.append(
+            Chart(name, _caption(measure, over), f"{_note(measure)} {fairness}", draw)
+        )
 
 
 def _findings(study: Study, section: Section) -> None:
@@ -143,31 +194,50 @@ def _findings(study: Study, section: Section) -> None:
         levels = [part for _, part in parts if part[measure.column].notna().any()]
         if labels.exact[label] or not levels:
             continue
-        section.findings.append(_finding(label, measure, levels[0], levels[-1]))
+        section.findings.append(_finding(label, measure, levels[-1]))
     if early := list(labels.index[labels.stops_early]):
         section.findings.append(
             f"For {formats.listed(early)} the search stopped as soon as the factor was proved, so "
             "the ratios overstate those of the best guess."
         )
-    if len(best := runs[~runs.stops_early & ~runs.exhaustive & (runs.best_guess_bound > 0)]):
-        section.findings.append(
-            f"The best guess is proved in {(best.cost == best.best_guess_bound).sum():,} of "
-            f"{counted(len(best), 'run')} of the schemes, and on average a cost is at most "
-            f"{percent((best.cost / best.best_guess_bound).mean() - 1)} above it."
+
+
+def _headline(study: Study) -> str:
+    """The mean excess at the largest and smallest ε, by preference of the guessing schemes."""
+    measure = measure_for(study.main)
+    means = _mean_excess(study, study.main, measure)
+    if means.empty:
+        return ""
+    for preferred in (means[means.method.isin(_GUESSING)], means.dropna(subset="epsilon")):
+        if len(preferred):
+            means = preferred
+            break
+    ends = [means]
+    if means.epsilon.notna().any():
+        coarse, fine = means.epsilon.max(), means.epsilon.min()
+        ran_both = set.intersection(
+            *(set(means.algorithm[means.epsilon == e]) for e in (coarse, fine))
         )
+        levels = dict.fromkeys([coarse, fine]) if ran_both else [fine]
+        means = means[means.algorithm.isin(ran_both)] if ran_both else means
+        ends = [means[means.epsilon == epsilon] for epsilon in levels]
+    labels = list(ends[0].algorithm)
+    first, *last = ((spanned(end.excess, percent), at("", end.epsilon.iloc[0])) for end in ends)
+    early = formats.when(study.labels.stops_early[labels].all(), " (search: first)")
+    return (
+        f"{formats.named(labels)}{early} average{formats.when(len(labels) == 1, 's')} "
+        f"{first[0]} above {measure.reference}{first[1]}"
+        + "".join(f", and {excess}{where}" for excess, where in last)
+        + "."
+    )
 
 
-def _finding(label: str, measure: Measure, coarsest: pd.DataFrame, finest: pd.DataFrame) -> str:
+def _finding(label: str, measure: Measure, finest: pd.DataFrame) -> str:
     excess, bound = finest[measure.column] - 1, finest.guarantee.max()
     basis = ", ".join([counted(finest.instance.nunique(), "instance"), *setbacks(finest)])
     return (
         f"{at(label, finest.epsilon.iloc[0])} is {percent(excess.mean())} above "
         f"{measure.reference} on average and {percent(excess.max())} at worst ({basis})"
         + formats.when(bound > 1, f"; its bound allows {percent(bound - 1)}")
-        + formats.when(
-            coarsest is not finest,
-            f". At ε = {formats.number(coarsest.epsilon.iloc[0])} the mean is "
-            f"{percent(coarsest[measure.column].mean() - 1)}",
-        )
         + "."
     )

@@ -1,18 +1,23 @@
 """What a smaller ε and a larger n cost in time."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
 from experiments.report import formats, style
 from experiments.report.axes import EPSILON, JOBS, Along, log_seconds, mark_seconds
 from experiments.report.blocks import LABEL, Chart, Format, Section
-from experiments.report.formats import count, decimal, listed
+from experiments.report.formats import count, decimal
 from experiments.report.statistics import estimate, exponent, groups, matched, median
 from experiments.report.study import Study, alike_but
+
+#: No run is faster than the fixed costs, so they are at most a tenth of this many fastest runs.
+_ABOVE_FASTEST = 10
+_FEWEST_FITS = 3
+_WIDEST_MARGIN = 0.3
 
 _COLUMNS: dict[str, Format] = {
     **LABEL,
@@ -22,13 +27,16 @@ _COLUMNS: dict[str, Format] = {
     "fits": count,
     **dict.fromkeys(["exponent", "95% low", "95% high"], decimal),
     "not finished": count,
+    "no fit, since": str,
 }
 _FITS = (
-    "Fitted exponents b of time = a·n^b and time = a·(1/ε)^b: the mean of separate fits, with "
-    "Student's 95% interval. Against 1/ε there is a fit for each instance. Against n there is one "
-    "for each family, m and set of parameters, over the upper half of its sizes, where "
-    "fixed costs matter least. A fit takes only points at which every run finished, so it may "
-    "understate growth where some did not."
+    "The exponent is b in time = a·n^b or time = a·(1/ε)^b: the mean of separate fits, with "
+    "Student's 95% interval. Against 1/ε there is a fit for each instance, and against n one for "
+    "each family, m and set of parameters. To keep fixed costs out, a size counts only if the "
+    f"median time there, and at all larger sizes, is at least {_ABOVE_FASTEST} times the "
+    f"algorithm's fastest run. An exponent needs {_FEWEST_FITS} fits and an interval within "
+    f"±{_WIDEST_MARGIN}. A fit takes only points at which every run finished, so it may understate "
+    "growth where some did not."
 )
 _MEDIANS = (
     "A hollow marker means that some runs did not finish; they count as slower than all others. "
@@ -40,7 +48,8 @@ _MEDIANS = (
 def runtime(study: Study) -> Section:
     section = Section("Running time")
     by_epsilon, by_size, rows = [], [], []
-    for label, own in groups(study.main, "algorithm"):
+    for label, own in groups(study.searches, "algorithm"):
+        own = own.assign(slow=_past_fixed_costs(own))
         sweep = matched(own, "epsilon", ["instance"])
         if sweep.epsilon.nunique() > 1:
             by_epsilon.append(sweep)
@@ -49,58 +58,64 @@ def runtime(study: Study) -> Section:
         epsilon, middle = levels[len(levels) // 2]
         if middle.n.nunique() > 1:
             by_size.append(matched(middle, "n", alike_but("n", "m")))
-            rows.append(
-                [label, epsilon, "n", *_fit(middle, middle.n, alike_but("n"), upper_half=True)]
-            )
-    for along, parts, caption in (
-        (EPSILON, by_epsilon, "ε, on the same instances along each line"),
-        (JOBS, by_size, "n, on the same families along each line"),
+            rows.append([label, epsilon, "n", *_fit(middle, middle.n, alike_but("n"))])
+    for along, parts, over, alike in (
+        (EPSILON, by_epsilon, "ε", "instances"),
+        (JOBS, by_size, "n", "families"),
     ):
         if any(part.finished.any() for part in parts):
-            caption = f"Median running time over {caption}. {_MEDIANS}"
-            section.charts.append(
-                Chart(f"runtime_vs_{along.column}", caption, _figure(study, parts, along))
-            )
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).dropna(subset="exponent")
-    section.add_table("runtime_exponents", _FITS, _COLUMNS, table.to_numpy().tolist())
-    for against, fits in groups(table, "against"):
-        texts = (_with_margin(fit) for _, fit in fits.iterrows())
-        section.findings.append(f"The exponent of time against {against} is {listed(texts, 12)}.")
-    if cut := list(table.algorithm[table["not finished"] > 0].unique()):
+            note = f"A line has the same {alike} throughout. {_MEDIANS}"
+            name, draw = f"runtime_vs_{along.column}", partial(_figure, study, parts, along)
+            section.charts.append(Chart(name, f"Median running time over {over}.", note, draw))
+    if section.charts:
+        section.add_table("runtime_exponents", "Growth of the running time.", _FITS, _COLUMNS, rows)
+    for _, fit in pd.DataFrame(rows, columns=list(_COLUMNS)).dropna(subset="exponent").iterrows():
         section.findings.append(
-            f"For {listed(cut, 12)} some runs did not finish, so a fit may understate growth."
+            f"For {formats.at(fit.algorithm, fit['ε'])}, the exponent of time against {fit.against} "
+            f"is {decimal(fit.exponent)} ± {decimal(fit['95% high'] - fit.exponent)}, from "
+            f"{formats.number(fit['from'])} to {formats.number(fit.to)}"
+            + formats.when(fit["not finished"], ", on the runs that finished")
+            + "."
         )
     return section
 
 
-def _with_margin(fit: pd.Series) -> str:
-    margin = fit["95% high"] - fit.exponent
-    known = formats.when(pd.notna(margin), f" ± {decimal(margin)}")
-    return f"{decimal(fit.exponent)}{known} for {fit.algorithm}"
+def _past_fixed_costs(runs: pd.DataFrame) -> pd.Series:
+    """Which runs of one label have an ε and a size at which fixed costs no longer dominate.
+
+    This goes by medians: to pick single slow runs would be to pick the hard instances.
+    """
+    slow = pd.Series(False, runs.index)
+    for _, own in groups(runs, "epsilon"):
+        medians = own.groupby("n").time.agg(median)
+        quick = medians.index[medians < _ABOVE_FASTEST * runs.time.min()]
+        slow[own.index] = own.n > max(quick, default=0)
+    return slow
 
 
-def _fit(
-    runs: pd.DataFrame, x: pd.Series, kind: list[str], upper_half: bool = False
-) -> list[float]:
+def _fit(runs: pd.DataFrame, x: pd.Series, kind: list[str]) -> list[float | str | None]:
     """The cells of the table from "from" on."""
+    unfinished, runs, x = (~runs.finished).sum(), runs[runs.slow], x[runs.slow]
     kinds = runs.groupby(kind, sort=False, dropna=False).ngroup()
     logs = pd.Series(log_seconds(runs.time), runs.index)
     points = logs.groupby([kinds, x]).mean().where(runs.finished.groupby([kinds, x]).all()).dropna()
     slopes, used = [], []
     for _, line in points.groupby(level=0):
         sizes = line.index.get_level_values(1).to_numpy()
-        kept = sizes > 0
-        if upper_half and kept.any():
-            middle = math.sqrt(sizes[kept].min() * sizes.max())
-            kept = sizes >= sizes[kept & (sizes <= middle)].max()
-        if kept.any() and sizes[kept].max() >= 2 * sizes[kept].min():
-            slopes.append(exponent(sizes[kept], 10 ** line.to_numpy()[kept]))
-            used += [sizes[kept].min(), sizes[kept].max()]
-    span = [min(used, default=math.nan), max(used, default=math.nan)]
-    return [*span, len(slopes), *estimate(slopes), (~runs.finished).sum()]
+        if sizes.max() >= 2 * sizes.min():
+            slopes.append(exponent(sizes, 10 ** line.to_numpy()))
+            used += [sizes.min(), sizes.max()]
+    found = estimate(slopes)
+    if len(slopes) >= _FEWEST_FITS and found.high - found.mean <= _WIDEST_MARGIN:
+        return [min(used), max(used), len(slopes), *found, unfinished, None]
+    if len(slopes) >= _FEWEST_FITS:
+        reason = "interval too wide"
+    else:
+        reason = "fixed costs may dominate" if x.nunique() < 2 else "too few fits"
+    return [math.nan, math.nan, len(slopes), *[math.nan] * 3, unfinished, reason]
 
 
-def _figure(study: Study, parts: list[pd.DataFrame], along: Along) -> Figure:
+def _figure(study: Study, parts: list[pd.DataFrame], along: Along) -> style.ReportFigure:
     """Exact solvers get a panel of their own."""
     lines = [part.groupby(along.column).time.agg(median) for part in parts]
     logs = log_seconds(pd.concat(lines))

@@ -1,11 +1,11 @@
 """Where each exact solver stops."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
 
 from experiments.report import formats, style
 from experiments.report.axes import log_seconds, mark_seconds
@@ -22,6 +22,8 @@ _COLUMNS: dict[str, Format] = {
     "median time": formats.seconds,
     "worst gap": formats.percent,
 }
+_REACH = ("largest n proved", "least n not proved")
+_OWN = "Each solver counts with all of its own instances, which may differ from the others'."
 _KEY = "The gap is that of an unproved run's cost over the best lower bound that any run proved."
 
 
@@ -43,8 +45,21 @@ def solvers(study: Study) -> Section:
                 + "."
             )
     section.add_table(
+        "solvers_by_family",
+        "Where each exact solver stops, by family.",
+        f"{_OWN} {_KEY}",
+        {"family": str, "algorithm": str, **_COLUMNS, **dict.fromkeys(_REACH, count)},
+        [
+            [*keys, *_cells(own), *_reach(own)]
+            for keys, own in groups(
+                runs.sort_values("family", kind="stable"), "family", "algorithm"
+            )
+        ],
+    )
+    section.add_table(
         "solvers_by_n",
-        f"Optima proved by each exact solver, by n, on all of its own instances. {_KEY}",
+        "Optima proved by each exact solver, by n.",
+        f"{_OWN} {_KEY}",
         {"algorithm": str, "n": count, **_COLUMNS},
         [[*keys, *_cells(own)] for keys, own in groups(runs, "algorithm", "n")],
     )
@@ -72,37 +87,47 @@ def _cells(runs: pd.DataFrame) -> list[float]:
     return [len(runs), proved.sum(), unproved, runs.failed.sum(), median(runs.time), gap]
 
 
+def _reach(runs: pd.DataFrame) -> list[float]:
+    proved = runs.time < np.inf
+    return [runs.n[proved].max(), runs.n[~proved].min()]
+
+
 def _compare(study: Study, section: Section, runs: pd.DataFrame) -> None:
     times = runs.pivot(index="instance", columns="algorithm", values="time")[
         runs.algorithm.unique()
     ]
-    where = (
-        f"the {counted(len(times), 'instance')} that all of them ran (n ≤ {count(runs.n.max())})"
-    )
     limits = sorted(runs.time_limit.dropna().unique())
-    if limits and limits[-1] < math.inf:
-        where += f", within {' or '.join(map(formats.seconds, limits))}"
+    within = formats.when(
+        limits and limits[-1] < math.inf, f" within {' or '.join(map(formats.seconds, limits))}"
+    )
+    shared = f"{counted(len(times), 'shared instance')} (n ≤ {count(runs.n.max())})"
     proved = (times < np.inf).sum()
-    tally = (f"{label} proved {amount:,}" for label, amount in proved.items())
-    section.findings.append(f"Of {where}, {listed(tally)}.")
+    ranked = proved.sort_values(ascending=False, kind="stable")
+    tally = listed((f"{label} {amount:,}" for label, amount in ranked.items()), 5)
+    section.headline = f"Optima proved{within}, of {shared}: {tally}."
     section.add_table(
         "solvers",
-        f"The exact solvers on {where}. {_KEY}",
+        f"The exact solvers on {shared}{within}.",
+        f"These are the instances that all of them ran. {_KEY}",
         {"algorithm": str, **_COLUMNS},
         [[label, *_cells(own)] for label, own in groups(runs, "algorithm")],
     )
     if proved.any():
         logs = pd.DataFrame(log_seconds(times), columns=times.columns)
-        cactus = f"Cactus plot: how many optima each solver proves within a time, of {where}."
+        cactus = f"It shows how many optima each solver proves within a time, of {shared}."
         profile = (
-            "Performance profile: the share of instances that each solver proves within a factor "
-            f"of the fastest one's time, of {where}. Those that none proves count against all."
+            f"It shows the share of {shared} that each solver proves within a factor of the "
+            f"fastest one's time. Those that none proves{within} count against all."
         )
-        section.charts.append(Chart("solvers_cactus", cactus, _cactus(study, logs)))
-        section.charts.append(Chart("solvers_profile", profile, _profile(study, logs)))
+        section.charts += [
+            Chart("solvers_cactus", "Cactus plot.", cactus, partial(_cactus, study, logs)),
+            Chart(
+                "solvers_profile", "Performance profile.", profile, partial(_profile, study, logs)
+            ),
+        ]
 
 
-def _cactus(study: Study, logs: pd.DataFrame) -> Figure:
+def _cactus(study: Study, logs: pd.DataFrame) -> style.ReportFigure:
     finite = logs.to_numpy()[np.isfinite(logs)]
     low, high = math.floor(finite.min()), finite.max() + 0.2
     figure = _steps(study, logs, (low, high), 1, "time for one instance", "optima proved")
@@ -111,7 +136,7 @@ def _cactus(study: Study, logs: pd.DataFrame) -> Figure:
     return figure
 
 
-def _profile(study: Study, logs: pd.DataFrame) -> Figure:
+def _profile(study: Study, logs: pd.DataFrame) -> style.ReportFigure:
     behind = logs.sub(logs.min(axis=1), axis=0)
     high = max(behind.to_numpy()[np.isfinite(behind)].max(), 1) * 1.05
     titles = ("time as a multiple of the fastest", "instances proved (%)")
@@ -123,7 +148,7 @@ def _profile(study: Study, logs: pd.DataFrame) -> Figure:
 
 def _steps(
     study: Study, values: pd.DataFrame, span: tuple[float, float], rise: float, *titles: str
-) -> Figure:
+) -> style.ReportFigure:
     """For each column, a line that rises at each of its finite values."""
     figure, (panel,) = style.panels(1, *titles, height=2.2)
     entries: dict[str, Artist] = {}

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -95,16 +96,17 @@ def _add(
     name = f"{kind}_" + re.sub(r"\W", lambda sign: f"u{ord(sign[0]):04x}", key, flags=re.ASCII)
     heading = f"{key} value" if key in (*LABEL, *_COLUMNS) else key
     columns = {**LABEL, heading: str, **_COLUMNS}
-    section.add_table(name, f"Results by {key}. {fairness} {_KEY}", columns, rows)
+    section.add_table(name, f"Results by {key}.", f"{fairness} {_KEY}", columns, rows)
     measure = measure_for(runs)
     if drawn := [measure.of(part) for part in parts if part[measure.column].notna().any()]:
         along = Along("level", key, lambda level: str(levels[int(level)]), logarithmic=False)
-        caption = (
-            f"Cost above {measure.reference} (ratio − 1, logarithmic) over {key}, whose values "
+        caption = f"Cost above {measure.reference} over {key}."
+        note = (
+            "The scale is ratio − 1, logarithmic, and the values "
             f"are evenly spaced. {fairness} Dots are evenly spaced ranks of the runs."
         ) + formats.when(len(drawn) > MOST_PANELS, f" Only {MOST_PANELS} panels are shown.")
-        figure = spread_figure(study, drawn[:MOST_PANELS], along, measure)
-        section.charts.append(Chart(name, caption, figure))
+        draw = partial(spread_figure, study, drawn[:MOST_PANELS], along, measure)
+        section.charts.append(Chart(name, caption, note, draw))
 
 
 def _cells(runs: pd.DataFrame) -> list[Any]:

@@ -15,7 +15,8 @@ _COLUMNS: dict[str, Format] = {
     **dict.fromkeys(["mean ratio", "95% low", "95% high", "best ratio"], formats.ratio),
     **dict.fromkeys(["mean to LB", "best to LB"], formats.ratio),
 }
-_CAPTION = (
+_CAPTION = "The mean and the best of several trials."
+_NOTE = (
     "Each instance's trials are pooled into their mean, their best and their spread (the standard "
     "deviation of the cost over its mean), and these are averaged over the instances. Student's "
     "95% interval is over instances, not trials. An instance with a failed trial is left out. "
@@ -39,5 +40,5 @@ def trials(study: Study) -> Section:
                 *(pooled.ratio_upper.mean(), best.ratio_upper),
             ]
         )
-    section.add_table("trials", _CAPTION, _COLUMNS, rows)
+    section.add_table("trials", _CAPTION, _NOTE, _COLUMNS, rows)
     return section

@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -9,16 +10,17 @@ import pandas as pd
 from experiments.report import formats
 from experiments.report.blocks import LABEL, Chart, Section
 from experiments.report.curves import FILLED, PEAK, curves_figure
-from experiments.report.formats import at, listed
+from experiments.report.formats import at
 from experiments.report.models import worst_case_files
 from experiments.report.statistics import groups
 from experiments.report.study import Study
 from rejsched.registry import ALGORITHMS
 
 _FIELDS = ["method", "epsilon", "ratio", "guarantee", "claimed_guarantee", "instance"]
-_CAPTION = (
-    "The proven bound, the worst ratio found and the typical ratio, over ε. The worst is that of "
-    "any finished run in either mode, on any family, or of the search for worst cases. The typical "
+_CAPTION = "The proven bound, the worst ratio found and the typical ratio."
+_NOTE = (
+    "The worst is that of "
+    "any finished run in any mode, on any family, or of the search for worst cases. The typical "
     "ratio is the mean outside the families that are bad by construction."
 )
 
@@ -59,22 +61,23 @@ def worst(study: Study) -> Section:
     columns = {**LABEL, "bound": formats.number}
     columns |= {"worst found": formats.ratio, "typical": formats.ratio}
     columns |= {"margin used": formats.share, "worst instance": str, "claimed": formats.number}
-    caption = (
-        f"{_CAPTION} The margin used is (worst − 1) / (bound − 1). Bounds are those of the worst "
+    note = (
+        f"{_NOTE} The margin used is (worst − 1) / (bound − 1). Bounds are those of the worst "
         "instance; a claimed one is not proven."
     )
-    section.add_table("worst_cases", caption, columns, rows)
+    section.add_table("worst_cases", _CAPTION, note, columns, rows)
     table = pd.DataFrame(rows, columns=list(columns))
     if len(drawn := table.dropna(subset="ε")):
-        figure = curves_figure(study, drawn, {"worst found": PEAK, "typical": FILLED})
-        section.charts.append(Chart("worst_cases", _CAPTION, figure))
+        draw = partial(curves_figure, study, drawn, {"worst found": PEAK, "typical": FILLED})
+        section.charts.append(Chart("worst_cases", _CAPTION, _NOTE, draw))
     peaks = (own.loc[own["worst found"].idxmax()] for _, own in groups(table, "algorithm"))
-    texts = (
-        f"{formats.ratio(peak['worst found'])} for {at(peak.algorithm, peak['ε'])}"
+    section.findings += [
+        f"The largest ratio found for {peak.algorithm} is {formats.ratio(peak['worst found'])}"
+        + at("", peak["ε"])
         + formats.when(peak.bound >= 1, f" (bound {formats.number(peak.bound)})")
+        + "."
         for peak in peaks
-    )
-    section.findings.append(f"The largest ratios found are {listed(texts)}.")
+    ]
     return section
 
 

@@ -1,0 +1,170 @@
+"""A table as LaTeX floats at 8 pt, which fit the page in one column and in two.
+
+Nothing is scaled. A table that is too wide has its long cells wrapped, and then its columns
+split into blocks that each repeat the first ones. One that is too long is split into floats.
+"""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from experiments.report.blocks import ReportTable
+from experiments.report.latex_text import escaped, width, wrapped
+from experiments.report.tables import halves
+
+Item = TypeVar("Item")
+Cell = list[str]  # its lines
+
+#: Points in the class article: one of two columns, the text of one column, and both of two (A4).
+_COLUMN, _TEXT, _BOTH_COLUMNS = 220, 345, 450
+_PADDING = 3
+#: The widths to which cells are wrapped, tried in this order. Four of the last fit `_TEXT`.
+_CELL_WIDTHS = (220, 160, 120, 80)
+#: Lines of 9.5 pt that leave room for a caption and a note within article's 550 pt.
+_FLOAT_LINES = 48
+_RULE_LINES = 2
+_CELL_LINES = 20
+
+
+@dataclass(frozen=True)
+class Typeset:
+    """A table's wrapped cells, with the headings as the first row."""
+
+    rows: list[list[Cell]]
+    is_text: list[bool]
+    keys: int
+
+    @classmethod
+    def of(cls, table: ReportTable, points: float) -> "Typeset":
+        head = [
+            [line for half in halves(name) if half for line in _lines(half, points)]
+            for name in table.columns
+        ]
+        body = [[_lines(text, points) for text in row] for row in table.cells()]
+        return cls([head, *body], table.is_text(), table.key_count())
+
+    @cached_property
+    def widths(self) -> list[float]:
+        """Of each column, with its padding."""
+        return [
+            2 * _PADDING + max(map(width, {line for cell in column for line in cell}), default=0)
+            for column in zip(*self.rows, strict=True)
+        ]
+
+    def span(self, columns: Sequence[int]) -> float:
+        return sum(self.widths[column] for column in columns) - 2 * _PADDING
+
+    def blocks(self, points: float) -> list[list[int]]:
+        """The columns in as few groups as fit this width, each beginning with the keys."""
+        keys, others = list(range(self.keys)), range(self.keys, len(self.widths))
+        groups = _evenly(others, self.widths[self.keys :], points - self.span(keys))
+        return [keys + group for group in groups]
+
+    def floats(self, points: float) -> list[list[str]]:
+        """The lines of LaTeX inside each float."""
+        head, *heights = (max(map(len, row)) for row in self.rows)
+        frame = head + _RULE_LINES
+        tabulars, sizes = [], []
+        for rows in _evenly(range(1, len(self.rows)), heights, _FLOAT_LINES - frame):
+            for columns in self.blocks(points):
+                tabulars.append(self._tabular(rows, columns))
+                sizes.append(frame + sum(heights[row - 1] for row in rows))
+        return [
+            [line for tabular in group for line in (r"\par\smallskip", *tabular)]
+            for group in _packed(tabulars, sizes, _FLOAT_LINES)
+        ]
+
+    def _tabular(self, rows: Sequence[int], columns: Sequence[int]) -> list[str]:
+        aligns = ["l" if self.is_text[column] else "r" for column in columns]
+
+        def line(row: int, anchor: str) -> str:
+            cells = zip((self.rows[row][column] for column in columns), aligns, strict=True)
+            return " & ".join(_stacked(cell, align, anchor) for cell, align in cells) + r" \\"
+
+        return [
+            rf"\begin{{tabular}}{{@{{}}{''.join(aligns)}@{{}}}}",
+            *(r"\toprule", line(0, "b"), r"\midrule"),
+            *(line(row, "t") for row in rows),
+            *(r"\bottomrule", r"\end{tabular}"),
+        ]
+
+
+def as_latex(whole: ReportTable) -> str:
+    """Where a two-column class has room for fewer blocks, the file has both forms."""
+    table, zeros = whole.printed()
+    narrow = _fitted(table, _TEXT)
+    lines = _environments(table, zeros, narrow, _TEXT)
+    if (count := len(narrow.blocks(_TEXT))) > 1:
+        wide = _fitted(table, _BOTH_COLUMNS)
+        if len(blocks := wide.blocks(_BOTH_COLUMNS)) < count:
+            needed = math.ceil(max(map(wide.span, blocks)))
+            other = _environments(table, zeros, wide, _BOTH_COLUMNS)
+            lines = [rf"\ifdim\textwidth>{needed}pt", *other, r"\else", *lines, r"\fi"]
+    comments = [r"\usepackage{booktabs}", *textwrap.wrap(escaped(table.note), 98)]
+    return "\n".join([*(f"% {comment}" for comment in comments), *lines]) + "\n"
+
+
+def _fitted(table: ReportTable, points: float) -> Typeset:
+    """The table with as little wrapping as lets it fit, or else with the most."""
+    for cell_width in _CELL_WIDTHS:
+        typeset = Typeset.of(table, cell_width)
+        if typeset.span(range(len(table.columns))) <= points:
+            break
+    return typeset
+
+
+def _environments(table: ReportTable, zeros: str, typeset: Typeset, points: float) -> list[str]:
+    """Only the first float has a caption and a number. The others continue it."""
+    floats = typeset.floats(points)
+    fits_column = max(map(typeset.span, typeset.blocks(points))) <= _COLUMN
+    kind, places = ("table", "htbp") if fits_column else ("table*", "tp")
+    title = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"
+    lines = [rf"\extrafloats{{{len(floats)}}}"] if len(floats) > 1 else []  # LaTeX queues only 52
+    for body in floats:
+        lines += [
+            rf"\begin{{{kind}}}[{places}]",
+            rf"\centering\fontsize{{8}}{{9.5}}\selectfont\setlength{{\tabcolsep}}{{{_PADDING}pt}}",
+            title,
+            *body,
+            *([rf"\par\smallskip {escaped(zeros)}\par"] if zeros else []),
+            rf"\end{{{kind}}}",
+        ]
+        title = r"\tablename~\thetable, continued"
+    return lines
+
+
+def _lines(text: str, points: float) -> Cell:
+    lines = [text] if width(text) <= points else wrapped(text, points)
+    return lines if len(lines) <= _CELL_LINES else [*lines[: _CELL_LINES - 1], "…"]
+
+
+def _stacked(cell: Cell, align: str, anchor: str) -> str:
+    text = r"\\".join(map(escaped, cell))
+    if len(cell) < 2:
+        return text
+    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{align}@{{}}}}{text}\end{{tabular}}"
+
+
+def _packed(items: Sequence[Item], sizes: Sequence[float], room: float) -> list[list[Item]]:
+    """Consecutive items in groups, each filled as far as there is room."""
+    groups: list[list[Item]] = [[]]
+    used = 0.0
+    for item, size in zip(items, sizes, strict=True):
+        if groups[-1] and used + size > room:
+            groups.append([])
+            used = 0
+        groups[-1].append(item)
+        used += size
+    return groups
+
+
+def _evenly(items: Sequence[Item], sizes: Sequence[float], room: float) -> list[list[Item]]:
+    """As few groups as `_packed` gives, but of about equal size."""
+    groups = _packed(items, sizes, room)
+    for less in range(math.ceil(sum(sizes) / len(groups)), math.floor(room)):
+        if len(even := _packed(items, sizes, less)) == len(groups):
+            return even
+    return groups
