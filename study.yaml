@@ -41,10 +41,11 @@ instances:
 epsilon: *epsilon
 
 algorithms:
-  - approx1
-  - approx2
-  - approx3
-  - ptas
+  # The search for the best guess ends by itself within about this time.
+  - {name: approx1, time_limit: 10}
+  - {name: approx2, time_limit: 10}
+  - {name: approx3, time_limit: 10}
+  - {name: ptas, time_limit: 10}
   - {name: approx1, label: approx1 first, search: first, epsilon: &some [1, 0.1, 0.02]}
   - {name: approx2, label: approx2 first, search: first, epsilon: *some}
   - {name: approx3, label: approx3 first, search: first, epsilon: *some}
