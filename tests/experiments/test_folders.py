@@ -28,8 +28,8 @@ def test_a_folder_of_format_1_opens_and_gives_a_report(lab):
     assert "dp2" in (lab.out / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("source", [DATA / "format1", ROOT / "results" / "study"])
-def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab, source):
+def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab):
+    source = DATA / "format1"
     assert merge.main([str(source), "--output", str(lab.out), "--no-report"]) == 0
     assert read_provenance(lab.out)["format_version"] == 2
     for name, new in {

@@ -1,6 +1,7 @@
 """Instances of different models are never pooled."""
 
 import json
+import re
 
 import pytest
 
@@ -35,13 +36,13 @@ def test_each_model_has_its_own_numbers(mixed):
 
 
 def test_the_terminal_summary_names_the_model_before_its_numbers(mixed):
-    blocks = write_report(mixed).split("\n\nInstances ")[1:]
+    blocks = re.split("^Instances ", write_report(mixed), flags=re.MULTILINE)[1:]
     assert [block.partition(":")[0] for block in blocks][1:3] == [
         "with speeds",
         "with release times",
     ]
-    for block, mean in zip(blocks, ["1%", "10%", "20%", "40%"], strict=True):
-        assert f"is {mean} above the optimum" in block
+    for block, mean in zip(blocks, ["1.01000", "1.10000", "1.20000", "1.40000"], strict=True):
+        assert mean in block
 
 
 def test_an_only_model_has_plain_names_and_a_worst_case_keeps_to_its_own(tmp_path):

@@ -42,14 +42,14 @@ def test_every_ending_is_counted(build):
     section = build(sections.outcomes, [run(i, "approx1", 1, **end) for i, end in enumerate(ends)])
     assert list(rows(section, "outcomes")[0].values()) == ["approx1", 8, 2, 1, 1, 1, 2, 1]
     assert [row["runs"] for row in rows(section, "failures")] == [2, 1, 1]
-    assert not section.alarms
+    assert section.alarms == ["2 runs of approx1 ended in an error: see the table failures."]
 
 
 def test_a_violated_bound_is_an_alarm_with_its_instance(build):
     section = build(sections.outcomes, [run("culprit", "approx2", 0.5, 160, violation=True)])
     assert "VIOLATED" in section.alarms[0]
     assert "approx2 at ε = 0.5 on culprit" in section.alarms[0]
-    assert "none is above" not in " ".join(section.findings)
+    assert not section.headline
 
 
 def test_a_contradiction_is_an_alarm(build):
@@ -154,17 +154,28 @@ def test_verdicts_follow_the_intervals(build):
     assert "dearer than greedy at ε = 1 and cheaper at ε = 0.5" in finding
 
 
-def test_exponents_are_recovered_despite_families_and_time_limits(build):
-    runs = [
-        run(f"{family}{n}", "ptas", e, family=family, n=n, runtime=scale * n**1.5 / e**2)
-        for family, scale, sizes in (("a", 1e-5, (10, 100, 1000)), ("b", 1e-3, (10, 100)))
+def timed_runs(seconds, sizes):
+    """Three families, of which each is twice as slow as the one before."""
+    return [
+        run(f"{family}{n}", "ptas", e, family=family, n=n, runtime=2**rank * seconds(n, e))
+        for rank, family in enumerate("abc")
         for n in sizes
         for e in (1, 0.5, 0.1)
     ]
+
+
+def test_exponents_are_recovered_despite_fixed_costs_families_and_time_limits(build):
+    runs = timed_runs(lambda n, e: 1e-8 * n**1.5 / e**2 if n > 50 else 1e-5, (10, 20, 1000, 4000))
     runs.append(run("cut", "ptas", 0.5, family="a", n=10**4, **CUT))
     by_epsilon, by_size = rows(build(sections.runtime, runs), "runtime_exponents")
-    assert has(by_epsilon, {"exponent": 2, "fits": 5, "from": 1, "to": 10})
-    assert has(by_size, {"exponent": 1.5, "fits": 2, "to": 1000, "not finished": 1, "ε": 0.5})
+    assert has(by_epsilon, {"exponent": 2, "fits": 6, "from": 1, "to": 10})
+    assert has(by_size, {"exponent": 1.5, "fits": 3, "from": 1000, "to": 4000, "not finished": 1})
+
+
+def test_no_growth_is_fitted_to_fixed_costs(build):
+    section = build(sections.runtime, timed_runs(lambda n, e: 1e-3 + 1e-6 * n / e, (10, 20, 100)))
+    reasons = [row["no fit, since"] for row in rows(section, "runtime_exponents")]
+    assert (reasons, section.findings) == (["fixed costs may dominate"] * 2, [])
 
 
 def test_modes_are_compared_where_both_finished(build):
@@ -257,14 +268,29 @@ def test_an_enclosed_best_guess_gets_a_band_and_an_early_stop_a_warning(build):
         for i in range(2)
     ]
     first = {"method": "approx2", "options": '{"search": "first"}', "best_guess_bound": 100}
-    section = build(sections.ratios, [*runs, run(0, "quick", 1, 120, **first)])
-    assert "For quick the search stopped as soon as" in section.findings[-2]
-    assert "best guess is proved in 2 of 4 runs" in section.findings[-1]
+    runs.append(run(0, "quick", 1, 120, **first))
+    section = build(sections.best_guess, runs)
+    assert "best guess is proved in 2 of 4 runs" in section.findings[0]
+    coarse, _ = rows(section, "best_guess")
+    assert has(coarse, {"guess proved": 0.5, "mean at least": 0.05, "mean at most": 0.1})
+    section = build(sections.ratios, runs)
+    assert "For quick the search stopped as soon as" in section.findings[-1]
     panel = section.charts[0].figure.axes[0]
     (band,) = (part for part in panel.collections if part.get_alpha() == 0.25)
     scale = Excess.spanning(pd.Series([1.1, 1.04, 1.2]), pd.Series([2, 1.5]))
     heights = sorted(set(band.get_paths()[0].vertices[:, 1]))
     assert heights == pytest.approx(list(scale.place(pd.Series([1.03, 1.04, 1.05, 1.1]))))
+
+
+def test_stopping_early_is_compared_on_the_same_instances(build):
+    first = {"method": "approx2", "options": '{"search": "first"}'}
+    runs = [run(i, "approx2", 1, cost, runtime=4.0) for i, cost in enumerate((100, 110, 190, 100))]
+    runs += [run(i, "quick", 1, cost, runtime=1.0, **first) for i, cost in enumerate((120, 110))]
+    section = build(sections.best_guess, [*runs, run(3, "quick", 1, None, **first)])
+    (row,) = rows(section, "first_vs_best")
+    assert has(row, {"pairs": 2, "failed": 1, "excess best": 0.05, "excess first": 0.15})
+    assert has(row, {"extra cost": 0.1, "same cost": 0.5, "speed-up": 4, "time saved": 0.75})
+    assert "adds 10% to the cost" in section.headline
 
 
 def test_the_guesses_are_counted_on_the_instance_with_the_median_time(build):

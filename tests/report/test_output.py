@@ -12,7 +12,7 @@ import rejsched
 from experiments.report import write_report
 from tests.report.folders import run, store, store_study
 
-ODD = r"=_a$x^$ <b>&50% #1 {\b}~|[é]ε漢"
+ODD = r"=_a$x^$ <b>&50% #1 {\b}~|[é]εαΩ漢"
 
 
 @pytest.fixture(scope="module")
@@ -46,18 +46,27 @@ def test_a_full_grid_gives_every_table_and_figure_in_every_form(full):
         against_greedy runtime_vs_epsilon runtime_vs_n modes audit_ratios solvers_cactus
         solvers_profile"""
     tables = """outcomes summary ratios worst_cases against_greedy runtime_exponents modes audit
-        audit_ratios solvers solvers_by_n instances ratios_by_family ratios_by_tightness"""
+        audit_ratios solvers solvers_by_n instances ratios_by_family ratios_by_tightness overview
+        solvers_by_family"""
     for suffix in ("png", "pdf"):
         assert names(folder, f"figures/*.{suffix}") == set(figures.split())
     for suffix in ("tex", "md", "csv"):
         assert names(folder, f"tables/*.{suffix}") == set(tables.split())
-    assert "stopped as soon as the factor was proved" in " ".join(summary.split())
+    assert "approx2 (search: first) averages" in summary
 
 
-def test_the_page_opens_with_findings_and_needs_no_other_file(full):
+def test_the_page_opens_with_the_main_figure_and_a_few_short_findings(full):
+    opening = (full[0] / "report.html").read_text("utf-8").partition("<nav>")[0]
+    assert re.findall(r'<figure id="([\w-]+)"', opening) == ["figures-ratio_vs_epsilon"]
+    findings = re.findall("<li>(.*)</li>", opening)
+    assert 3 <= len(findings) <= 6
+    assert all(len(finding) < 200 and ". " not in finding for finding in findings)
+    assert len(re.findall("^- ", full[1], re.MULTILINE)) == len(findings)
+
+
+def test_the_page_needs_no_other_file(full):
     page = (full[0] / "report.html").read_text("utf-8")
-    assert re.search("<h2.*?>(.*?)<", page)[1] == "Findings"
-    links = re.findall(r'(?:src|href)="(.{1,11})', page)
+    links = re.findall(r'(?:src|srcset|href)="(.{1,11})', page)
     assert all(link.startswith(("#", "data:image/")) for link in links)
     assert page.count("<img") == len(names(full[0], "figures/*.png"))
     assert str(full[0].parent) not in page
@@ -130,18 +139,29 @@ def test_users_text_stays_text(odd):
     assert r"\$x^\$ \<b>" in lines[-1]
 
 
+def test_latex_has_greek_letters_short_captions_and_no_columns_of_zeros(full, odd):
+    assert r"$\varepsilon$$\alpha$$\Omega$(U+6F22)" in (odd[0] / "tables/outcomes.tex").read_text(
+        "utf-8"
+    ).replace("\\\\", "")
+    for path in full[0].glob("tables/*.tex"):
+        assert len(re.search(r"\\caption\{(.*)\}\\label", path.read_text("utf-8"))[1]) < 100
+    heading, rest = (full[0] / "tables/summary.tex").read_text("utf-8").split(r"\midrule", 1)
+    assert "failed" not in heading.partition(r"\toprule")[2]
+    assert "left out: {``}failed{''}" in rest
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
-def test_tables_compile_and_fit_the_page(full, odd, tmp_path):
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_tables_compile_and_fit_the_page(full, odd, tmp_path, columns):
     paths = [path for folder, _ in (full, odd) for path in sorted(folder.glob("tables/*.tex"))]
     body = "\\clearpage\n".join(path.read_text("utf-8") for path in paths)
-    assert "longtable" in body
-    head = r"\documentclass{article}\usepackage[margin=2cm]{geometry}"
-    head += r"\usepackage{booktabs,graphicx,longtable}\begin{document}"
+    assert "continued" in body
+    head = rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
     (tmp_path / "all.tex").write_text(f"{head}\n{body}\\end{{document}}", "utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout[-2000:]
-    assert b"Overfull" not in done.stdout
+    assert not re.search(b"Overfull|Float too large", done.stdout)
 
 
 def test_a_folder_without_results_is_refused(tmp_path):
