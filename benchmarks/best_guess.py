@@ -2,6 +2,7 @@
 
 import argparse
 import statistics
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from benchmarks.algorithms import SCHEMES
 from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, print_large, share
 from benchmarks.reference import sets
 from benchmarks.tables import print_table, seconds
+from rejsched.algorithms.rounding.equal_speeds import solve_pair
+from rejsched.model.instance import general_form
 
 
 def schemes(instances: list[rejsched.Instance]) -> None:
@@ -63,6 +66,29 @@ def dp2() -> None:
     print_table(["dp2 above the optimum, ε", *columns], map(row, (1, 0.25)))
 
 
+def rounding() -> None:
+    """How much of its excess `rounding` owes to stopping as soon as its factor is proved."""
+
+    def with_every_pair(instance: rejsched.Instance) -> float:
+        problem = general_form(instance)
+        pairs = product({0, *problem.earliest_ends}, {0, *problem.penalties})
+        solved = (solve_pair(problem, *pair) for pair in pairs)
+        return float(min(problem.cost(found[1]) for found in solved if found) * problem.unit)
+
+    def row(n: int) -> list[object]:
+        cases = product(FAMILIES, (2, 8), range(3))
+        instances = [generators.generate(f, n, m, seed=seed) for f, m, seed in cases]
+        names = "rounding", "greedy", "exact"
+        stopped, greedy, optima = (
+            np.array([rejsched.solve(i, name).cost for i in instances]) for name in names
+        )
+        costs = stopped, np.array(list(map(with_every_pair, instances))), greedy
+        return [n, *(f"{(own / optima).mean() - 1:.2%}" for own in costs)]
+
+    columns = "rounding", "with every pair of thresholds", "greedy"
+    print_table(["above the optimum, n", *columns], map(row, (10, 20, 50)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.best_guess", description=__doc__)
     parser.add_argument(
@@ -71,6 +97,7 @@ def main() -> None:
     folder = parser.parse_args().data
     schemes([case.instance for case in (sets(folder)["suite"] if folder else generated_suite())])
     dp2()
+    rounding()
     kinds: list[dict[str, bool]] = [{}, {"floats": True}]
     print_large([((name, 0.1, 100_000, 100, {}), kind) for name in SCHEMES for kind in kinds])
 

@@ -122,7 +122,9 @@ def _environments(table: ReportTable, zeros: str, typeset: Typeset, points: floa
     fits_column = max(map(typeset.span, typeset.blocks(points))) <= _COLUMN
     kind, places = ("table", "htbp") if fits_column else ("table*", "tp")
     title = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"
-    lines = [rf"\extrafloats{{{len(floats)}}}"] if len(floats) > 1 else []  # LaTeX queues only 52
+    lines = []
+    if len(floats) > 1:  # LaTeX queues only 52 floats, and gives up after about 50 on one page
+        lines = [rf"\extrafloats{{{len(floats)}}}\advance\maxdeadcycles by {3 * len(floats)}"]
     for body in floats:
         lines += [
             rf"\begin{{{kind}}}[{places}]",

@@ -68,7 +68,7 @@ def _character(sign: str) -> str:
         return _TEXT[sign]
     if sign in _MATH:
         return f"${_MATH[sign]}$"
-    letter, *accents = unicodedata.normalize("NFD", sign)
+    letter, *accents = list(unicodedata.normalize("NFD", sign))
     if letter in _MATH and accents and set(accents) <= _GREEK_ACCENTS.keys():
         opening = "".join(f"{_GREEK_ACCENTS[accent]}{{" for accent in reversed(accents))
         return f"${opening}{_MATH[letter]}{'}' * len(accents)}$"

@@ -211,7 +211,7 @@ def _draw_first(
     by_x = runs.assign(x=x).dropna(subset=measure.column).groupby("x").first_ratio
     means = by_x.mean()[by_x.count() == by_x.size()]
     if len(means):
-        pale = look | _FIRST | {"color": style.pale(look["color"])}
+        pale: style.Look = look | _FIRST | {"color": style.pale(look["color"])}
         panel.plot(means.index, scale.place(means), **pale)
     return len(means) > 0
 

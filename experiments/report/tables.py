@@ -52,5 +52,5 @@ def _csv(value: object) -> object:
 
 def halves(heading: str) -> tuple[str, str]:
     """A heading on two lines, which keeps its column narrow."""
-    words = heading.split()
+    words = [heading] if " = " in heading else heading.split()
     return " ".join(words[: len(words) // 2]), " ".join(words[len(words) // 2 :])

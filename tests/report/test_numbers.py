@@ -284,7 +284,8 @@ def test_an_enclosed_best_guess_gets_a_band_and_an_early_stop_a_warning(build):
 
 def test_stopping_early_is_compared_on_the_same_instances(build):
     first = {"method": "approx2", "options": '{"search": "first"}'}
-    runs = [run(i, "approx2", 1, cost, runtime=4.0) for i, cost in enumerate((100, 110, 190, 100))]
+    best = {"runtime": 4.0, "best_guess_bound": 100}
+    runs = [run(i, "approx2", 1, cost, **best) for i, cost in enumerate((100, 110, 190, 100))]
     runs += [run(i, "quick", 1, cost, runtime=1.0, **first) for i, cost in enumerate((120, 110))]
     section = build(sections.best_guess, [*runs, run(3, "quick", 1, None, **first)])
     (row,) = rows(section, "first_vs_best")

@@ -10,6 +10,8 @@ import pytest
 
 import rejsched
 from experiments.report import write_report
+from experiments.report.blocks import ReportTable
+from experiments.report.latex import as_latex
 from tests.report.folders import run, store, store_study
 
 ODD = r"=_a$x^$ <b>&50% #1 {\b}~|[é]εαΩ漢"
@@ -162,6 +164,15 @@ def test_tables_compile_and_fit_the_page(full, odd, tmp_path, columns):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout[-2000:]
     assert not re.search(b"Overfull|Float too large", done.stdout)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
+def test_a_table_of_sixty_pages_compiles(tmp_path):
+    table = ReportTable("long", "Long.", "", {"row": str}, [[str(k)] for k in range(2700)])
+    head = r"\documentclass{article}\usepackage{booktabs}\begin{document}Text."
+    (tmp_path / "all.tex").write_text(f"{head}\n{as_latex(table)}\\end{{document}}", "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
 
 
 def test_a_folder_without_results_is_refused(tmp_path):

@@ -81,6 +81,13 @@ def test_options_and_family_parameters_get_a_table_and_a_figure(swept):
     assert {path.suffix for path in swept.iterdir()} == {".parquet"}
 
 
+def test_families_that_only_share_a_label_are_no_sweep(tmp_path):
+    kinds = [{"p_min": 1, "slope": 2}, {"p_min": 500, "factor_max": 4}]
+    runs = [run(i, "greedy", family="hard", parameters=own) for i, own in enumerate(kinds)]
+    with pytest.raises(RejschedError, match="no table 'family_p_min'"):
+        experiments.table(store(tmp_path, runs), "family_p_min")
+
+
 def test_a_claim_is_never_called_proven(swept):
     table = experiments.table(swept, "claims")
     assert (list(table.within), list(table.above)) == ([0, 2], [4, 2])

@@ -53,7 +53,10 @@ def against_baseline(study: Study) -> Section:
 def against_rounding(study: Study) -> Section:
     """The simplest algorithm with a proven factor is a second baseline."""
     label = study.whole.label_of("rounding")
-    return _compared(study, None if label == study.baseline else label, "against_rounding")[0]
+    section, _ = _compared(study, None if label == study.baseline else label, "against_rounding")
+    if section.headline:
+        section.headline = f"{section.headline[:-1]}; it stops as soon as its factor is proved."
+    return section
 
 
 def _compared(study: Study, label: str | None, name: str) -> tuple[Section, pd.DataFrame]:

@@ -49,8 +49,8 @@ def claims(study: Study) -> Section:
     if rows and not runs.broke_claim.any():
         finished, within = (sum(row[place] for row in rows) for place in (3, 4))
         section.headline = (
-            f"No run refutes a claimed bound, and {within:,} of {counted(finished, 'finished run')} "
-            "are shown to be within theirs."
+            f"No run refutes a claimed bound, and {within:,} of "
+            f"{counted(finished, 'finished run')} are shown to be within theirs."
         )
     if len(broken := runs[runs.broke_claim]):
         places = (f"{at(r.algorithm, r.epsilon)} on {r.instance}" for r in broken.itertuples())

@@ -11,7 +11,7 @@ import pandas as pd
 from experiments.report import formats
 from experiments.report.axes import EPSILON, JOBS, TIGHTNESS, Along
 from experiments.report.blocks import LABEL, Chart, Format, Section
-from experiments.report.formats import at, count, counted, percent, spanned
+from experiments.report.formats import at, count, counted, percent
 from experiments.report.spread import TRUE, UPPER, Measure, measure_for, spread_figure
 from experiments.report.statistics import groups, matched, median
 from experiments.report.study import Study, alike_but, setbacks
@@ -67,12 +67,15 @@ def ratios(study: Study) -> Section:
 def _mean_excess(study: Study, runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """A row per inexact label and ε, on the instances that the label ran at every ε."""
     rows = [
-        [label, own.method.iloc[0], epsilon, own.instance.nunique(), own[measure.column].mean() - 1]
+        [
+            *(label, own.method.iloc[0], epsilon),
+            *(own.instance.nunique(), own.unfinished.sum(), own[measure.column].mean() - 1),
+        ]
         for label, every in groups(measure.of(runs), "algorithm")
         if not study.labels.exact[label]
         for epsilon, own in groups(matched(every, "epsilon", ["instance"]), "epsilon")
     ]
-    columns = ["algorithm", "method", "epsilon", "instances", "excess"]
+    columns = ["algorithm", "method", "epsilon", "instances", "unfinished", "excess"]
     return pd.DataFrame(rows, columns=columns).dropna(subset="excess")
 
 
@@ -85,12 +88,15 @@ def _overview(study: Study, section: Section, scope: str) -> None:
     rows = []
     for label, own in groups(means, "algorithm"):
         cells = [own.excess[own.epsilon == epsilon].max() for epsilon in shown.values()]
-        rows.append([label, own.instances.max(), *cells, own.excess[own.epsilon.isna()].max()])
+        cells.append(own.excess[own.epsilon.isna()].max())
+        rows.append([label, own.instances.max(), own.unfinished.sum(), *cells])
+    counts: dict[str, Format] = dict.fromkeys(["instances", "unfinished runs"], count)
     section.add_table(
         "overview",
         f"Mean cost above {measure.reference}.",
-        f"A row has the same instances at every ε, but rows may differ. Unfinished runs count.{scope}",
-        {"algorithm": str, "instances": count, **dict.fromkeys([*shown, "without ε"], percent)},
+        "A row has the same instances at every ε, but rows may differ. Unfinished runs count."
+        + scope,
+        {"algorithm": str, **counts, **dict.fromkeys([*shown, "without ε"], percent)},
         rows,
     )
 
@@ -222,7 +228,8 @@ def _headline(study: Study) -> str:
         means = means[means.algorithm.isin(ran_both)] if ran_both else means
         ends = [means[means.epsilon == epsilon] for epsilon in levels]
     labels = list(ends[0].algorithm)
-    first, *last = ((spanned(end.excess, percent), at("", end.epsilon.iloc[0])) for end in ends)
+    most = formats.when(len(labels) > 1, "at most ")
+    first, *last = ((most + percent(e.excess.max()), at("", e.epsilon.iloc[0])) for e in ends)
     early = formats.when(study.labels.stops_early[labels].all(), " (search: first)")
     return (
         f"{formats.named(labels)}{early} average{formats.when(len(labels) == 1, 's')} "

@@ -71,9 +71,9 @@ def runtime(study: Study) -> Section:
         section.add_table("runtime_exponents", "Growth of the running time.", _FITS, _COLUMNS, rows)
     for _, fit in pd.DataFrame(rows, columns=list(_COLUMNS)).dropna(subset="exponent").iterrows():
         section.findings.append(
-            f"For {formats.at(fit.algorithm, fit['ε'])}, the exponent of time against {fit.against} "
-            f"is {decimal(fit.exponent)} ± {decimal(fit['95% high'] - fit.exponent)}, from "
-            f"{formats.number(fit['from'])} to {formats.number(fit.to)}"
+            f"For {formats.at(fit.algorithm, fit['ε'])}, the exponent of time against "
+            f"{fit.against} is {decimal(fit.exponent)} ± {decimal(fit['95% high'] - fit.exponent)}"
+            f", from {formats.number(fit['from'])} to {formats.number(fit.to)}"
             + formats.when(fit["not finished"], ", on the runs that finished")
             + "."
         )

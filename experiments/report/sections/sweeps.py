@@ -88,6 +88,8 @@ def _add(
     place = {value: level for level, value in enumerate(levels)}
     runs = runs.assign(level=[place[value] for value in shown])
     parts = [matched(own, "level", alike) for _, own in groups(runs, "title", "epsilon")]
+    # Families that share a label can differ in this parameter without ever being alike otherwise.
+    parts = [part for part in parts if part.level.nunique() > 1]
     rows = [
         [own.title.iloc[0], own.epsilon.iloc[0], levels[level], *_cells(own)]
         for part in parts
