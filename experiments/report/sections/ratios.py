@@ -201,7 +201,8 @@ def _findings(study: Study, section: Section) -> None:
         if labels.exact[label] or not levels:
             continue
         section.findings.append(_finding(label, measure, levels[-1]))
-    if early := list(labels.index[labels.stops_early]):
+    ran = set(study.typical.algorithm)
+    if early := [label for label in labels.index[labels.stops_early] if label in ran]:
         section.findings.append(
             f"For {formats.listed(early)} the search stopped as soon as the factor was proved, so "
             "the ratios overstate those of the best guess."
