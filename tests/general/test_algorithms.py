@@ -65,6 +65,20 @@ def test_exact_needs_no_heuristic(instance):
         check(instance, min(truth.general_costs(instance).values()), "exact", {}, 1)
 
 
+def test_exact_goes_on_if_local_search_returns_a_useless_schedule(monkeypatch):
+    real = exact.SetPlacer.by_branching
+
+    def useless_at_first(placer, accepted, makespan, prices, effort):
+        return real(placer, accepted, makespan, prices, effort) if effort else accepted * 0 - 1
+
+    monkeypatch.setattr(exact, "scan_makespans", lambda *_: None)
+    monkeypatch.setattr(exact.MakespanSearch, "_follow_prices", lambda *_: None)
+    monkeypatch.setattr(exact.SetPlacer, "by_splitting", lambda *_: None)
+    monkeypatch.setattr(exact.SetPlacer, "by_branching", useless_at_first)
+    instance = Instance([4, 7, 3], [90, 20, 60], [1, 3], 15, speeds=[1, 2])
+    check(instance, min(truth.general_costs(instance).values()), "exact", {}, 1)
+
+
 @given(instances())
 def test_rounding_on_the_papers_problem(instance):
     check(instance, truth.optimum(instance), "rounding", {}, 2)

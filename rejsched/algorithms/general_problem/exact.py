@@ -244,8 +244,8 @@ class MakespanSearch:
             answer = self.placer.by_branching(accepted, target, prices, node.effort)
             if answer is True:
                 low = target + 1
-            elif answer is not False:
-                self.best.offer(answer)
+            elif answer is not False and self.best.offer(answer):
+                continue  # a schedule that floats misjudged is refused, and counts as no answer
             elif undecided <= high:
                 break
             else:

@@ -66,7 +66,8 @@ class SetPlacer:
     ) -> Indices | bool:
         """An assignment, or else whether there is proved to be none. It is exact at any size.
 
-        Any prices for the jobs and for energy will do. Each unit of `effort` doubles the nodes.
+        Any non-negative prices for the jobs and for energy will do. Each unit of `effort` doubles
+        the nodes.
         """
         order, question = self._question(accepted, makespan)
         assignment, jobs = np.where(accepted, 0, REJECTED), self.jobs
