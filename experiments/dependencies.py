@@ -5,7 +5,7 @@ import os
 import sys
 import sysconfig
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from experiments.fingerprint import file_digest
@@ -36,6 +36,13 @@ def loaded_modules(folder: Path) -> dict[str, str]:
     A file in `folder` is named by its path from there. Its digest is that of when it was first
     seen, since that is the code that keeps running.
     """
+    modules = sys.modules.copy()
+    return dict(_users_modules(folder, (*modules, *map(id, modules.values()))))
+
+
+@lru_cache(maxsize=1)
+def _users_modules(folder: Path, _loaded: tuple[object, ...]) -> dict[str, str]:
+    """This takes longer than a short run, so it is repeated only if the loaded modules change."""
     files = (
         getattr(module, "__dict__", {}).get("__file__")
         for name, module in list(sys.modules.items())
