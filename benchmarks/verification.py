@@ -35,10 +35,11 @@ def solved(cases: Iterable[reference.Reference], seconds: float) -> Iterator[tup
 
 
 def stored(folder: Path) -> Iterator[tuple[Schedule, bool]]:
-    """A schedule for each optimum in a result folder."""
+    """A schedule for each optimum of the paper's problem in a result folder."""
     runs, instances = experiments.load(folder), read_instances(folder)
     for run in runs[runs.ratio == 1].drop_duplicates("instance").itertuples():
-        yield Schedule(instances[run.instance], run.assignment), True
+        if (instance := instances[run.instance]).speeds is None and instance.release_times is None:
+            yield Schedule(instance, run.assignment), True
 
 
 def measure(
