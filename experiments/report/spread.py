@@ -25,7 +25,6 @@ _CUT: dict[str, Any] = {"marker": "x", "color": style.INK, "linestyle": "", "zor
 _GREEDY: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "markersize": 0, "zorder": 3}
 
 _FIRST: dict[str, Any] = {"linewidth": 1.1, "markersize": 3.5, "zorder": 4.5}
-_FIRST_KEY = "pale: mean with search: first"
 
 _BOUNDS = {"guarantee": ("proven bound", BOUND), "claimed_guarantee": (CLAIM_KEY, CLAIM)}
 
@@ -95,8 +94,7 @@ def spread_figure(
         entries |= _draw(
             panel, runs.assign(least=measure.least(runs)), scale, style.look(study, label)
         )
-        if _draw_first(panel, runs, runs.x, measure, scale, style.look(study, label)):
-            entries[_FIRST_KEY] = style.key(**_FIRST, color=style.pale(style.MUTED), marker="o")
+        entries |= _draw_first(panel, runs, runs.x, measure, scale, style.look(study, label))
         if along is EPSILON:
             _name_bound(panel, runs)
         if runs.greedy.notna().all() and runs.method.iloc[0] != "greedy":
@@ -122,7 +120,8 @@ def _shared_figure(
     bounds: dict[str, Artist] = {}
     drawn = set()
     for runs in parts:
-        label, by_x = runs.algorithm.iloc[0], runs.groupby(along.place(runs[along.column], places))
+        x = along.place(runs[along.column], places)
+        label, by_x = runs.algorithm.iloc[0], runs.groupby(x)
         look = style.look(study, label)
         if label in drawn:  # at another ε
             look["mfc"] = "white"
@@ -131,8 +130,7 @@ def _shared_figure(
         panel.plot(means.index, scale.place(means), **look)
         epsilon = np.nan if along is EPSILON else runs.epsilon.iloc[0]
         entries[formats.at(_title(runs), epsilon)] = style.key(**look)
-        if _draw_first(panel, runs, along.place(runs[along.column], places), measure, scale, look):
-            bounds[_FIRST_KEY] = style.key(**_FIRST, color=style.pale(style.MUTED), marker="o")
+        bounds |= _draw_first(panel, runs, x, measure, scale, look)
         for column, (name, line) in _BOUNDS.items():
             if runs[column].notna().any():
                 own = line | {"color": look["color"], "linewidth": 0.8}
@@ -204,16 +202,18 @@ def _draw(panel: Axes, runs: pd.DataFrame, scale: Excess, look: style.Look) -> d
 
 def _draw_first(
     panel: Axes, runs: pd.DataFrame, x: ArrayLike, measure: Measure, scale: Excess, look: style.Look
-) -> bool:
+) -> dict[str, Artist]:
     """The mean of ``search: first``, wherever it has a ratio for every run behind the main mean."""
     if "first_ratio" not in runs:
-        return False
+        return {}
     by_x = runs.assign(x=x).dropna(subset=measure.column).groupby("x").first_ratio
     means = by_x.mean()[by_x.count() == by_x.size()]
-    if len(means):
-        pale: style.Look = look | _FIRST | {"color": style.pale(look["color"])}
-        panel.plot(means.index, scale.place(means), **pale)
-    return len(means) > 0
+    if means.empty:
+        return {}
+    pale: style.Look = look | _FIRST | {"color": style.pale(look["color"])}
+    panel.plot(means.index, scale.place(means), **pale)
+    key = style.key(**_FIRST, color=style.pale(style.MUTED), marker="o")
+    return {"pale: mean with search: first": key}
 
 
 def _name_bound(panel: Axes, runs: pd.DataFrame) -> None:

@@ -160,6 +160,10 @@ class Study:
         labels["twin"] = labels.exhaustive & labels.method.isin(labels.method[~labels.exhaustive])
         return labels
 
+    def inexact(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows whose column `algorithm` names no exact solver."""
+        return rows[~rows.algorithm.map(self.labels.exact).astype(bool)]
+
     def label_of(self, method: str, *, exhaustive: bool = False) -> str | None:
         """The first label that runs this method in this mode, by preference to the best guess."""
         labels = self.labels.sort_values("stops_early", kind="stable")

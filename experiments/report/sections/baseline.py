@@ -43,7 +43,7 @@ def against_baseline(study: Study) -> Section:
     if len(schemes := table.dropna(subset=["ε", "change"])):
         draw = partial(_figure, study, schemes, label)
         section.charts.append(Chart(study.comparison_name, caption, note, draw))
-    drawn = _inexact(study, table).dropna(subset="change").head(_MOST_ROWS_DRAWN)
+    drawn = study.inexact(table).dropna(subset="change").head(_MOST_ROWS_DRAWN)
     if drawn["ε"].isna().any():
         draw = partial(_intervals, study, drawn, label)
         section.charts.append(Chart("comparison", caption, note, draw))
@@ -75,14 +75,10 @@ def _compared(study: Study, label: str | None, name: str) -> tuple[Section, pd.D
     caption = f"Cost against {rival} on the same instances."
     section.add_table(name, caption, f"{_CHANGE} {_TEST}", _COLUMNS, rows)
     table = pd.DataFrame(rows, columns=list(_COLUMNS))
-    inexact = _inexact(study, table[~table.algorithm.isin(study.first_twins)])
+    inexact = study.inexact(table[~table.algorithm.isin(study.first_twins)])
     section.findings += [_finding(own, label) for _, own in groups(inexact, "algorithm")]
     section.headline = _headline(inexact, label)
     return section, table
-
-
-def _inexact(study: Study, table: pd.DataFrame) -> pd.DataFrame:
-    return table[~table.algorithm.map(study.labels.exact).astype(bool)]
 
 
 def _cells(pooled: pd.DataFrame, baseline: pd.Series) -> list[float]:

@@ -71,8 +71,7 @@ def _mean_excess(study: Study, runs: pd.DataFrame, measure: Measure) -> pd.DataF
             *(label, own.method.iloc[0], epsilon),
             *(own.instance.nunique(), own.unfinished.sum(), own[measure.column].mean() - 1),
         ]
-        for label, every in groups(measure.of(runs), "algorithm")
-        if not study.labels.exact[label]
+        for label, every in groups(study.inexact(measure.of(runs)), "algorithm")
         for epsilon, own in groups(matched(every, "epsilon", ["instance"]), "epsilon")
     ]
     columns = ["algorithm", "method", "epsilon", "instances", "unfinished", "excess"]
@@ -167,9 +166,7 @@ def _over(
     if along is TIGHTNESS:  # a file's budget has no tightness, which is not to say it has none
         runs = runs[runs.family.isin(runs.family[runs.tightness < math.inf])]
     rows: list[list[pd.DataFrame]] = [[], [], []]
-    for label, own in groups(
-        runs[~runs.algorithm.map(study.labels.exact).astype(bool)], "algorithm"
-    ):
+    for label, own in groups(study.inexact(runs), "algorithm"):
         by_epsilon = [part for _, part in groups(own, "epsilon")]
         chosen = {0: by_epsilon[0], 1: by_epsilon[-1]} if len(by_epsilon) > 1 else {0: own}
         for row, part in chosen.items():

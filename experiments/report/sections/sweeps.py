@@ -55,7 +55,7 @@ def _options(study: Study, section: Section) -> None:
 
 def _family_parameters(study: Study, section: Section) -> None:
     """Those that take several values within a family, and have no figure of their own."""
-    runs = study.main[~study.main.algorithm.map(study.labels.exact).astype(bool)]
+    runs = study.inexact(study.main)
     variants = {text: json.loads(text) for text in runs.variant.unique()}
     for key in sorted({key for variant in variants.values() for key in variant}):
         texts = {t: value_text(variant[key]) for t, variant in variants.items() if key in variant}
