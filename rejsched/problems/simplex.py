@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 DONE, PAUSED, STUCK = range(3)
 _OUTSIDE = 1e-9  # how far a value may be past its bound
@@ -41,7 +41,7 @@ class Tableau(NamedTuple):
     duals: Floats
 
 
-@kernel
+@subroutine
 def times(tableau: Tableau, column: int, vector: Floats) -> float:
     """The scalar product. Unsigned indices spare the compiler a test for negative ones."""
     total = 0.0
@@ -50,7 +50,7 @@ def times(tableau: Tableau, column: int, vector: Floats) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _add_image(tableau: Tableau, row: int, factor: float, image: Floats) -> None:
     """Add a multiple of one column of the inverse."""
     part = tableau.inverse[row * len(image) :]
@@ -58,7 +58,7 @@ def _add_image(tableau: Tableau, row: int, factor: float, image: Floats) -> None
         image[k] += factor * part[k]
 
 
-@kernel
+@subroutine
 def _image(tableau: Tableau, column: int) -> Floats:
     """How much each basic variable falls for a unit of this column."""
     image = np.zeros(len(tableau.basis))
@@ -69,7 +69,7 @@ def _image(tableau: Tableau, column: int) -> Floats:
     return image
 
 
-@kernel
+@subroutine
 def _exchange(tableau: Tableau, place: int, column: int, image: Floats) -> None:
     """Put a column at a place of the basis."""
     m, reciprocal = len(image), 1 / image[place]
@@ -132,7 +132,7 @@ class _Candidates(NamedTuple):
     row: Floats  # how much the leaving variable falls by that move
 
 
-@kernel
+@subroutine
 def _candidates(t: Tableau, share: float) -> _Candidates:
     """Those that can move, at a price of at most this share of the greatest gain."""
     n, count, gain = t.counts[0], 0, _WRONG_SIGN
@@ -150,7 +150,7 @@ def _candidates(t: Tableau, share: float) -> _Candidates:
     return _Candidates(columns[:kept], ways[:kept], prices[:kept], np.ones(kept), np.empty(kept))
 
 
-@kernel
+@subroutine
 def _pivot_row(t: Tableau, candidates: _Candidates, place: int) -> Floats:
     """Fill in the candidates' row for a place of the basis. Returns that row of the inverse."""
     m, (columns, ways, _, _, row) = len(t.basis), candidates
@@ -162,7 +162,7 @@ def _pivot_row(t: Tableau, candidates: _Candidates, place: int) -> Floats:
     return own
 
 
-@kernel
+@subroutine
 def _first_to_end(room: Floats, speed: Floats, slack: float) -> int:
     """The ratio test of Harris: of those that run out of room about first, the fastest."""
     limit, first, fastest = np.inf, -1, _LEAST_PIVOT
@@ -175,7 +175,7 @@ def _first_to_end(room: Floats, speed: Floats, slack: float) -> int:
     return first
 
 
-@kernel
+@subroutine
 def _step(
     t: Tableau,
     candidates: _Candidates,

@@ -1,13 +1,15 @@
 """Inner loops that Numba compiles when they are first needed, and that also run as plain Python."""
 
 import ast
+import gc
 import hashlib
 import inspect
 import math
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, cached_property, partial
 from types import CodeType, ModuleType
@@ -25,11 +27,12 @@ class TooSlow(Exception):
 
 
 class Kernel:
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, is_entry: bool) -> None:
         self.function, self.__module__, self.__doc__ = function, function.__module__, None
+        self.is_entry = is_entry  # whether Python can call its machine code
 
     def __call__(self, *arguments: Any) -> Any:
-        if INTERPRETED_UNTIL.get() is None or "compiled" in vars(self):
+        if self.is_entry and (INTERPRETED_UNTIL.get() is None or "compiled" in vars(self)):
             return self.compiled(*arguments)
         return self.plain(*arguments)
 
@@ -50,10 +53,12 @@ class Kernel:
         # Numba names its cache files after the function, and checks only the function's own file.
         function.__qualname__ = f"{function.__name__}_{self.digest}"
         jit = partial(numba.njit, [tuple(map(_numba_type, hints))], nogil=True, error_model="numpy")
-        try:
-            return jit(cache=True)(function)
-        except (RuntimeError, OSError):  # no folder for the cache, or no room; others come again
-            compiled = jit(cache=False)(function)
+        jit = partial(jit, no_cfunc_wrapper=True, no_cpython_wrapper=not self.is_entry)
+        with _collecting_no_garbage():
+            try:
+                return jit(cache=self.is_entry)(function)
+            except (RuntimeError, OSError):  # no folder for the cache, or no room; others recur
+                compiled = jit(cache=False)(function)
         _warn_of_no_cache()
         return compiled
 
@@ -89,7 +94,15 @@ def kernel(function: Function) -> Function:
     The annotations give the types of the arguments: scalars, contiguous vectors, and named tuples
     of those. Pass a `float` where one is asked for, since a Python integer may not fit 64 bits.
     """
-    return cast(Function, Kernel(function))
+    return cast(Function, Kernel(function, is_entry=True))
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a kernel that only other kernels call, which makes it much quicker to compile.
+
+    Its machine code is kept only as part of theirs. A call from Python is interpreted.
+    """
+    return cast(Function, Kernel(function, is_entry=False))
 
 
 def uncompiled(function: Function) -> Function:
@@ -106,10 +119,22 @@ def kernels_of(module: str) -> list[Kernel]:
             is_module = isinstance(value, ModuleType)
             origin = value.__name__ if is_module else str(getattr(value, "__module__", ""))
             if isinstance(value, Kernel) and origin == name:
-                kernels.append(value)
+                kernels += [value] if value.is_entry else []
             elif origin.partition(".")[0] == project and origin not in modules:
                 modules.append(origin)
     return kernels
+
+
+@contextmanager
+def _collecting_no_garbage() -> Iterator[None]:
+    """Numba makes so many objects that collections would take a sixth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _check_clock() -> None:

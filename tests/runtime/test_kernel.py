@@ -1,14 +1,17 @@
 """The cache of compiled kernels follows everything that is compiled into them."""
 
+import gc
 import os
 import subprocess
 import sys
 
+from rejsched.runtime.kernel import kernel, subroutine
+
 CALLEE = """
 import numpy as np
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import subroutine
 STEP = np.int64({step})
-@kernel
+@subroutine
 def inner(x: int) -> int:
     return x * {factor}
 """
@@ -48,3 +51,19 @@ def test_kernels_compile_where_no_folder_is_writable(tmp_path):
     assert done.stdout == "11\n"
     if os.name == "posix":  # Windows finds the user's cache folder without the environment
         assert done.stderr.count("Set NUMBA_CACHE_DIR") == 1
+
+
+@subroutine
+def _twice(x: int) -> int:
+    return 2 * x
+
+
+@kernel
+def _four_times(x: int) -> int:
+    return _twice(_twice(x))
+
+
+def test_python_may_call_a_compiled_subroutine_and_garbage_is_collected_again():
+    assert _four_times(3) == 12
+    assert _twice(2**70) == 2**71
+    assert gc.isenabled()

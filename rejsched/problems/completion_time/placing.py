@@ -13,7 +13,7 @@ from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.problems.completion_time.form import CompletionInstance
 from rejsched.problems.completion_time.pricing import Choice, Limits, Scaled
 from rejsched.runtime.best import BestSoFar
-from rejsched.runtime.kernel import kernel, uncompiled
+from rejsched.runtime.kernel import kernel, subroutine, uncompiled
 
 
 class Plan(NamedTuple):
@@ -131,7 +131,7 @@ class Placing:
         self.best.offer(self.jobs.assignment(self.choice.accepted, np.r_[machines, rest.machines]))
 
 
-@kernel
+@subroutine
 def _way_on(plan: Plan, placed: int, counts: Indices) -> tuple[float, float]:
     """The value and energy of the later jobs in the cheapest slots that a state leaves.
 
@@ -150,30 +150,34 @@ def _way_on(plan: Plan, placed: int, counts: Indices) -> tuple[float, float]:
     return value + plan.values_after[job], energy + plan.energies_after[job]
 
 
-@kernel
+@subroutine
 def _moves(
     plan: Plan, rank: int, all_counts: Indices, labels: Labels, limit: float
 ) -> tuple[list[Move], float]:
     """The moves that a label can afford, and the least total value of any other."""
     m, length, pruned = len(plan.paces), plan.lengths[rank], np.inf
-    counts, first = all_counts.reshape(-1, m + 1), 0
+    prices, first = np.empty(m), 0
     moves = []
     while first < len(labels.states):
         state, last, least = labels.states[first], first, np.inf
         while last < len(labels.states) and labels.states[last] == state:
             least, last = min(least, labels.values[last]), last + 1
-        prices = (counts[state, :m] + 1) * plan.paces + plan.price * plan.energies
-        for i in np.argsort(prices):
-            is_repeat = plan.alike[i] and counts[state, i] == counts[state, i - 1]
-            if is_repeat or counts[state, i] == plan.most[i]:
-                continue
-            child = counts[state].copy()
+        counts = all_counts[state * (m + 1) : (state + 1) * (m + 1)]
+        for i in range(m):
+            is_closed = counts[i] == plan.most[i] or (plan.alike[i] and counts[i] == counts[i - 1])
+            price = (counts[i] + 1) * plan.paces[i] + plan.price * plan.energies[i]
+            prices[i] = np.inf if is_closed else price
+        for _ in range(m):
+            i = int(prices.argmin())
+            if prices[i] == np.inf:
+                break
+            child, own, prices[i] = counts.copy(), length * prices[i], np.inf
             child[i] += 1
             value, energy = _way_on(plan, rank + 1, child)
-            if least + length * prices[i] + value > limit:
-                pruned = min(pruned, least + length * prices[i] + value)
+            if least + own + value > limit:
+                pruned = min(pruned, least + own + value)
                 break  # a dearer slot for the longest job can only add to the total
-            moves.append(Move(child, i, first, last, length * prices[i], value, energy))
+            moves.append(Move(child, i, first, last, own, value, energy))
         first = last
     return moves, pruned
 
@@ -184,35 +188,40 @@ def _children(
 ) -> tuple[Indices, Labels, float]:
     """The next layer's counts and labels, and the least total value that was above `limit`."""
     moves, pruned = _moves(plan, rank, counts, labels, limit)
-    most = sum([move.last - move.first for move in moves])
-    wholes, floats = np.empty((3, most), np.int64), np.empty((4, most))
-    new_counts, state, size, start = np.empty((len(moves), len(plan.keys)), np.int64), -1, 0, 0
-    order = np.argsort(np.array([(move.counts * plan.keys).sum() for move in moves], np.int64))
+    width, keys, most = len(plan.keys), np.zeros(len(moves)), 0
+    for k, move in enumerate(moves):
+        most += move.last - move.first
+        for i in range(width):
+            keys[k] += move.counts[i] * plan.keys[i]
+    order, new_counts = np.argsort(keys, kind="mergesort"), np.empty(len(keys) * width, np.int64)
+    wholes, floats = np.empty((5, most), np.int64), np.empty((5, most))
+    by, of, energies = wholes[3], wholes[4], floats[4]  # one state's moves, parents and energies
+    state = size = found = 0
     for k in range(len(order)):
-        move = moves[order[k]]
-        if start == size:
-            state += 1
-            new_counts[state] = move.counts
+        move, is_last = moves[order[k]], k + 1 == len(order)
+        used = plan.lengths[rank] * plan.energies[move.machine]
         for parent in range(move.first, move.last):
-            value = labels.values[parent] + move.value
-            energy = labels.energies[parent] + plan.lengths[rank] * plan.energies[move.machine]
-            if value + move.value_after > limit:
-                pruned = min(pruned, value + move.value_after)
+            total = labels.values[parent] + move.value + move.value_after
+            if total > limit:
+                pruned = min(pruned, total)
                 continue
-            wholes[0, size], wholes[1, size], wholes[2, size] = state, parent, move.machine
-            floats[0, size], floats[1, size] = value, energy
-            floats[2, size], floats[3, size] = value + move.value_after, energy + move.energy_after
-            size += 1
-        if k + 1 == len(order) or (moves[order[k + 1]].counts != move.counts).any():
-            by_energy = start + np.argsort(floats[1, start:size], kind="mergesort")
-            wholes[:, start:size], floats[:, start:size] = (
-                wholes[:, by_energy],
-                floats[:, by_energy],
-            )
-            start = size
+            by[found], of[found], energies[found] = order[k], parent, labels.energies[parent] + used
+            found += 1
+        for i in range(width):
+            new_counts[state * width + i] = move.counts[i]
+            is_last = is_last or moves[order[k + 1]].counts[i] != move.counts[i]
+        if is_last:
+            for at in np.argsort(energies[:found], kind="mergesort"):
+                move = moves[by[at]]
+                value, energy = labels.values[of[at]] + move.value, energies[at]
+                wholes[0, size], wholes[1, size], wholes[2, size] = state, of[at], move.machine
+                floats[0, size], floats[2, size] = value, value + move.value_after
+                floats[1, size], floats[3, size] = energy, energy + move.energy_after
+                size += 1
+            state, found = state + 1, 0
     states, parents, machines = wholes[0, :size], wholes[1, :size], wholes[2, :size]
     sums = floats[0, :size], floats[1, :size], floats[2, :size], floats[3, :size]
-    return new_counts.ravel(), Labels(states, parents, machines, *sums), pruned
+    return new_counts, Labels(states, parents, machines, *sums), pruned
 
 
 @kernel

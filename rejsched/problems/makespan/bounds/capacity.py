@@ -19,7 +19,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats
 from rejsched.model.numbers import DOWN, UP
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 
 class Pieces(NamedTuple):
@@ -79,19 +79,19 @@ class FluidCapacity:
         )
 
 
-@kernel
+@subroutine
 def piece_of(pieces: Pieces, work: float) -> int:
     """The piece that holds this work. At a corner, the flatter one."""
     return min(int(np.searchsorted(pieces.end_works, work * DOWN * DOWN)), len(pieces.slopes) - 1)
 
 
-@kernel
+@subroutine
 def makespan_on(pieces: Pieces, piece: int, work: float) -> float:
     """A lower bound on F(work), whichever piece is given."""
     return float(pieces.slopes[piece] * (work * DOWN - pieces.offsets[piece] * UP))
 
 
-@kernel
+@subroutine
 def most_work(pieces: Pieces, makespan: float) -> float:
     """An upper bound on W(makespan). No term is negative, so nothing cancels."""
     most = float(pieces.end_works[-1])

@@ -31,7 +31,7 @@ from rejsched.problems.makespan.bounds.capacity import (
     piece_of,
 )
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 #: The cost of the best schedule so far, which falls while a tree is being searched.
 CostToBeat = Callable[[], int]
@@ -63,14 +63,14 @@ class FluidSolution(NamedTuple):
     price: float  # θ
 
 
-@kernel
+@subroutine
 def _add(total: float, excess: float, term: float) -> tuple[float, float]:
     """Kahan's summation, whose error does not grow with the number of terms."""
     term -= excess
     return total + term, (total + term - total) - term
 
 
-@kernel
+@subroutine
 def _fill(
     data: FluidData, decisions: Decisions, weight: float, low: float, high: float, work: float
 ) -> tuple[float, int, float]:

@@ -14,7 +14,7 @@ from rejsched.problems.makespan.bounds.capacity import Pieces, least_net_cost, m
 from rejsched.problems.makespan.bounds.fluid import ACCEPT, FREE, FluidRelaxation, FluidSolution
 from rejsched.problems.makespan.bounds.reachable import ReachableLoads, can_hold, least_makespan
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _BATCH = 38  # changes that a trail records, in its low bits
 _STATES_PER_CALL = 5_000_000
@@ -79,7 +79,7 @@ def _cost(within: _MakespanRange, work: float, penalty: float, best: float) -> f
     return min(best, penalty + least_makespan(within.loads, work, low, best - penalty))
 
 
-@kernel
+@subroutine
 def _apply(
     lists: _Lists, size: int, core: _Changes, change: int, within: _MakespanRange, best: _BestState
 ) -> int:

@@ -6,12 +6,12 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
 from rejsched.problems.simplex import Tableau, times
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _LEAST_GAIN = 2e-7
 
 
-@kernel
+@subroutine
 def _table(size: Indices, profit: Floats, capacity: int) -> tuple[Floats, Indices]:
     """The most profit at each exact load, and whether each item improved each load."""
     best, other = np.full(capacity + 1, -np.inf), np.full(capacity + 1, -np.inf)
@@ -48,7 +48,7 @@ def earnings(size: Indices, profit: Floats, toll: Floats, count: Indices, capaci
     return total
 
 
-@kernel
+@subroutine
 def _good_loads(
     kind: Indices, size: Indices, profit: Floats, toll: Floats, capacity: int
 ) -> tuple[Floats, Indices, Indices]:
@@ -105,13 +105,13 @@ class Layout(NamedTuple):
     bounded: int  # the columns before this one are all that have a say in the bound
 
 
-@kernel
+@subroutine
 def _tally_dual(layout: Layout, duals: Floats, group: int, job_class: int) -> float:
     row = layout.tally_row[group]
     return 0.0 if row < 0 else float(duals[row + job_class])
 
 
-@kernel
+@subroutine
 def _add_load(layout: Layout, t: Tableau, load: Indices, preferred: int) -> int:
     """Put a load on the `preferred` group if that would lower the value, and else on the best.
 

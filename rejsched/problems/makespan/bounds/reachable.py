@@ -13,7 +13,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices, Wholes
 from rejsched.problems.makespan.bounds.capacity import FluidCapacity
 from rejsched.problems.makespan.bounds.subsets import lightest
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _MOST_ODD_JOBS = 10
 _MOST_SMALL_LOADS = 2**14
@@ -67,7 +67,7 @@ def _step(lengths: Indices, most_odd: int) -> CommonStep:
     return CommonStep(float(step), len(odd), np.sort(sums % step), float(odd.sum()))
 
 
-@kernel
+@subroutine
 def _most_held(step: CommonStep, machines: int, makespan: float) -> float:
     """An upper bound on the load of this many machines.
 
@@ -81,7 +81,7 @@ def _most_held(step: CommonStep, machines: int, makespan: float) -> float:
     return machines * (makespan - beyond) + min(gained, step.total)
 
 
-@kernel
+@subroutine
 def can_hold(loads: ReachableLoads, makespan: float, work: float) -> bool:
     """False only if no schedule within the budget has this much work and this makespan.
 

@@ -14,7 +14,7 @@ from rejsched.problems.makespan.bounds.subsets import MOST_BITS, MeetInTheMiddle
 from rejsched.problems.makespan.placement.job_set import JobSet
 from rejsched.problems.makespan.placement.partition_search import PartitionSearch
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _MOST_LISTED = 2**22
 _STEPS_PER_LEAF = 50_000
@@ -41,7 +41,7 @@ class _Choices(NamedTuple):
     depth: Indices  # one number, which is -1 once the search is over
 
 
-@kernel
+@subroutine
 def _move_to_front(listed: _Candidates, size: int, without: int, most_idle: float) -> int:
     """Of the first `size` candidates, put first those without these jobs and with less idle."""
     masks, idle, kept = listed.masks, listed.idle, 0
@@ -53,7 +53,7 @@ def _move_to_front(listed: _Candidates, size: int, without: int, most_idle: floa
     return kept
 
 
-@kernel
+@subroutine
 def _scarcest_job(listed: _Candidates, size: int, placed: int) -> int:
     """A long job in few candidates. -1 if the jobs in none are too much for the other machines."""
     p, counts = listed.p, np.zeros(len(listed.p), np.int64)
@@ -70,7 +70,7 @@ def _scarcest_job(listed: _Candidates, size: int, placed: int) -> int:
     return job if left <= listed.most_left else -1
 
 
-@kernel
+@subroutine
 def _idle_allowed(listed: _Candidates, idle: Floats) -> float:
     """The most idle time that one more subset can have, given that of the subsets chosen.
 

@@ -7,7 +7,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices
 from rejsched.problems.makespan.placement.job_set import JobSet
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 #: At most this many jobs of two machines are shared out anew in one move, in all possible ways.
 _WIDTH = 9
@@ -80,7 +80,7 @@ def _largest_gap_first(p: Floats, gaps: Floats) -> Indices:
     return machine
 
 
-@kernel
+@subroutine
 def _choose(costs: Floats, count: int, heat: float) -> int:
     """Any split that is nearly as good as the best: sideways moves open the way for gains."""
     bits = costs.view(np.int64)  # ordered like the costs, none being negative, and quicker to scan
@@ -98,7 +98,7 @@ def _choose(costs: Floats, count: int, heat: float) -> int:
     return 0
 
 
-@kernel
+@subroutine
 def _lay_out(goal: Goal, machine: Indices) -> tuple[_Layout, _Excess]:
     """Each machine's jobs, with room for twice as many and a few more."""
     p, m = goal.p, len(goal.price)
@@ -119,7 +119,7 @@ def _lay_out(goal: Goal, machine: Indices) -> tuple[_Layout, _Excess]:
     return _Layout(held, first, count, load), _Excess(overloaded, energy, penalty)
 
 
-@kernel
+@subroutine
 def _two_machines(limit: Floats, load: Floats, excess: _Excess) -> tuple[int, int]:
     """A random pair in rising order, which often has an overloaded machine or the rejected jobs."""
     m, only_loads = len(load), excess.energy <= 0 and excess.penalty <= 0
@@ -135,7 +135,7 @@ def _two_machines(limit: Floats, load: Floats, excess: _Excess) -> tuple[int, in
     return min(a, b), max(a, b)
 
 
-@kernel
+@subroutine
 def _take_off(layout: _Layout, jobs: Indices, machine: int, size: int, most: int) -> int:
     """Move up to `most` random jobs of a machine to `jobs`, after the first `size`. The new size.
 
@@ -150,7 +150,7 @@ def _take_off(layout: _Layout, jobs: Indices, machine: int, size: int, most: int
     return int(size + taken)
 
 
-@kernel
+@subroutine
 def _sum_subsets(values: Floats, jobs: Indices, size: int, sums: Floats) -> None:
     for k in range(size):
         half, value = 1 << k, values[jobs[k]]
@@ -158,7 +158,7 @@ def _sum_subsets(values: Floats, jobs: Indices, size: int, sums: Floats) -> None
             sums[half + subset] = sums[subset] + value
 
 
-@kernel
+@subroutine
 def _rate_splits(goal: Goal, load: Floats, splits: _Splits, move: _Move, excess: _Excess) -> None:
     """The cost of a split is the two machines' overflow, plus the excess energy and penalty."""
     (a, b, size, present), (_, loads, penalties, costs) = move, splits
@@ -173,7 +173,7 @@ def _rate_splits(goal: Goal, load: Floats, splits: _Splits, move: _Move, excess:
         costs[subset] += max(0.0, due - penalties[subset])
 
 
-@kernel
+@subroutine
 def _put_back(
     goal: Goal, layout: _Layout, splits: _Splits, move: _Move, subset: int, excess: _Excess
 ) -> _Excess:

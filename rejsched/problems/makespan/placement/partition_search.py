@@ -7,7 +7,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices
 from rejsched.problems.makespan.placement.job_set import JobSet
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel, uncompiled
+from rejsched.runtime.kernel import kernel, subroutine, uncompiled
 
 _OPEN, _FOUND, _NONE = 0, 1, 2
 
@@ -33,7 +33,7 @@ class _Partition(NamedTuple):
     cursor: Indices  # the depth, and the first job that may join the open group
 
 
-@kernel
+@subroutine
 def _least_energy(question: _Question, state: _Partition, groups: int, left: float) -> float:
     """The extra energy of the closed groups and of `left` as a fluid, larger loads cheaper."""
     loads, ranked, m = state.loads, state.ranked, len(question.extra)
