@@ -20,6 +20,8 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., object])
 #: If it is set, a kernel that is not compiled yet is interpreted, until this `time.perf_counter`.
 INTERPRETED_UNTIL: ContextVar[float | None] = ContextVar("interpreted_until", default=None)
+#: NumPy calls that make an array. If Numba says "NRT required", a subroutine uses another.
+_ALLOCATING = {"empty", "zeros", "ones", "full", "copy", "argsort"}
 
 
 class TooSlow(Exception):
@@ -54,6 +56,7 @@ class Kernel:
         function.__qualname__ = f"{function.__name__}_{self.digest}"
         jit = partial(numba.njit, [tuple(map(_numba_type, hints))], nogil=True, error_model="numpy")
         jit = partial(jit, no_cfunc_wrapper=True, no_cpython_wrapper=not self.is_entry)
+        jit = partial(jit, _nrt=self.is_entry or self.owns_arrays)
         with _collecting_no_garbage():
             try:
                 return jit(cache=self.is_entry)(function)
@@ -80,12 +83,25 @@ class Kernel:
     @cached_property
     def digest(self) -> str:
         """Of all that is compiled into the kernel: its source, callees, constants and types."""
+        hints = get_type_hints(self.function).values()
+        parts = [inspect.getsource(self.function), *map(_description, [*hints, *self._used()])]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+    @property
+    def owns_arrays(self) -> bool:
+        """Whether it or a callee may make or return an array. If not, Numba need not count the
+        references to its arguments, which can take more time than a short subroutine itself."""
+        returned = get_type_hints(self.function)["return"]
+        return (
+            not {*(get_args(returned) or [returned])} <= {int, float, bool, type(None)}
+            or not _ALLOCATING.isdisjoint(_names(self.function.__code__))
+            or any(used.owns_arrays for used in self._used() if isinstance(used, Kernel))
+        )
+
+    def _used(self) -> list[object]:
         names, scope = _names(self.function.__code__), self.function.__globals__
         modules = [vars(scope[name]) for name in names if isinstance(scope.get(name), ModuleType)]
-        used = [space[name] for space in (scope, *modules) for name in names if name in space]
-        hints = get_type_hints(self.function).values()
-        parts = [inspect.getsource(self.function), *map(_description, [*hints, *used])]
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+        return [space[name] for space in (scope, *modules) for name in names if name in space]
 
 
 def kernel(function: Function) -> Function:

@@ -5,6 +5,9 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+
+from rejsched.model.integer_instance import Floats
 from rejsched.runtime.kernel import kernel, subroutine
 
 CALLEE = """
@@ -67,3 +70,22 @@ def test_python_may_call_a_compiled_subroutine_and_garbage_is_collected_again():
     assert _four_times(3) == 12
     assert _twice(2**70) == 2**71
     assert gc.isenabled()
+
+
+@subroutine
+def _tail(numbers: Floats) -> Floats:
+    return numbers[1:]
+
+
+@subroutine
+def _second(numbers: Floats) -> float:
+    return _tail(numbers)[0]
+
+
+@subroutine
+def _size(count: int) -> int:
+    return len(np.zeros(count))
+
+
+def test_references_are_counted_wherever_an_array_is_made_or_handed_on():
+    assert [one.owns_arrays for one in (_twice, _tail, _second, _size)] == [False, True, True, True]
