@@ -13,7 +13,7 @@ from rejsched.model.integer_instance import REJECTED, Floats, Indices
 from rejsched.problems.floats import FloatInstance
 from rejsched.runtime.best import BestSoFar
 from rejsched.runtime.deadline import Deadline
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _DRAWS = 5  # random numbers for a move
 _COLD = 0.0015  # the last temperature
@@ -53,7 +53,7 @@ class _Stage(NamedTuple):
     broken: float  # the share of the time for which the prices should let each limit be broken
 
 
-@kernel
+@subroutine
 def _relink(following: Indices, job: int, source: int, target: int) -> None:
     """Move a job between the lists that start at these entries."""
     while following[source] != job:
@@ -64,7 +64,7 @@ def _relink(following: Indices, job: int, source: int, target: int) -> None:
     following[job], following[target] = following[target], job
 
 
-@kernel
+@subroutine
 def _end(p: Floats, a: Floats, following: Indices, place: int, pace: float) -> tuple[float, int]:
     """When a machine ends, and its critical job."""
     n, busy, end, critical = len(p), 0.0, 0.0, -1
@@ -77,7 +77,7 @@ def _end(p: Floats, a: Floats, following: Indices, place: int, pace: float) -> t
     return end, critical
 
 
-@kernel
+@subroutine
 def _add_run(following: Indices, jobs: Indices, size: int, job: int, count: int) -> int:
     """Put up to `count` jobs of a list, from `job` on, after `size` others. The new size."""
     while count and job < len(jobs):
@@ -196,19 +196,16 @@ class Annealer:
             makespan += (best.cost - best.bound) / scale * rng.normal(-0.3, 1)
             heat *= 0.05 ** rng.random()
         moves = int(min(50 * n, 50_000) + self.work / (1 + n / 1000))
-        return self.run(best.assignment, makespan, moves, heat, jobs.penalties)
+        return self.run(best.assignment, makespan, moves, heat)
 
-    def run(
-        self, start: Indices, makespan: float, moves: int, heat: float, penalties: Floats
-    ) -> Indices:
+    def run(self, start: Indices, makespan: float, moves: int, heat: float) -> Indices:
         """The cheapest schedule met on the way from `start`, or else `start`. It is unchecked.
 
         `heat` is the first temperature, as a share of what a job of mean length adds to the
-        makespan. A job whose entry in `penalties` is 0 or infinite keeps its side of the accepted
-        set. At the deadline it returns what it has.
+        makespan. At the deadline it returns what it has.
         """
         jobs, m, found = self.jobs, len(self.jobs.paces), start.copy()
-        order = jobs.latest_first[((penalties > 0) | (start != REJECTED))[jobs.latest_first]]
+        order = jobs.latest_first[((jobs.penalties > 0) | (start != REJECTED))[jobs.latest_first]]
         p, n = jobs.lengths[order], len(order)
         per_move = 1 + n / 1000  # lists get longer
         self.work += 0.08 * moves * per_move + 400 + n / 2
@@ -217,7 +214,7 @@ class Annealer:
         by_length = np.argsort(p, kind="stable")
         ranks = np.searchsorted(p[by_length], np.linspace(0, p.max(), 4 * n))
         machines = np.append(jobs.paces, 0), np.append(jobs.energies, 0), jobs.budget
-        shop = _Shop(p, jobs.releases[order], penalties[order], *machines, by_length, ranks)
+        shop = _Shop(p, jobs.releases[order], jobs.penalties[order], *machines, by_length, ranks)
         places = start[order] % (m + 1)
         ends, critical = np.zeros(m + 1), np.zeros(m + 1, np.int64)
         lists, least = np.zeros(n + m + 1, np.int64), np.array([np.inf])

@@ -75,6 +75,10 @@ class LinearProgram:
         self.tableau.lower[columns], self.tableau.upper[columns] = lower, upper
         self._is_feasible = False
 
+    def charge(self, columns: slice, cost: Floats) -> None:
+        self.tableau.cost[columns] = cost
+        simplex.recompute(self.tableau, False)
+
     def rows_of(self, column: int) -> Indices:
         """The row of each of its entries."""
         return self.tableau.rows[slice(*self.tableau.starts[column : column + 2])]

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
-from rejsched.problems.speeds_releases.patterns import SUM_ERROR
-from rejsched.runtime.kernel import kernel
+from rejsched.problems.speeds_releases.earnings import SUM_ERROR
+from rejsched.runtime.kernel import kernel, subroutine
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 #: The end at which the next job is taken. `EITHER` takes the job with fewer machines open to it.
@@ -50,8 +50,6 @@ class SearchPath(NamedTuple):
     marks: Indices  # each machine's load of late jobs, and then the room that its early jobs leave
     gained: Floats  # by each machine on its late jobs, and then on its early jobs
     places: Indices
-    deepest: Indices  # the places when the most jobs were placed, and then their number
-    noise: Floats  # laid out like the caps. It changes only the order of the branches.
     # The rest is by depth.
     ends: Indices
     options: Indices  # m entries for each depth: the machines still to try, the best last
@@ -90,8 +88,6 @@ def first_path(question: PlacingQuestion, budget: int) -> SearchPath:
         marks=marks,
         gained=np.zeros(2 * m),
         places=np.full(n, UNPLACED),
-        deepest=np.full(n + 1, UNPLACED),
-        noise=np.zeros(n * m),
         ends=np.zeros(n, np.int64),
         options=np.zeros(n * m, np.int64),
         counts=np.full(n + 1, -1),
@@ -126,7 +122,7 @@ def _tabulate(
                 roomier[t] = max(roomier[t], gain + rest[min(t, spare)])
 
 
-@kernel
+@subroutine
 def _pours(question: PlacingQuestion, path: SearchPath) -> bool:
     """Whether the work left, poured into the cheapest machines, fits their rooms and the budget."""
     caps, energies, marks = question.caps, question.energies, path.marks
@@ -138,7 +134,7 @@ def _pours(question: PlacingQuestion, path: SearchPath) -> bool:
     return bool(work == 0 and energy >= 0)
 
 
-@kernel
+@subroutine
 def _is_twin(question: PlacingQuestion, path: SearchPath, i: int) -> bool:
     """Whether machine i is like the one before it in every way that still matters."""
     caps, energies, marks, m = question.caps, question.energies, path.marks, len(question.energies)
@@ -149,7 +145,7 @@ def _is_twin(question: PlacingQuestion, path: SearchPath, i: int) -> bool:
     return alike
 
 
-@kernel
+@subroutine
 def _rank_machines(
     question: PlacingQuestion,
     earnings: Earnings,
@@ -184,7 +180,7 @@ def _rank_machines(
     for place in range(count):
         i = ranked[place]
         if not (total + bounds[i] < needed or _is_twin(question, path, i)):
-            at, kept, bounds[i] = kept, kept + 1, bounds[i] + path.noise[k * m + i]
+            at, kept = kept, kept + 1
             while at and bounds[ranked[at - 1]] >= bounds[i]:
                 ranked[at], at = ranked[at - 1], at - 1
             ranked[at] = i
@@ -197,7 +193,7 @@ def search(
 ) -> int:
     """Go on with the depth-first search for some steps, at the end that `rule` names."""
     lengths, caps, energies = question
-    unplaced, left, marks, gained, places, deepest, _, ends, options, counts = path[:10]
+    unplaced, left, marks, gained, places, ends, options, counts = path[:8]
     n, m = len(lengths), len(energies)
     bounds, ranked = np.empty(m), np.empty(m, np.int64)
     for _step in range(steps):
@@ -206,10 +202,6 @@ def search(
             return FOUND
         if counts[depth] < 0:
             counts[depth] = m + 1 if _pours(question, path) else 0
-            if counts[depth] and depth > deepest[n]:
-                for k in range(n):
-                    deepest[k] = places[k]
-                deepest[n] = depth
             behind = EARLIEST if unplaced[0] > n - unplaced[1] else LATEST
             for end in (behind, 1 - behind):
                 if rule in (end, EITHER) and counts[depth] > 1:

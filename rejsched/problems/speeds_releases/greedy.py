@@ -62,7 +62,7 @@ class Greedy:
             start, duration = self.own.assignment, jobs.lengths.mean() * jobs.paces.min()
             makespan = self.own.cost / self.scale - jobs.penalties[start == REJECTED].sum()
             target = max(0.0, makespan + offset * duration)
-            self._offer(annealer.run(start, target, moves, 0.1, jobs.penalties))
+            self._offer(annealer.run(start, target, moves, 0.1))
             self.best.deadline.check()
 
     def _scan(self) -> None:
@@ -90,7 +90,7 @@ class Greedy:
 
     def _try(self, makespan: float, share: float) -> None:
         wanted = _prefix(self.jobs, self.ranked, makespan, share)
-        assignment = _first_fit(self.jobs, wanted, makespan, self.best.deadline)
+        assignment = first_fit(self.jobs, wanted, makespan, 0 * self.jobs.paces, self.best.deadline)
         if (cost := makespan + self.jobs.penalties[assignment == REJECTED].sum()) < self.trial.cost:
             self.trial = Trial(cost, makespan, share)
             self._offer(assignment)
@@ -111,11 +111,14 @@ def _prefix(jobs: FloatInstance, ranked: Indices, makespan: float, share: float)
     return np.compress(fits | np.isinf(jobs.penalties[ranked]), ranked)
 
 
-def _first_fit(
-    jobs: FloatInstance, wanted: Indices, makespan: float, deadline: Deadline
+def first_fit(
+    jobs: FloatInstance, wanted: Indices, makespan: float, loads: Floats, deadline: Deadline
 ) -> Indices:
-    """Put each wanted job on the cheapest machine on which it fits, or else reject it."""
-    machines = _Machines(jobs.paces, jobs.energies, np.zeros(len(jobs.paces)))
+    """Put each wanted job on the cheapest machine on which it fits, or else reject it.
+
+    The machines already have some `loads`, of jobs that are released no earlier.
+    """
+    machines = _Machines(jobs.paces, jobs.energies, loads.copy())
     assignment, count = np.full(len(jobs.lengths), REJECTED), _PAIRS_AT_ONCE // len(jobs.paces) + 1
     order = jobs.latest_first[np.isin(jobs.latest_first, wanted, kind="table")]
     for part in np.split(order, range(count, len(order), count)):

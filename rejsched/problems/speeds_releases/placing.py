@@ -41,7 +41,6 @@ class SetPlacer:
 
     def __init__(self, problem: UniformInstance, jobs: FloatInstance, deadline: Deadline) -> None:
         self.problem, self.jobs, self.deadline = problem, jobs, deadline
-        self.work = 0.0  # in about a microsecond
         most_energy = (sum(problem.lengths) + 1) * max(problem.energies)
         self.fits_int64 = jobs.scale == 1 and most_energy < 2**61
         self.lengths, self.releases, self.paces, self.energies = (
@@ -49,6 +48,21 @@ class SetPlacer:
             for numbers in (problem.lengths, problem.releases, problem.paces, problem.energies)
         )
         self._tables = np.empty(0)
+
+    def least_makespan(self, accepted: Mask, low: int, high: int) -> int:
+        """The least from `low` on at which the set's work could be poured into the machines within
+        the budget, or else more than `high`."""
+        problem, work = self.problem, int(self.lengths[accepted].sum())
+        while low <= high:
+            middle, left, energy = (low + high) // 2, work, 0
+            for pace, rate in zip(problem.paces, problem.energies, strict=True):
+                energy, left = (
+                    energy + rate * min(left, middle // pace),
+                    max(0, left - middle // pace),
+                )
+            low, high = (middle + 1, high) if left or energy > problem.budget else (low, middle - 1)
+            self.deadline.count_work(problem.m / 3)
+        return low
 
     def decide(
         self, accepted: Mask, makespan: int, prices: tuple[Floats, float], effort: int
@@ -69,7 +83,7 @@ class SetPlacer:
         for _ in range(1 << effort):
             for rule, path in paths.items():
                 self.deadline.check()
-                self.work += _NODES_AT_ONCE * (0.2 + min(self.problem.m, 16) / 30)
+                self.deadline.count_work(_NODES_AT_ONCE * (0.08 + min(self.problem.m, 16) / 70))
                 if (answer := resume(question, earnings, path, rule, steps)) == EXHAUSTED:
                     return IMPOSSIBLE
                 if answer == FOUND:
@@ -77,32 +91,13 @@ class SetPlacer:
                     return Placement(assignment)
         return UNDECIDED
 
-    def guess(
-        self, accepted: Mask, makespan: int, prices: tuple[Floats, float], rng: np.random.Generator
-    ) -> Indices:
-        """The furthest that a short search in a random order gets, with the other jobs anywhere."""
-        order, question = self._question(accepted, makespan)
-        assignment = np.where(accepted, rng.integers(self.problem.m, size=len(accepted)), REJECTED)
-        if len(order) and self.fits_int64:
-            earnings = self._earnings(order, question, prices, effort=0)
-            slack = earnings.tables[earnings.columns[:-1]].sum() - earnings.needed
-            if slack < 0:
-                earnings = earnings._replace(needed=-np.inf)
-            path = first_path(question, self.problem.budget)
-            path.noise[:] = rng.random(len(path.noise)) * abs(slack) * 10 ** rng.uniform(-4, -1)
-            search(question, earnings, path, int(rng.choice(self.rules)), _NODES_AT_ONCE // 2)
-            self.work += _NODES_AT_ONCE / 2 * (0.2 + min(self.problem.m, 16) / 30)
-            places = path.places if path.unplaced[0] == path.unplaced[1] else path.deepest[:-1]
-            assignment[order[places >= 0]] = places[places >= 0]
-        return assignment
-
     def _earnings(
         self, order: Indices, question: PlacingQuestion, prices: tuple[Floats, float], effort: int
     ) -> Earnings:
         jobs, least = self.jobs, 4 * (len(order) + 1) * self.problem.m
         costs = prices[1] * np.outer(jobs.lengths[order], jobs.energies)
         space = self._space(max(self.table_cells << min(effort, 2), least))
-        self.work += 300 + len(space) / 500
+        self.deadline.count_work(300 + len(space) / 500)
         return earnings_at(question, prices[0][order], costs, prices[1] * jobs.budget, space)
 
     def _space(self, cells: int) -> Floats:

@@ -18,7 +18,11 @@ from rejsched import Instance, NotApplicableError
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import find
-from rejsched.problems.speeds_releases.exact import MakespanSearch
+from rejsched.problems.floats import in_floats
+from rejsched.problems.speeds_releases.building import Builder
+from rejsched.problems.speeds_releases.candidates import Candidates
+from rejsched.problems.speeds_releases.cuts import Cuts
+from rejsched.problems.speeds_releases.exact import search
 from rejsched.problems.speeds_releases.placing import Placement
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best import BestSoFar
@@ -62,13 +66,19 @@ def test_the_small_reference_instances(generated_data, run):
         check(Instance(**case["instance"]), Fraction(case["optimum"]), *run)
 
 
-def searched(instance, change=lambda search: None):
+class NoBuilder(Builder):
+    def fit(self, *_):
+        self.cuts.work += 10_000
+
+    step = fit
+
+
+def searched(instance, change=lambda candidates: None):
     """The cost and the bound at which the search of `exact` ends without any heuristic."""
     best = BestSoFar(UniformInstance.of(instance), NEVER)
-    search = MakespanSearch(best, Fraction(1))
-    search.annealer.run = lambda start, *_: best.assignment
-    change(search)
-    search.run()
+    cuts = Cuts(best.problem, in_floats(best.problem), best.cost, NEVER)
+    change(candidates := Candidates(best, NoBuilder(best, cuts)))
+    search(candidates, Fraction(1))
     return best.cost * best.problem.unit, best.bound * best.problem.unit
 
 
@@ -89,9 +99,9 @@ def test_the_search_alone_and_the_second_prover_agree_with_the_dynamic_program(s
 
 
 def test_exact_goes_on_if_a_placement_is_useless():
-    def useless_at_first(search):
-        real = search.placer.decide
-        search.placer.decide = lambda accepted, makespan, prices, effort: (
+    def useless_at_first(candidates):
+        real = candidates.placer.decide
+        candidates.placer.decide = lambda accepted, makespan, prices, effort: (
             real(accepted, makespan, prices, effort) if effort else Placement(accepted * 0 - 1)
         )
 

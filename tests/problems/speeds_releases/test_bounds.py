@@ -7,14 +7,19 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from generators import generate
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import equal_speeds
 from rejsched.problems import uniform_fluid as fluid
 from rejsched.problems.floats import in_floats
-from rejsched.problems.speeds_releases import dp, placing
-from rejsched.problems.speeds_releases.patterns import GroupPrices, MachineEarnings
+from rejsched.problems.speeds_releases import dp, load_search, placing
+from rejsched.problems.speeds_releases.building import Builder
+from rejsched.problems.speeds_releases.candidates import Candidates
+from rejsched.problems.speeds_releases.cuts import Cuts, Detail
+from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
+from rejsched.problems.speeds_releases.master import Penalties
+from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
-from rejsched.problems.speeds_releases.window import Detail, MakespanWindow
 from rejsched.runtime.best import BestSoFar
 from rejsched.runtime.deadline import NEVER
 from tests import truth
@@ -62,36 +67,89 @@ def test_trimming_adds_less_than_two_sides_a_job(instance, share, prunes):
     assert best.cost <= limit
 
 
+def least_makespans(found):
+    """Of each set that has a schedule."""
+    least = {}
+    for places, makespan, _ in found:
+        least[tuple(places >= 0)] = min(makespan, least.get(tuple(places >= 0), makespan))
+    return [(np.array(jobs, dtype=bool), makespan) for jobs, makespan in least.items()]
+
+
 @given(general_instances(), st.integers(0, 2**32), st.sampled_from([1, 7, 5000]))
 def test_any_prices_give_a_valid_cut(instance, seed, cells):
     (problem, found), rng = schedules(instance), np.random.default_rng(seed)
     makespans, jobs = sorted({t for _, t, _ in found}), in_floats(problem)
-    members = jobs.latest_first[::-1][rng.random(problem.n) < 0.8]
-    members, whole = members[jobs.lengths[members] > 0], rng.random(problem.n) < 0.6
-    relaxation = MachineEarnings(problem, jobs, makespans[-1], members, whole, cells)
+    groups = Groups(problem, jobs, rng.random(problem.n) < 0.8, rng.choice([0, 12]))
+    groups.is_whole &= rng.random(len(groups.is_whole)) < 0.6
     energy_price = rng.choice([0, rng.random()]) / (jobs.energies.max() or 1)
-    prices = GroupPrices(rng.random(len(relaxation.sizes)), energy_price)
-    capacities, _ = relaxation.capacity(prices, relaxation.ends(makespans), NEVER)
+    prices = GroupPrices(rng.random(len(groups.firsts)), energy_price)
+    capacities = groups.capacities(prices, makespans, NEVER, cells)
     for places, makespan, _ in found:
-        weight = sum(map(Fraction, relaxation.job_prices(prices)[places >= 0]))
+        weight = sum(map(Fraction, groups.job_prices(prices)[places >= 0]))
         assert weight <= Fraction(capacities[makespans.index(makespan)])
 
 
 @given(general_instances(max_jobs=4), st.sampled_from([0, 2, 12]), st.sampled_from([3, 5000]))
-def test_a_windows_cuts_spare_every_schedule_and_so_do_those_of_a_part(instance, whole_jobs, cells):
+def test_cuts_spare_every_schedule_also_after_their_steps_are_halved(instance, whole_jobs, cells):
     problem, found = schedules(instance)
-    jobs, top = in_floats(problem), max(t for _, t, _ in found)
-    window = MakespanWindow(problem, jobs, 0, top)
+    jobs, costs = in_floats(problem), sorted(t + e for _, t, e in found)
+    cuts = Cuts(problem, jobs, max(t for _, t, _ in found), NEVER)
     at = min(found, key=lambda one: one[1] + one[2])[1]
-    step = window.steps(at, at).start
-    window.add_cut(step, jobs.penalties, Detail(whole_jobs, cells), 0, 0.0, NEVER)
-    for own in window, window.part(step // 2, step):
+    cuts.add(at, Penalties(jobs.penalties, 2 * jobs.penalties), Detail(whole_jobs, cells), 0, 0.0)
+    for most in costs[-1], costs[len(costs) // 8]:
+        cuts.refine(math.nextafter(most / jobs.scale, math.inf))
         for places, makespan, penalty in found:
-            if own.lows[0] <= makespan <= own.highs[-1]:
+            if makespan + penalty <= most:
                 for decided in (places >= 0, places < 0), (problem.must, places < -1):
-                    bounds = own.bounds(*decided, own.steps(makespan, makespan))
-                    assert Fraction(bounds.max()) * own.scale <= makespan + penalty
-                assert own.least_makespan(places >= 0) <= makespan
+                    bounds = cuts.bounds(*decided, cuts.steps(makespan, makespan))
+                    assert Fraction(bounds.max()) * jobs.scale <= makespan + penalty
+                assert cuts.least_makespan(places >= 0) <= makespan
+                assert cuts.lows[cuts.first_open((places >= 0)[None], -1)[0]] <= makespan
+
+
+@given(general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
+def test_the_tree_lists_each_set_that_beats_the_best_cost(instance, most_sets, rank):
+    """No schedule is ever offered, so the tree has to hand over every such set."""
+    problem, found = schedules(instance)
+    best, costs = BestSoFar(problem, NEVER), sorted({t + e for _, t, e in found})
+    best.cost = costs[min(rank, len(costs) - 1)] + 1
+    cuts = Cuts(problem, in_floats(problem), best.cost, NEVER)
+    tree = Tree(sets := Candidates(best, Builder(best, cuts)))
+    tree.most_sets = most_sets
+    while tree.bound < best.cost:
+        tree.step()
+        assert min(tree.bound, sets.bound) <= costs[0]
+    lows = {tuple(one.accepted): one.low for one in sets.waiting}
+    for places, makespan, penalty in found:
+        assert makespan + penalty >= best.cost or lows[tuple(places >= 0)] <= makespan
+
+
+@given(general_instances(), st.integers(0, 2**32), st.sampled_from([0, 12]))
+def test_neither_pouring_nor_the_search_on_loads_rules_out_a_schedule(instance, seed, whole_jobs):
+    (problem, found), rng = schedules(instance), np.random.default_rng(seed)
+    jobs = in_floats(problem)
+    placer = placing.SetPlacer(problem, jobs, NEVER)
+    for accepted, makespan in least_makespans(found)[-4:]:
+        assert placer.least_makespan(accepted, 0, problem.horizon) <= makespan
+        groups = Groups(problem, jobs, accepted, whole_jobs)
+        if load_search.applies(groups, makespan):
+            prices = jobs.lengths * rng.random(problem.n), rng.random() / (jobs.energies.max() or 1)
+            assert not load_search.rules_out(groups, makespan, prices, 30, NEVER)
+
+
+def test_the_search_on_loads_branches_to_rule_out_what_no_cut_can():
+    """At each set's least makespan it must fail, and one unit below it should succeed."""
+    alone = branching = 0
+    for seed in range(12):
+        instance = generate("bulky", 7, 3, seed=seed, release_spread=0.3, tightness=0.8)
+        problem, found = schedules(instance)
+        jobs = in_floats(problem)
+        for accepted, makespan in least_makespans(found)[-8:]:
+            groups, prices = Groups(problem, jobs, accepted, 12), (jobs.lengths, 0.0)
+            assert not load_search.rules_out(groups, makespan, prices, 100, NEVER)
+            alone += load_search.rules_out(groups, makespan - 1, prices, 1, NEVER)
+            branching += load_search.rules_out(groups, makespan - 1, prices, 100, NEVER)
+    assert 0 < alone < branching
 
 
 @given(
@@ -102,18 +160,15 @@ def test_a_windows_cuts_spare_every_schedule_and_so_do_those_of_a_part(instance,
 )
 def test_branching_decides_each_set_at_its_least_makespan(instance, seed, rule, cells):
     """At any prices, from either end, and with tables of any size."""
-    (problem, found), least, rng = schedules(instance), {}, np.random.default_rng(seed)
-    for places, makespan, _ in found:
-        least[tuple(places >= 0)] = min(makespan, least.get(tuple(places >= 0), makespan))
+    (problem, found), rng = schedules(instance), np.random.default_rng(seed)
     floats = in_floats(problem)
     placer = placing.SetPlacer(problem, floats, NEVER)
     energy_price = rng.choice([0, rng.random()]) / (floats.energies.max() or 1)
     prices = floats.lengths * rng.choice([1, rng.random()], problem.n), energy_price
     placer.rules, placer.table_cells = [rule], cells
-    for jobs, makespan in least.items():
-        accepted = np.array(jobs, dtype=bool)
+    for accepted, makespan in least_makespans(found):
         assignment = placer.decide(accepted, makespan, prices, 10).schedule
-        penalty = sum(e for e, kept in zip(problem.penalties, jobs, strict=True) if not kept)
+        penalty = sum(e for e, kept in zip(problem.penalties, accepted, strict=True) if not kept)
         assert problem.cost(assignment) == makespan + penalty
         assert not makespan or placer.decide(accepted, makespan - 1, prices, 10).is_impossible
 

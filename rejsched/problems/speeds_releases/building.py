@@ -1,0 +1,94 @@
+"""Good schedules, of a given set or of one that the cuts suggest. They prove nothing."""
+
+import numpy as np
+
+from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
+from rejsched.model.uniform_instance import UniformInstance
+from rejsched.problems.speeds_releases.beam import follow_prices, latest_count
+from rejsched.problems.speeds_releases.cuts import Cuts
+from rejsched.problems.speeds_releases.resplitting import Resplitter
+from rejsched.problems.subsets import MOST_BITS, lightest, members
+from rejsched.runtime.best import BestSoFar
+
+_MOVES_PER_MACHINE = 200  # in one short run of the local search
+_REPAIRS, _CHANGES = 4, 2000  # rounds that change the set, and the changes that each compares
+
+
+class Builder:
+    def __init__(self, best: BestSoFar[UniformInstance], cuts: Cuts) -> None:
+        self.best, self.cuts, self.jobs, problem = best, cuts, cuts.jobs, best.problem
+        self.resplitter = Resplitter(self.jobs, cuts.deadline)
+        self._moves = _MOVES_PER_MACHINE * problem.m
+        self._penalties = np.where(problem.must, 0, np.array(problem.penalties, object))
+
+    def penalty(self, accepted: Mask) -> int:
+        return int(self._penalties[~accepted].sum())
+
+    def fit(self, accepted: Mask, low: int, effort: int) -> None:
+        """Seek a better schedule of this set, by turns from the best schedule and from a cut."""
+        jobs, cuts, best = self.jobs, self.cuts, self.best
+        places = np.where(accepted, best.assignment % best.problem.m, REJECTED)
+        if effort % 2:
+            makespan = (best.cost - self.penalty(accepted) - 1) / jobs.scale
+            ends = np.where(accepted, jobs.earliest_ends, np.inf)
+            own = jobs._replace(penalties=np.where(accepted, np.inf, 0), earliest_ends=ends)
+            prices = cuts.prices_of(cuts.tightest(accepted))
+            places = follow_prices(own, makespan, prices, cuts.deadline)
+        self._descend(places, low, self._moves << min(effort, 3))
+
+    def step(self) -> None:
+        """Build a set and its schedule together, at a random makespan with a low bound."""
+        cuts, jobs, best, rng = self.cuts, self.jobs, self.best, self.resplitter.rng
+        must, cost = best.problem.must, (best.cost - 1) / jobs.scale
+        by_cut = cuts.bounds(must, must & False, slice(None))
+        bounds = by_cut.max(axis=0)
+        limit = bounds.min() + rng.random() ** 2 / 2 * max(0, cost - bounds.min())
+        step = rng.choice(np.flatnonzero(bounds <= limit))
+        makespan, prices = (
+            cuts.highs[step] / jobs.scale,
+            cuts.prices_of(int(by_cut[:, step].argmax())),
+        )
+        places = follow_prices(jobs, makespan, prices, cuts.deadline)
+        self._repair(places, makespan, prices)
+        self._descend(places, cuts.least_makespan(places != REJECTED), self._moves)
+
+    def _repair(self, places: Indices, makespan: float, prices: tuple[Floats, float]) -> None:
+        """Accept or reject a few jobs whose price is near their penalty, so that the schedule
+        just meets the makespan and the budget. Both are measured in the cut's prices."""
+        jobs, best, (pi, energy_price) = self.jobs, self.best, prices
+        free = jobs.latest_first[latest_count(jobs) :]
+        free = free[~best.problem.must[free] & (jobs.earliest_ends[free] <= makespan)]
+        regrets = abs(jobs.penalties - pi)
+        free = free[np.argsort(regrets[free], kind="stable")[:MOST_BITS]]
+        changes = members(lightest(regrets[free], np.inf, _CHANGES).masks, len(free)) > 0
+        worth = pi[free].sum() / (jobs.lengths[free].sum() or 1)  # of a unit of work
+        time_prices = np.maximum(worth - energy_price * jobs.energies, 0) / jobs.paces
+        for _ in range(_REPAIRS):
+            ends = self.resplitter.fit(places, makespan, -1.0, self._moves)  # least energy
+            best.offer(places)
+            kept = places != REJECTED
+            energy = (jobs.lengths * jobs.energies[places])[kept].sum()
+            excess = energy_price * (energy - jobs.budget) + time_prices @ (ends - makespan)
+            if makespan + jobs.penalties[~kept].sum() + excess > (best.cost - 1) / jobs.scale:
+                return
+            signs = np.where(kept[free], -1, 1)
+            broken = np.maximum(0, excess + changes @ (signs * pi[free]))
+            changed = free[
+                changes[(3 * broken - changes @ (signs * jobs.penalties[free])).argmin()]
+            ]
+            if not len(changed):
+                return
+            places[changed] = np.where(kept[changed], REJECTED, max(0, places.max()))
+
+    def _descend(self, places: Indices, low: int, moves: int) -> None:
+        """Aim at ever shorter makespans, down to `low`, while the local search meets them."""
+        stride, penalty = 0, self.penalty(places != REJECTED)
+        while low <= (high := self.best.cost - penalty - 1):
+            makespan = max(low, high - stride) / self.jobs.scale
+            ends = self.resplitter.fit(places, makespan, self.jobs.budget, moves)
+            if ends.max() <= makespan and self.best.offer(places):
+                stride = 2 * stride + 1 + (high - low) // 8
+            elif stride:
+                stride //= 4
+            else:
+                return

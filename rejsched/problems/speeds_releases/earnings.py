@@ -1,0 +1,139 @@
+"""Inequalities on the accepted set, from what each machine could earn on its own.
+
+Give each job a price π and energy a price λ. In a schedule with makespan at most T, machine i earns
+π − λ·(energy) on each of its jobs, and at most some K_i(T) in all. So the accepted jobs satisfy
+
+    Σ π ≤ λ·budget + Σ_i K_i(T).
+
+That holds for any prices. Column generation over the machines' patterns only suggests them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.model.integer_instance import Floats, Indices, Mask
+from rejsched.model.numbers import DOWN, UP
+from rejsched.model.uniform_instance import UniformInstance
+from rejsched.problems.floats import FloatInstance
+from rejsched.runtime.deadline import Deadline
+from rejsched.runtime.kernel import kernel
+
+#: Above the relative error of a sum of five million floats of one sign.
+SUM_ERROR = 1e-9
+DIVISIBLE = -1  # in place of a size
+_MOST_CELLS, _CELLS_IN_ALL = 2**18, 2**22  # of one table, and of all machines' tables
+
+
+class GroupPrices(NamedTuple):
+    work: Floats  # of a unit of each group's work
+    energy: float
+
+
+class Groups:
+    """Some jobs of positive length in order of release, with about 2·`count` of them whole.
+
+    A group is one whole job, or else divisible work without limit that is released with its first
+    job. The earliest and the latest jobs are whole, since they decide how long the machines wait.
+    """
+
+    def __init__(self, problem: UniformInstance, jobs: FloatInstance, chosen: Mask, count: int):
+        self.problem, self.jobs = problem, jobs
+        order = jobs.latest_first[::-1]
+        self.members = members = order[(chosen & (jobs.lengths > 0))[order]]
+        whole, releases = np.full(len(members), len(members) <= 2 * count), jobs.releases[members]
+        if releases.any():
+            whole[: count // 2 + 5] = whole[::-1][:count] = True
+            whole[np.argsort(-jobs.earliest_ends[members])[: count // 2]] = True
+        # Divisible groups are small near both ends of the order.
+        rank, opens = np.arange(len(members)), np.ones(len(members), dtype=bool)
+        from_end = np.log2(np.minimum(rank + 1, len(rank) - rank)).astype(int)
+        opens[1:] = (np.diff(from_end) != 0) | (np.diff(rank // max(8, len(rank) // 32)) != 0)
+        opens[1:] &= releases[1:] > releases[0:1]
+        opens[1:] |= whole[1:] | whole[:-1]
+        self.of_member, self.is_whole = np.cumsum(opens) - 1, whole[opens]
+        self.firsts: list[int] = members[opens].tolist()
+
+    def prices_like(self, job_prices: Floats, energy: float) -> GroupPrices:
+        work = np.bincount(self.of_member, self.jobs.lengths[self.members])
+        return GroupPrices(np.bincount(self.of_member, job_prices[self.members]) / work, energy)
+
+    def job_prices(self, prices: GroupPrices) -> Floats:
+        """π. A job that is no member has a price at which no machine earns anything by it."""
+        pi = prices.energy * self.jobs.energies[0] * DOWN * self.jobs.lengths
+        pi[self.members] = prices.work[self.of_member] * self.jobs.lengths[self.members]
+        return np.asarray(pi)
+
+    def cell(self, makespan: int, tables: int, most: int) -> int:
+        """The work in one cell, if there are so many tables and each may have `most` cells."""
+        return makespan // (min(self.problem.paces) * min(most, _CELLS_IN_ALL // tables + 1)) + 1
+
+    def sizes(self, cell: int, more: int = 0) -> Indices:
+        """The whole cells in each group's length and `more`."""
+        sizes = [min((self.problem.lengths[j] + more) // cell, 2**60) for j in self.firsts]
+        return np.where(self.is_whole, np.array(sizes, np.int64), DIVISIBLE)
+
+    def capacities(
+        self,
+        prices: GroupPrices,
+        makespans: list[int],
+        deadline: Deadline,
+        cells: int = _MOST_CELLS,
+    ) -> Floats:
+        """No less than λ·budget + Σ K_i at each of the rising makespans."""
+        problem, jobs = self.problem, self.jobs
+        machines, counts = machine_kinds(problem)
+        cell = self.cell(makespans[-1], len(machines), cells)
+        steps, sizes = [problem.paces[i] * cell for i in machines], self.sizes(cell)
+        starts = in_cells([problem.releases[j] for j in self.firsts], steps)
+        ends = in_cells(makespans, steps) + (cell > 1)  # for rounding divisible work up to cells
+        gains = prices.work * UP - prices.energy * DOWN * jobs.energies[machines, None]
+        gains *= np.where(self.is_whole, jobs.lengths[self.firsts], float(cell))
+        total = np.full(len(makespans), prices.energy * jobs.budget)
+        for i in np.flatnonzero((gains > 0).any(axis=1)):
+            deadline.check()
+            deadline.count_work(50 + ends[i, -1] * (len(sizes) + 20) / 8000)
+            total += counts[i] * _earnings(starts[i], sizes, gains[i], ends[i, -1])[ends[i]]
+        return np.asarray(total * (1 + SUM_ERROR))
+
+
+def machine_kinds(problem: UniformInstance) -> tuple[list[int], Indices]:
+    """The first machine of each run with the same pace and energy, and the lengths of the runs."""
+    kinds = list(zip(problem.paces, problem.energies, strict=True))
+    firsts = [i for i in range(problem.m) if not i or kinds[i] != kinds[i - 1]]
+    return firsts, np.diff([*firsts, problem.m])
+
+
+def in_cells(times: Sequence[int], steps: Sequence[int]) -> Indices:
+    """A row for each step, with the whole steps in each of the times, which are not negative."""
+    kind = np.int64 if max(*steps, *times, 0) < 2**62 else object
+    cells = np.array(times, dtype=kind) // np.array(steps, dtype=kind)[:, None]
+    return np.asarray(np.minimum(cells, 2**60), dtype=np.int64)
+
+
+@kernel
+def _earnings(starts: Indices, sizes: Indices, gains: Floats, top: int) -> Floats:
+    """The most that one machine earns by each cell up to `top`.
+
+    After each group, `best[t]` is the most that the groups so far earn by cell t. Divisible work
+    is skipped if earlier divisible work pays as much.
+    """
+    best_rate, same = 0.0, 0  # the two tables are the `same` before this cell
+    best, other = np.zeros(top + 1), np.zeros(top + 1)
+    for k in range(len(sizes)):
+        start, size, gain = starts[k], sizes[k], gains[k]
+        if size == DIVISIBLE and gain > best_rate and start < top:
+            best_rate, last, same, own = gain, best[start], min(same, start), best[start + 1 :]
+            for t in range(len(own)):
+                own[t] = last = max(own[t], last + gain)
+        elif size != DIVISIBLE and gain > 0 and start + size <= top:
+            source, own, into = best[start:], best[start + size :], other[start + size :]
+            for t in range(len(own)):
+                with_job = source[t] + gain
+                into[t] = with_job if with_job > own[t] else own[t]
+            kept, into = best[same:], other[same:]
+            for t in range(start + size - same):
+                into[t] = kept[t]
+            best, other, same = other, best, start + size
+    return best
