@@ -32,7 +32,8 @@ _LIKELY_GAP = 0.001  # between the least bound and the optimum
 #: node. Up to the second, it takes the longest makespan, whose prices bound the shorter ones best.
 #: Up to the third it branches, and beyond it the node waits for its turn again.
 _PLUNGE, _SWEEP, _PATIENCE = 0.2, 0.3, 0.6
-_DIVING = 0.25  # the share of the linear programs that seek schedules
+#: The share of the linear programs that seek schedules, near a proof and near the likely gap.
+_DIVING = 0.25, 0.7
 _NEAR = 0.003  # makespans within this share of each other are always branched on together
 
 
@@ -183,7 +184,8 @@ class PatternTree:
             self._push(node)
             return None if costs[at] > cutoff else self._proposal(solved.rejected, cells[at], costs)
 
-        if self.dived < _DIVING * lp.master.solves:
+        share = np.interp(reach, np.array([0.3, 0.8]) * _LIKELY_GAP * abs(cutoff), _DIVING)
+        if self.dived < share * lp.master.solves:
             before = lp.master.solves
             found = lp.dive(int(cells[at]), limits, above, before, self.deadline)
             self.dived += lp.master.solves - before
