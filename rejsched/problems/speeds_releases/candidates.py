@@ -14,6 +14,7 @@ from rejsched.problems.speeds_releases.cuts import Detail
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, Groups
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.placing import SetPlacer
+from rejsched.problems.speeds_releases.twins import Twins
 from rejsched.runtime.best import BestSoFar
 from rejsched.runtime.deadline import LimitReached
 
@@ -43,6 +44,7 @@ class Candidates:
         self.problem, self.jobs = best.problem, builder.jobs
         self.placer = SetPlacer(self.problem, self.jobs, self.cuts.deadline)
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
+        self.twins = Twins(self.problem)
         self.waiting: list[Candidate] = []
         self.seen: set[bytes] = set()
         self._spent = np.zeros(3)  # by each method, divided by its share
@@ -65,6 +67,7 @@ class Candidates:
         cuts, n = self.cuts, self.problem.n
         if len(self.seen) * (100 + n / 8) + len(self.waiting) * (300 + 10 * n) > MOST_BYTES:
             raise LimitReached("memory")
+        sets = self.twins.first(sets) > 0
         steps, times = (sets * cuts.first_steps).max(axis=1, initial=0), np.r_[cuts.times, np.inf]
         rough = np.where(sets, 0, self.jobs.penalties).sum(axis=1)
         for cut in reversed(range(len(cuts.prices))):

@@ -21,7 +21,7 @@ _MOST_CUTS, _MOST_PRICES = 128, 1_000_000
 class Detail(NamedTuple):
     """How closely a cut looks."""
 
-    whole_jobs: int  # of the latest. About half as many of the earliest are whole too.
+    whole_jobs: int  # of the latest. So are half as many of the earliest, and of the last to end.
     cells: int  # of the sketch that suggests its prices
 
 
@@ -37,6 +37,7 @@ class Cuts:
         self.problem, self.jobs = problem, jobs
         self.deadline = replace(deadline, count_work=self.count)
         self.work = 0.0  # in about a microsecond
+        self.most = min(_MOST_CUTS, 4 + _MOST_PRICES // max(1, problem.n))  # that are kept
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, 1))
         self.energy_prices, self.last_used = np.zeros(1), np.zeros(1)
         self.lows, self.highs = [0], [min(longest, problem.horizon)]
@@ -133,9 +134,10 @@ class Cuts:
         tolerance = max(makespan / jobs.scale * 1e-7, 1 / (50 * jobs.scale))
         prices, _ = master.best_prices(start, target - penalties.first[~can_run].sum(), tolerance)
         capacities = groups.capacities(prices, self.highs, self.deadline)
+        assert not np.isnan(capacities).any(), "it would rule out every set"
         self.work += 2500 + 2 * problem.n
         kept = np.ones(len(self.prices), dtype=bool)
-        if len(kept) >= min(_MOST_CUTS, 4 + _MOST_PRICES // max(1, problem.n)):
+        if len(kept) >= self.most:
             kept[self.last_used.argmin()] = False
         self.prices = np.vstack([self.prices[kept], groups.job_prices(prices)])
         self.capacities = np.vstack([self.capacities[kept], capacities])

@@ -54,6 +54,7 @@ class SetPlacer:
         the budget, or else more than `high`."""
         problem, work = self.problem, int(self.lengths[accepted].sum())
         while low <= high:
+            self.deadline.check()
             middle, left, energy = (low + high) // 2, work, 0
             for pace, rate in zip(problem.paces, problem.energies, strict=True):
                 energy, left = (

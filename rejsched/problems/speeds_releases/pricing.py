@@ -1,7 +1,7 @@
 """The pattern that earns a machine the most by one makespan.
 
 Going back in time from the makespan, a job fits if it and the later jobs can run after its release.
-So a table by load serves all machines of one speed, whatever their rates and their limits on load.
+A machine's energy depends only on its load, so one table by load serves all machines of a speed.
 """
 
 from typing import NamedTuple

@@ -28,12 +28,16 @@ class _Node:
     rejected: Mask
     level: int = 0  # of detail
     value: float = math.inf  # the least bound at a makespan for which it sought a cut
+    cuts: int = 0  # since `value` was infinite
     doubt: Floats | None = None  # how much work of each job its last linear program had split off
     is_listed: bool = False
 
 
 class Tree:
-    """Every schedule that beats the best one is in an open node, or its set is a candidate."""
+    """Every schedule that beats the best one is in an open node, or its set is a candidate.
+
+    Of sets that differ only by exchanging twins, that holds for the cheapest.
+    """
 
     def __init__(self, sets: Candidates) -> None:
         self.best, self.cuts, self.sets, self.jobs = sets.best, sets.cuts, sets, sets.jobs
@@ -69,7 +73,9 @@ class Tree:
         if cuts.lows[at] < cuts.highs[at] and cuts.refine(cutoff):
             return self._push(bound, replace(node, value=math.inf, is_listed=False))
         near = least - _NEAR * (cutoff - least)
-        if node.value - least > least - near:
+        # More cuts than the pool holds would only evict each other.
+        has_room = node.cuts <= len(cuts.prices)
+        if node.value == math.inf or (node.value - least > least - near and has_room):
             return self._push(bound, self._with_cut(node, at, cut))
         if not node.is_listed:
             weak = steps.start + np.flatnonzero(by_cut[cut] < near)
@@ -85,9 +91,9 @@ class Tree:
         if node.level + 1 < len(self.sets.details):
             return self._push(bound, replace(node, level=node.level + 1))
         assert node.doubt is not None
-        job = np.arange(len(node.doubt)) == node.doubt.argmax()
-        self._push(bound, replace(node, accepted=node.accepted | job))
-        return self._push(bound, replace(node, rejected=node.rejected | job))
+        accepted, rejected = self.sets.twins.around(int(node.doubt.argmax()))
+        self._push(bound, replace(node, accepted=node.accepted | accepted))
+        return self._push(bound, replace(node, rejected=node.rejected | rejected))
 
     def _push(self, bound: int, node: _Node) -> None:
         if bound < self.best.cost and node.low <= node.high:
@@ -106,10 +112,12 @@ class Tree:
         target = self.sets.cutoff - cuts.times[step] - e[node.rejected].sum()
         detail = self.sets.details[node.level]
         shares = self.sets.cut(cuts.highs[step], penalties, detail, near, target)
+        shares = self.sets.twins.first(1 - shares)
         doubt = (np.minimum(shares, 1 - shares) + 1e-3) * self.jobs.lengths
         doubt[node.accepted | node.rejected] = -np.inf
         value = min(node.value, cuts.bounds(node.accepted, node.rejected, steps).max())
-        return replace(node, value=value, doubt=doubt, is_listed=False)
+        count = 1 + node.cuts * (node.value < math.inf)
+        return replace(node, value=value, cuts=count, doubt=doubt, is_listed=False)
 
     def _list(self, node: _Node, cut: int, base: float) -> float:
         """Hand over the node's sets with the least bounds by one cut. Returns a bound on the rest.

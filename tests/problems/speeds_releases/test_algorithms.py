@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 import subprocess
 import sys
 from decimal import Decimal
@@ -96,6 +97,26 @@ def test_the_search_alone_and_the_second_prover_agree_with_the_dynamic_program(s
     assert searched(instance) == (exact_cost(optimal),) * 2
     assert rejsched.verify_optimal(optimal) == "optimal"
     assert rejsched.verify_optimal(one_unit_dearer(optimal)) == "not_optimal"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_of_equal_jobs_only_the_dearest_are_tried(seed):
+    rng = random.Random(seed)
+    jobs = [(*rng.choice([(7, 3), (7, 0), (11, 3)]), rng.choice([5, 5, 6, 8])) for _ in range(16)]
+    lengths, releases, penalties = zip(*jobs, strict=True)
+    instance = Instance(lengths, penalties, [1, 2, 3], 90, speeds=[1, 2, 3], release_times=releases)
+    assert searched(instance) == (exact_cost(rejsched.solve(instance, "dp1").schedule),) * 2
+    assert rejsched.solve(instance).stats["sets_tried"] < 50
+
+
+def test_a_node_that_needs_more_cuts_than_are_kept_goes_on():
+    p = [355, 1570, 2870, 2556, 1728, 2411, 1532, 2795, 1891, 2323, 2936, 360, 1650]
+    e = [1485, 1570, math.inf, 3284, 1728, 2411, 557, 2795, 4834, 1673, 3787, 360, 0]
+    a = [380, 3056, 1819, 2681, 1273, 2953, 5830, 1572, 329, 1050, 2805, 2185, 1052]
+    found = searched(
+        Instance(p, e, [6], 87642, release_times=a), lambda sets: setattr(sets.cuts, "most", 4)
+    )
+    assert found == (22031, 22031)
 
 
 def test_exact_goes_on_if_a_placement_is_useless():

@@ -107,6 +107,10 @@ def test_cuts_spare_every_schedule_also_after_their_steps_are_halved(instance, w
                 assert cuts.lows[cuts.first_open((places >= 0)[None], -1)[0]] <= makespan
 
 
+def kinds(problem, accepted):
+    return sorted((problem.lengths[j], problem.releases[j]) for j in np.flatnonzero(accepted))
+
+
 @given(general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
 def test_the_tree_lists_each_set_that_beats_the_best_cost(instance, most_sets, rank):
     """No schedule is ever offered, so the tree has to hand over every such set."""
@@ -121,7 +125,10 @@ def test_the_tree_lists_each_set_that_beats_the_best_cost(instance, most_sets, r
         assert min(tree.bound, sets.bound) <= costs[0]
     lows = {tuple(one.accepted): one.low for one in sets.waiting}
     for places, makespan, penalty in found:
-        assert makespan + penalty >= best.cost or lows[tuple(places >= 0)] <= makespan
+        first = sets.twins.first(places >= 0) > 0
+        assert kinds(problem, first) == kinds(problem, places >= 0)
+        assert sets.builder.penalty(first) <= penalty
+        assert makespan + penalty >= best.cost or lows[tuple(first)] <= makespan
 
 
 @given(general_instances(), st.integers(0, 2**32), st.sampled_from([0, 12]))
