@@ -22,7 +22,7 @@ class Twins:
     def first(self, accepted: Mask | Floats) -> Floats:
         """In each row, accept as much of each class, but of its first jobs."""
         totals = np.add.reduceat(accepted[..., self.order], self.starts, axis=-1, dtype=float)
-        return np.clip(totals[..., self.classes] - self.ranks, 0, 1)
+        return np.asarray(np.clip(totals[..., self.classes] - self.ranks, 0, 1))
 
     def around(self, job: int) -> tuple[Mask, Mask]:
         """The jobs that are accepted if this one is, and those that are rejected if it is."""
