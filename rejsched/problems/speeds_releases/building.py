@@ -4,6 +4,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
+from rejsched.problems.annealing import Annealer
 from rejsched.problems.speeds_releases.beam import follow_prices, latest_count
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.resplitting import Resplitter
@@ -11,6 +12,7 @@ from rejsched.problems.subsets import MOST_BITS, lightest, members
 from rejsched.runtime.best import BestSoFar
 
 _MOVES_PER_MACHINE = 200  # in one short run of the local search
+_MOST_TO_ANNEAL = 300  # jobs
 _REPAIRS, _CHANGES = 4, 2000  # rounds that change the set, and the changes that each compares
 
 
@@ -18,6 +20,7 @@ class Builder:
     def __init__(self, best: BestSoFar[UniformInstance], cuts: Cuts) -> None:
         self.best, self.cuts, self.jobs, problem = best, cuts, cuts.jobs, best.problem
         self.resplitter = Resplitter(self.jobs, cuts.deadline)
+        self.annealer = Annealer(self.jobs, cuts.deadline)
         self._moves = _MOVES_PER_MACHINE * problem.m
         self._penalties = np.where(problem.must, 0, np.array(problem.penalties, object))
 
@@ -25,16 +28,24 @@ class Builder:
         return int(self._penalties[~accepted].sum())
 
     def fit(self, accepted: Mask, low: int, effort: int) -> None:
-        """Seek a better schedule of this set, by turns from the best schedule and from a cut."""
-        jobs, cuts, best = self.jobs, self.cuts, self.best
+        """Seek a better schedule of this set. The local search starts by turns from the best
+        schedule, from a cut's prices, and from short runs of annealing, which leave its traps."""
+        jobs, cuts, best, rng = self.jobs, self.cuts, self.best, self.resplitter.rng
         places = np.where(accepted, best.assignment % best.problem.m, REJECTED)
-        if effort % 2:
-            makespan = (best.cost - self.penalty(accepted) - 1) / jobs.scale
-            ends = np.where(accepted, jobs.earliest_ends, np.inf)
-            own = jobs._replace(penalties=np.where(accepted, np.inf, 0), earliest_ends=ends)
+        makespan = (best.cost - self.penalty(accepted) - 1) / jobs.scale
+        ends = np.where(accepted, jobs.earliest_ends, np.inf)
+        own = jobs._replace(penalties=np.where(accepted, np.inf, 0), earliest_ends=ends)
+        if effort % 3 == 1:
             prices = cuts.prices_of(cuts.tightest(accepted))
             places = follow_prices(own, makespan, prices, cuts.deadline)
-        self._descend(places, low, self._moves << min(effort, 3))
+        if effort % 3 < 2 or len(places) > _MOST_TO_ANNEAL:
+            return self._descend(places, low, self._moves << min(effort, 4))
+        self.annealer.jobs, self.annealer.work = own, 0
+        for _ in range(min(effort, 8)):
+            heat = 40 ** rng.random() / 200
+            annealed = self.annealer.run(places, makespan, 1000 * len(places), heat)
+            self._descend(annealed, low, 2 * self._moves)
+        return cuts.count(self.annealer.work)
 
     def step(self) -> None:
         """Build a set and its schedule together, at a random makespan with a low bound."""

@@ -21,6 +21,7 @@ from rejsched.runtime.deadline import LimitReached
 MOST_BYTES = 700_000_000
 _DETAILS = Detail(10, 2**11), Detail(28, 2**13), Detail(70, 2**15), Detail(140, 2**13)
 _SET_CELLS = 2**16  # a second cut against one set has to be nearly exact
+_SHARES = 1.4, 0.5, 1  # of the work, for the three methods
 _LEAD = 6  # the attempts that a set gets before one whose bound is higher by the whole gap
 
 
@@ -48,10 +49,12 @@ class Candidates:
         self.waiting: list[Candidate] = []
         self.seen: set[bytes] = set()
         self._spent = np.zeros(3)  # by each method, divided by its share
-        n, are_few = self.problem.n, self.problem.n <= 8 * self.problem.m
-        # Detail is of use with release times or few jobs to a machine, until all jobs are whole.
+        # Detail rises until all jobs are whole. Without release times, nothing less is of use.
+        n = self.problem.n
         more = 1 + sum(n > 2 * detail.whole_jobs for detail in _DETAILS[1:-1])
-        self.details = _DETAILS[: 1 + more * (are_few or any(self.problem.releases))]
+        self.details = _DETAILS[: 1 + more]
+        if not any(self.problem.releases):
+            self.details = _DETAILS[:1] + _DETAILS[more:][: n <= 2 * _DETAILS[more].whole_jobs]
 
     @property
     def cutoff(self) -> float:
@@ -111,7 +114,7 @@ class Candidates:
             self.best.stats["sets_tried"] += not any(one.attempts)
             methods[turn](one, one.attempts[turn])
             one.attempts[turn] += 1
-        self._spent[turn] += (self.cuts.work - before) / (1, 0.5, 1)[turn]
+        self._spent[turn] += (self.cuts.work - before) / _SHARES[turn]
 
     def _high(self, one: Candidate) -> int:
         """The longest makespan at which the set beats the best schedule."""
@@ -141,7 +144,7 @@ class Candidates:
     def _cut_off(self, one: Candidate, effort: int) -> None:
         """First seek a cut that also rules out similar sets, and then any proof for this one."""
         e, high, near = self.jobs.penalties, self._high(one), self.cuts.tightest(one.accepted)
-        detail = _DETAILS[min(len(self.details) - 1 + effort // 2, len(_DETAILS) - 1)]
+        detail = _DETAILS[min(_DETAILS.index(self.details[-1]) + effort // 2, len(_DETAILS) - 1)]
         if effort:
             groups = Groups(self.problem, self.jobs, one.accepted, detail.whole_jobs)
             if load_search.applies(groups, high):

@@ -61,7 +61,9 @@ def search(sets: Candidates, factor: Fraction) -> None:
             return
         best.deadline.check()
         prover = min(bounds, key=lambda part: work[part] * (1 if bounds[part] == least else 2))
-        part = builder if sets.seen and work[builder] < _BUILDING * cuts.work else prover
+        # Once the tree is closed, every set that is worth building is a candidate.
+        is_due = tree in bounds and sets.seen and work[builder] < _BUILDING * cuts.work
+        part = builder if is_due else prover
         before = cuts.work
         part.step()
         work[part] += cuts.work - before

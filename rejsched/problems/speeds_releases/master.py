@@ -90,7 +90,7 @@ class PatternMaster:
             # Patterns come twice in a row if they gain less than the simplex method can see.
             if new.any() and not np.array_equal(added, added := new):
                 self._add_patterns(new)
-            elif not self._loosens(enough / 2):
+            elif not self._loosens(enough / 10):
                 break
         return centre, bound
 
