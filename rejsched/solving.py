@@ -203,9 +203,12 @@ def load(name: str) -> ModuleType:
     return module
 
 
-def compile_ahead(name: str) -> None:
-    """Load a module and compile its kernels, so that no later call is interpreted or waits."""
-    for kernel in kernels_of(load(name).__name__):
+def compile_ahead(name: str, backwards: bool = False) -> None:
+    """Load a module and compile its kernels, so that no later call is interpreted or waits.
+
+    If a second process goes `backwards`, each finds the other's half in the cache.
+    """
+    for kernel in kernels_of(load(name).__name__)[:: -1 if backwards else 1]:
         _ = kernel.compiled
 
 

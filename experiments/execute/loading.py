@@ -30,7 +30,7 @@ def load(code: Code) -> None:
     elif code.name in ALGORITHMS:
         LOADED[code.name] = find_algorithm(code.name, None)
     else:
-        compile_ahead(code.name)
+        compile_ahead(code.name, code.backwards)
 
 
 def working_folder(name: str, in_config_folder: bool) -> AbstractContextManager[None]:

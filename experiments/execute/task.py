@@ -22,6 +22,7 @@ class Code:
     sources: Mapping[str, bytes] = field(default_factory=dict)  # its files, for other machines
     function: bytes | None = None  # pickled, if it cannot be imported
     in_config_folder: bool = False  # whether it is imported with that as the current folder
+    backwards: bool = False  # the order in which its kernels are compiled
 
     @property
     def user_module(self) -> str | None:

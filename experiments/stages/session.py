@@ -1,7 +1,7 @@
 """What the stages of one command share."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 from experiments import inline_code
@@ -67,8 +67,8 @@ class Session:
     ) -> Iterator[tuple[Item, Reply]]:
         """Each item with the reply to its task. After the last, the journal is folded in.
 
-        One worker first loads all the code. So kernels compile once, with no timed run beside
-        them, and a missing solver stops the command before any work.
+        All code is loaded first. So kernels compile once, with no timed run beside them, and a
+        missing solver stops the command before any work.
         """
         for item in reversed(pending):  # since the last stays loaded
             for code in task_of(item).needs:
@@ -92,8 +92,10 @@ class Session:
             )
 
     def _preload(self, name: str) -> None:
-        task = self.task("solver_versions", [name], 60, method=name)
-        ((_, reply),) = self.backend.replies([(name, task)])
+        tasks = [self.task("solver_versions", [name], 60, method=name)]
+        if not is_user_algorithm(name) and self.backend.slots() > 1:  # two compile twice as fast
+            tasks += [replace(tasks[0], needs=(replace(self._codes[name], backwards=True),))]
+        (_, reply), *_ = self.backend.replies(enumerate(tasks))
         self.modules[name] = dict(reply.get("modules", {}))
         for solver, version in reply.get("solvers", {}).items():
             self.folder.provenance.add_solver(solver, version)
