@@ -34,6 +34,7 @@ _LIKELY_GAP = 0.001  # between the least bound and the optimum
 _PLUNGE, _SWEEP, _PATIENCE = 0.2, 0.3, 0.6
 #: The share of the linear programs that seek schedules, near a proof and near the likely gap.
 _DIVING = 0.25, 0.7
+_FEW_UNITS = 10, 30  # a gap of so few units is near a proof, however small the cost
 _NEAR = 0.003  # makespans within this share of each other are always branched on together
 
 
@@ -184,7 +185,8 @@ class PatternTree:
             self._push(node)
             return None if costs[at] > cutoff else self._proposal(solved.rejected, cells[at], costs)
 
-        share = np.interp(reach, np.array([0.3, 0.8]) * _LIKELY_GAP * abs(cutoff), _DIVING)
+        wide = np.array([0.3, 0.8]) * _LIKELY_GAP * abs(cutoff)
+        share = np.interp(reach, np.maximum(wide, _FEW_UNITS), _DIVING)
         if self.dived < share * lp.master.solves:
             before = lp.master.solves
             found = lp.dive(int(cells[at]), limits, above, before, self.deadline)
