@@ -32,8 +32,7 @@ _LIKELY_GAP = 0.001  # between the least bound and the optimum
 #: node. Up to the second, it takes the longest makespan, whose prices bound the shorter ones best.
 #: Up to the third it branches, and beyond it the node waits for its turn again.
 _PLUNGE, _SWEEP, _PATIENCE = 0.2, 0.3, 0.6
-#: The share of the linear programs that seek schedules, near a proof and near the likely gap.
-_DIVING = 0.25, 0.7
+DIVING = 0.25  # the share of the linear programs that seek schedules, near a proof
 _FEW_UNITS = 10, 30  # a gap of so few units is near a proof, however small the cost
 _NEAR = 0.003  # makespans within this share of each other are always branched on together
 
@@ -81,10 +80,16 @@ class PatternTree:
     """By the end of `proposals`, every set that beats `to_beat()` has come as a leaf.
 
     Of sets that differ only by exchanging identical jobs, one comes. `weight` is the makespan's.
+    The share of diving rises to `most_diving` while the gap is wide.
     """
 
     def __init__(
-        self, fluid: FluidRelaxation, weight: Fraction, to_beat: CostToBeat, deadline: Deadline
+        self,
+        fluid: FluidRelaxation,
+        weight: Fraction,
+        to_beat: CostToBeat,
+        deadline: Deadline,
+        most_diving: float = DIVING,
     ) -> None:
         self.fluid, self.weight, self.to_beat, self.deadline = fluid, weight, to_beat, deadline
         problem = fluid.problem
@@ -105,7 +110,7 @@ class PatternTree:
             lengths, e, counts, problem.rates, problem.budget, high, for_tree=True
         )
         self.ages, self.held = itertools.count(0, -1), 0
-        self.dived = 0  # linear programs
+        self.dived, self.diving = 0, (DIVING, most_diving)  # linear programs, and their shares
         self.heap: list[_Node] = []
         self.latest: list[_Node] = []  # the last node made, which is not in the heap
         cells = np.arange(low // self.lp.scale, self.lp.top + 1)
@@ -186,7 +191,7 @@ class PatternTree:
             return None if costs[at] > cutoff else self._proposal(solved.rejected, cells[at], costs)
 
         wide = np.array([0.3, 0.8]) * _LIKELY_GAP * abs(cutoff)
-        share = np.interp(reach, np.maximum(wide, _FEW_UNITS), _DIVING)
+        share = np.interp(reach, np.maximum(wide, _FEW_UNITS), self.diving)
         if self.dived < share * lp.master.solves:
             before = lp.master.solves
             found = lp.dive(int(cells[at]), limits, above, before, self.deadline)

@@ -48,6 +48,7 @@ class ExactSearch(AcceptedSetSearch):
 
     #: Work that the heuristics wait for, in which small instances are proved without them.
     delay = 5_000
+    most_diving = 0.7  # unlike a scheme, it may return any set that a dive finds
 
     def __init__(self, problem: IntegerInstance, deadline: Deadline, factor: Fraction) -> None:
         deadline = replace(deadline, count_work=self._count)

@@ -43,6 +43,7 @@ class AcceptedSetSearch(ABC):
 
     #: Steps of branching with the fluid bound, before the dearer pattern relaxation takes over.
     head_start = 60
+    most_diving = pattern_tree.DIVING
 
     def __init__(self, fluid: FluidRelaxation, placer: Placer, precision: Fraction) -> None:
         self.fluid, self.placer = fluid, placer
@@ -139,7 +140,7 @@ class AcceptedSetSearch(ABC):
     def _by_patterns(self) -> Iterator[Step]:
         incumbent, weight = self.incumbent, self.incumbent.makespan_weight
         tree = pattern_tree.PatternTree(
-            self.fluid, weight, lambda: incumbent.to_beat, self.deadline
+            self.fluid, weight, lambda: incumbent.to_beat, self.deadline, self.most_diving
         )
         for proposal in tree.proposals():
             accepted = proposal and self.consider(proposal.accepted, proposal.makespan)
