@@ -222,7 +222,7 @@ class PatternTree:
         on_machines = solved.tallies - lp.tallies.kinds @ solved.rejected
         dearest = lp.tallies.groups[on_machines > 0.01].max(initial=0)
         counts = np.isin(lp.tallies.groups, [dearest, len(lp.rate)])
-        values = np.r_[(lp.tallies.kinds @ rejected + on_machines) * counts, rejected]
+        values = np.r_[solved.tallies * counts, rejected]
         children: Iterable[tuple[Limits, _Branch | None]]
         if (choice := self._choice(limits, values)) is None:
             children = ((child, None) for child in _around(limits, _rounded_up(rejected)))
