@@ -9,6 +9,7 @@ run: .venv/installed
 	$(BIN)/python -m experiments.run config.yaml
 
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q rejsched generators experiments
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(if $(PUBLISHED_DATA),--published-data="$(PUBLISHED_DATA)")
 	$(BIN)/python -m pytest --doctest-modules rejsched generators experiments
 

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import operator
 from fractions import Fraction
 
 
@@ -10,21 +11,26 @@ def exact(number):
     return number if number is None or number == math.inf else Fraction(str(number))
 
 
+@functools.lru_cache(maxsize=256)
+def reachable_loads(times, m):
+    """The loads of every schedule, in falling order."""
+    if not times:
+        return {(0,) * m}
+    return {
+        tuple(sorted((*loads[:i], loads[i] + times[-1], *loads[i + 1 :]), reverse=True))
+        for loads in reachable_loads(times[:-1], m)
+        for i in range(m)
+        if i == 0 or loads[i] != loads[i - 1]
+    }
+
+
 def least_makespan(times, rates, budget):
     """The least makespan of these jobs within the budget, or None if there is none."""
-    # Loads are kept in falling order, since the larger ones belong on the cheaper machines.
-    rates, reachable = sorted(rates), {(0,) * len(rates)}
-    for p in times:
-        reachable = {
-            tuple(sorted((*loads[:i], loads[i] + p, *loads[i + 1 :]), reverse=True))
-            for loads in reachable
-            for i in range(len(rates))
-            if i == 0 or loads[i] != loads[i - 1]
-        }
+    rates = sorted(rates)  # since the larger loads belong on the cheaper machines
     feasible = (
-        max(loads)
-        for loads in reachable
-        if budget is None or sum(r * load for r, load in zip(rates, loads, strict=True)) <= budget
+        loads[0]
+        for loads in reachable_loads(tuple(times), len(rates))
+        if budget is None or sum(map(operator.mul, rates, loads)) <= budget
     )
     return min(feasible, default=None)
 

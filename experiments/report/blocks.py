@@ -35,7 +35,8 @@ def grouped(rows: pd.DataFrame, by: Sequence[str], columns: Mapping[str, Column]
     table = rows.loc[~group.duplicated(), list(by)].reset_index(drop=True)
     for heading, (of, how, _) in columns.items():
         if isinstance(of, str):
-            values = rows[of] if of in rows else rows.eval(of, engine="python")
+            named = [name for name in rows if str(name) in of]  # `eval` is slow on many columns
+            values = rows[of] if of in rows else rows[named].eval(of, engine="python")
             table[heading] = values.groupby(group).agg(how).infer_objects()
         else:
             table[heading] = [of(own) for _, own in rows.groupby(group)]
