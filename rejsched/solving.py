@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from threading import Event
+from threading import Event, RLock
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -31,6 +31,9 @@ from rejsched.runtime.trace import Trace, extend
 
 DEFAULT_EPSILON = 0.25
 DEFAULT_TIME_LIMIT = 60.0
+
+#: Threads that import different parts of one library at once can each get a half-made module.
+_IMPORTING = RLock()
 
 
 def solve(
@@ -197,7 +200,8 @@ def run_algorithm(
 
 def load(name: str) -> ModuleType:
     """Import a module, and start the solver's process if it has one, outside every clock."""
-    module = importlib.import_module(name)
+    with _IMPORTING:
+        module = importlib.import_module(name)
     if hasattr(module, "start_process"):
         module.start_process()
     return module

@@ -4,7 +4,9 @@ import math
 import random
 from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal, localcontext
+from importlib.util import find_spec
 
+import pytest
 from hypothesis import strategies as st
 
 from rejsched import Instance
@@ -173,3 +175,8 @@ def within_scope(instance, algorithm):
     for restriction in ALGORITHMS[algorithm].needs:
         instance = replace(instance, **without[restriction])
     return instance
+
+
+def skip_if_not_installed(algorithm):
+    if algorithm == "cpsat" and not find_spec("ortools"):
+        pytest.skip("OR-Tools is not installed")

@@ -14,7 +14,7 @@ from rejsched.model.result import Outcome
 from rejsched.problems import ALGORITHMS
 from rejsched.solving import verified
 from tests import truth
-from tests.strategies import within_scope
+from tests.strategies import skip_if_not_installed, within_scope
 
 AWKWARD = [
     Instance([], [], [1]),
@@ -29,6 +29,7 @@ AWKWARD = [
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_awkward_instances_keep_the_proven_factor(name):
+    skip_if_not_installed(name)
     for instance in AWKWARD:
         instance = within_scope(instance, name)
         result, best = rejsched.solve(instance, name, epsilon=0.5), truth.optimum(instance)
@@ -43,6 +44,7 @@ def test_awkward_instances_keep_the_proven_factor(name):
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_no_time_still_gives_a_schedule_and_an_honest_status(name):
+    skip_if_not_installed(name)
     instance = within_scope(generators.generate("coarse", 60, 8, rates="equal"), name)
     result = rejsched.solve(instance, name, epsilon=0.02, time_limit=0)
     assert not result.finished

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,10 @@ from rejsched.model.numbers import Number, exact, whole_numbers
 
 #: Exact whole numbers: int64 if their total fits, else Python ints in an object array.
 Wholes = NDArray[Any]
-Indices = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+# The annotation tells a kernel the dtype. How NumPy builds its own hints changes between releases.
+Indices = Annotated[NDArray[np.int64], np.int64]
+Floats = Annotated[NDArray[np.float64], np.float64]
+Mask = Annotated[NDArray[np.bool_], np.bool_]
 
 REJECTED = -1
 

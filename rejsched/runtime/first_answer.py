@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.result import Outcome
-from rejsched.runtime.deadline import NEVER, Deadline
+from rejsched.runtime.compiler import needs_no_compiling
+from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import INTERPRETED_UNTIL, Kernel
 from rejsched.runtime.stopwatch import Stopwatch
 
@@ -51,13 +52,16 @@ def timed_call(
         return _timed(algorithm, seconds, hooks)
     if jobs <= _MOST_JOBS and _seconds_left > 0:
         start, attempt = time.perf_counter(), None
+        reports: list[tuple[int, int]] = []  # held back, since the attempt may be dropped
         # NumPy raises where its scalars overflow, which is where compiled code could differ. A
         # fault of any other kind comes again in the compiled run.
         with suppress(Exception), _interpreting(_seconds_left), np.errstate(over="raise"):
-            silent = replace(hooks, report=NEVER.report)
-            attempt = _timed(algorithm, min(seconds, _seconds_left), silent)
+            recorded = replace(hooks, report=lambda *report: reports.append(report))
+            attempt = _timed(algorithm, min(seconds, _seconds_left), recorded)
         _seconds_left -= time.perf_counter() - start
         if attempt and (attempt.outcome.finished or hooks.stop.is_set()):
+            for report in reports:
+                hooks.report(*report)
             return attempt
     if _compile(kernels, hooks.stop):
         return _timed(algorithm, seconds, hooks)
@@ -77,14 +81,12 @@ def _timed(
 
 @contextmanager
 def _interpreting(seconds: float) -> Iterator[None]:
-    state = np.random.get_state()  # a kernel that is interpreted would seed the caller's generator
     token = INTERPRETED_UNTIL.set(time.perf_counter() + seconds)
     try:
         with np.errstate(divide="ignore", invalid="ignore"):  # as in compiled code
             yield
     finally:
         INTERPRETED_UNTIL.reset(token)
-        np.random.set_state(state)
 
 
 def _compile(kernels: list[Kernel], stop: threading.Event) -> bool:
@@ -96,24 +98,7 @@ def _compile(kernels: list[Kernel], stop: threading.Event) -> bool:
         COMPILING.clear()
 
 
-class _WouldCompile(BaseException):
-    """Passes through Numba, which would catch and reword an `Exception`."""
-
-
 def _are_cached(kernels: list[Kernel]) -> bool:
     """Load the kernels if all of them are in the cache, and compile none."""
-    if all("compiled" in vars(kernel) for kernel in kernels):
-        return True
-    from numba.core import event  # slow to import
-
-    caller = threading.get_ident()
-
-    def refuse(_: object) -> None:
-        if threading.get_ident() == caller:
-            raise _WouldCompile
-
-    listener = event.RecordingListener()
-    listener.on_start = refuse
-    with suppress(_WouldCompile), event.install_listener("numba:compile", listener):
-        return all(kernel.compiled for kernel in kernels)
-    return False
+    missing = [kernel for kernel in kernels if not kernel.loaded]
+    return not missing or needs_no_compiling(lambda: [kernel.compiled for kernel in missing])

@@ -1,21 +1,21 @@
 """Inner loops that Numba compiles when they are first needed, and that also run as plain Python."""
 
 import ast
-import gc
 import hashlib
 import inspect
 import math
 import sys
+import threading
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from types import CodeType, ModuleType
-from typing import Any, TypeVar, cast, get_args, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
+
+from rejsched.runtime import compiler
 
 Function = TypeVar("Function", bound=Callable[..., object])
 #: If it is set, a kernel that is not compiled yet is interpreted, until this `time.perf_counter`.
@@ -28,42 +28,40 @@ class TooSlow(Exception):
     """An interpreted kernel ran past `INTERPRETED_UNTIL`."""
 
 
-class Kernel:
+class _ThisThread(threading.local):
+    """Interpreted code, like compiled code, has a generator for each thread, apart from NumPy's."""
+
+    def __init__(self) -> None:
+        self.random = np.random.RandomState()
+
+
+_THREAD = _ThisThread()
+
+
+class Kernel(compiler.Compilable):
     def __init__(self, function: Any, is_entry: bool) -> None:
         self.function, self.__module__, self.__doc__ = function, function.__module__, None
         self.is_entry = is_entry  # whether Python can call its machine code
+        self.loaded: Any = None  # the machine code, once it is in this process
 
     def __call__(self, *arguments: Any) -> Any:
-        if self.is_entry and (INTERPRETED_UNTIL.get() is None or "compiled" in vars(self)):
-            return self.compiled(*arguments)
+        if self.is_entry and (self.loaded or INTERPRETED_UNTIL.get() is None):
+            return (self.loaded or self.compiled)(*arguments)
         return self.plain(*arguments)
 
     @property
-    def _numba_type_(self) -> Any:
-        """Numba reads this when it compiles a kernel that calls this one."""
-        import numba
-
-        return numba.typeof(self.compiled)
-
-    @cached_property
     def compiled(self) -> Any:
         """The machine code, from the cache on disk if it is there."""
-        import numba  # slow to import
+        if not self.loaded:
+            hints = [hint for name, hint in _hints(self.function).items() if name != "return"]
+            arguments = self.function, [*map(_example, hints)], self.options, self.digest
+            with compiler.LOCK:
+                self.loaded = self.loaded or compiler.machine_code(*arguments)
+        return self.loaded
 
-        function = self.function
-        hints = [hint for name, hint in get_type_hints(function).items() if name != "return"]
-        # Numba names its cache files after the function, and checks only the function's own file.
-        function.__qualname__ = f"{function.__name__}_{self.digest}"
-        jit = partial(numba.njit, [tuple(map(_numba_type, hints))], nogil=True, error_model="numpy")
-        jit = partial(jit, no_cfunc_wrapper=True, no_cpython_wrapper=not self.is_entry)
-        jit = partial(jit, _nrt=self.is_entry or self.owns_arrays)
-        with _collecting_no_garbage():
-            try:
-                return jit(cache=self.is_entry)(function)
-            except (RuntimeError, OSError):  # no folder for the cache, or no room; others recur
-                compiled = jit(cache=False)(function)
-        _warn_of_no_cache()
-        return compiled
+    @property
+    def options(self) -> dict[str, object]:
+        return compiler.options(self.is_entry, self.owns_arrays)
 
     @cached_property
     def plain(self) -> Any:
@@ -73,7 +71,9 @@ class Kernel:
         for node in ast.walk(tree):
             if isinstance(node, ast.For | ast.While):
                 node.body.insert(0, ast.parse("_check_clock()").body[0])
-        scope = self.function.__globals__ | {"_check_clock": _check_clock}
+            elif isinstance(node, ast.Attribute) and ast.unparse(node) == "np.random":
+                node.value = ast.copy_location(ast.Name("_this_thread", ast.Load()), node)
+        scope = self.function.__globals__ | {"_check_clock": _check_clock, "_this_thread": _THREAD}
         for name in set(_names(self.function.__code__)):
             if isinstance(scope.get(name), Kernel):
                 scope[name] = scope[name].plain
@@ -82,12 +82,12 @@ class Kernel:
 
     @cached_property
     def digest(self) -> str:
-        """Of all that is compiled into the kernel: its source, callees, constants and types."""
-        hints = get_type_hints(self.function).values()
-        parts = [inspect.getsource(self.function), *map(_description, [*hints, *self._used()])]
+        """Of all that is compiled into it: source, options, callees, constants and types."""
+        used = map(_description, [*_hints(self.function).values(), *self._used()])
+        parts = [inspect.getsource(self.function), self.options, *used]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
-    @property
+    @cached_property
     def owns_arrays(self) -> bool:
         """Whether it or a callee may make or return an array. If not, Numba need not count the
         references to its arguments, which can take more time than a short subroutine itself."""
@@ -107,8 +107,9 @@ class Kernel:
 def kernel(function: Function) -> Function:
     """Mark a function to be compiled.
 
-    The annotations give the types of the arguments: scalars, contiguous vectors, and named tuples
-    of those. Pass a `float` where one is asked for, since a Python integer may not fit 64 bits.
+    The annotations give the types of the arguments: scalars, named tuples, and contiguous vectors
+    that are annotated with their dtype, as `Floats` is. Pass a `float` where one is asked for,
+    since a Python integer may not fit 64 bits.
     """
     return cast(Function, Kernel(function, is_entry=True))
 
@@ -131,7 +132,7 @@ def kernels_of(module: str) -> list[Kernel]:
     """The kernels of a loaded module, and of all modules of its project that it imports from."""
     project, modules, kernels = module.partition(".")[0], [module], []
     for name in modules:
-        for value in vars(sys.modules[name]).values():
+        for value in [*vars(sys.modules[name]).values()]:
             is_module = isinstance(value, ModuleType)
             origin = value.__name__ if is_module else str(getattr(value, "__module__", ""))
             if isinstance(value, Kernel) and origin == name:
@@ -141,39 +142,20 @@ def kernels_of(module: str) -> list[Kernel]:
     return kernels
 
 
-@contextmanager
-def _collecting_no_garbage() -> Iterator[None]:
-    """Numba makes so many objects that collections would take a sixth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _check_clock() -> None:
     if time.perf_counter() > (INTERPRETED_UNTIL.get() or math.inf):
         raise TooSlow
 
 
-@cache
-def _warn_of_no_cache() -> None:
-    advice = "Set NUMBA_CACHE_DIR to a writable folder."
-    warnings.warn(f"Compiled code cannot be saved, so each start is slow. {advice}", stacklevel=1)
+def _hints(annotated: object) -> dict[str, Any]:
+    return get_type_hints(annotated, include_extras=True)
 
 
-def _numba_type(hint: Any) -> Any:
-    import numba
-
-    if hint in (scalars := {float: numba.float64, int: numba.int64, bool: numba.boolean}):
-        return scalars[hint]
-    if hasattr(hint, "_fields"):
-        fields = [_numba_type(field) for field in get_type_hints(hint).values()]
-        return numba.types.BaseTuple.from_types(fields, hint)
-    (scalar,) = get_args(get_args(hint)[-1])  # NDArray[scalar]
-    return numba.from_dtype(np.dtype(scalar))[::1]
+def _example(hint: Any) -> object:
+    """A value of this type, from which Numba can tell its own."""
+    if get_origin(hint) is Annotated:
+        return np.zeros(1, get_args(hint)[1])
+    return hint(*map(_example, _hints(hint).values())) if hasattr(hint, "_fields") else hint()
 
 
 def _names(code: CodeType) -> list[str]:
@@ -186,8 +168,11 @@ def _description(value: Any) -> object:
     if isinstance(value, Kernel):
         return value.digest
     if isinstance(value, type) and hasattr(value, "_fields"):
-        fields = get_type_hints(value).items()
-        return repr(value), [(name, _description(hint)) for name, hint in fields]
+        return repr(value), [(name, _description(hint)) for name, hint in _hints(value).items()]
+    if get_origin(value) is Annotated:
+        return np.dtype(get_args(value)[1]).name
+    if value is int or value is float or value is bool:
+        return value.__name__
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return value if isinstance(value, int | float | str | tuple) else None

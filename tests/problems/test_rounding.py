@@ -10,7 +10,7 @@ import rejsched
 from rejsched import Instance
 from rejsched.problems import ALGORITHMS
 from tests import truth
-from tests.strategies import corners, within_scope
+from tests.strategies import corners, skip_if_not_installed, within_scope
 
 FOLDER = Path(__file__).parents[1] / "data" / "faults"
 FILES = {
@@ -36,6 +36,7 @@ GENERAL_SOLVERS = ("milp", "cpsat")
 
 
 def check(instance, name):
+    skip_if_not_installed(name)
     instance = within_scope(instance, name)
     result = rejsched.solve(instance, name, time_limit=1 if name in GENERAL_SOLVERS else 60)
     best, cost = truth.optimum(instance), truth.cost_of(instance, result.schedule.assignment)

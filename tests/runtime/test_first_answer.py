@@ -5,6 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 import rejsched
 from tests.cli.test_process import ENVIRONMENT
 from tests.strategies import within_scope
@@ -58,3 +61,41 @@ def test_a_run_that_is_not_quick_is_done_again_by_the_compiled_kernels(tmp_path)
     answer = with_empty_cache(tmp_path, "-c", code, tmp_path / "x.json")
     assert answer == [rejsched.solve(LATE, "greedy").cost, True, False]
     assert list(tmp_path.rglob("*.nbc"))
+
+
+THREADS = """
+import json, sys, time, rejsched
+from concurrent.futures import ThreadPoolExecutor
+def cost(k):
+    time.sleep(0.02 * k)
+    return rejsched.solve(rejsched.read(sys.argv[1 + k % 2]), ["exact", "greedy"][k // 4]).cost
+print(json.dumps(list(ThreadPoolExecutor(8).map(cost, range(8)))))
+"""
+
+
+@pytest.mark.parametrize("is_warm", [False, True])
+def test_first_calls_from_several_threads_all_answer(tmp_path, is_warm):
+    files = tmp_path / "small.json", tmp_path / "late.json"
+    rejsched.write(SMALL, files[0])
+    rejsched.write(LATE, files[1])
+    calls = [(x, name) for name in ("exact", "greedy") for x in (SMALL, LATE) * 2]
+    expected = [rejsched.solve(*call).cost for call in calls]
+    environment = ENVIRONMENT | ({} if is_warm else {"NUMBA_CACHE_DIR": str(tmp_path)})
+    command = [sys.executable, "-c", THREADS, *files]
+    assert json.loads(subprocess.check_output(command, env=environment, timeout=600)) == expected
+
+
+def test_progress_is_reported_with_nothing_compiled(tmp_path):
+    """The caller's own random numbers go on undisturbed, too."""
+    rejsched.write(SMALL, tmp_path / "x.json")
+    code = (
+        "import json, sys, numpy as np, rejsched; np.random.seed(0); seen = []\n"
+        "note = lambda *figures: seen.append([*figures, np.random.random()])\n"
+        "result = rejsched.solve(rejsched.read(sys.argv[1]), progress=note)\n"
+        "note(result.stats['interpreted']); print(json.dumps(seen))"
+    )
+    expected, draw = [], np.random.RandomState(0).random
+    rejsched.solve(SMALL, progress=lambda *figures: expected.append([*figures, draw()]))
+    assert expected
+    answer = with_empty_cache(tmp_path, "-c", code, tmp_path / "x.json")
+    assert answer == [*expected, [True, draw()]]

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from rejsched.model.integer_instance import Floats
-from rejsched.runtime.kernel import kernel, subroutine
+from rejsched.runtime.kernel import kernel, subroutine, uncompiled
 
 CALLEE = """
 import numpy as np
@@ -89,3 +89,15 @@ def _size(count: int) -> int:
 
 def test_references_are_counted_wherever_an_array_is_made_or_handed_on():
     assert [one.owns_arrays for one in (_twice, _tail, _second, _size)] == [False, True, True, True]
+
+
+@kernel
+def _draw(seed: int) -> float:
+    np.random.seed(seed)
+    return np.random.random()
+
+
+def test_an_interpreted_kernel_draws_the_same_numbers_and_leaves_numpys_generator_alone():
+    np.random.seed(1)
+    assert uncompiled(_draw)(7) == _draw(7)
+    assert np.random.random() == np.random.RandomState(1).random()

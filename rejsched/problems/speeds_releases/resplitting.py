@@ -5,7 +5,7 @@ that on all machines at once, while each move here achieves it on one. It proves
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from rejsched.problems.floats import FloatInstance
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
 
-Bits = NDArray[np.uint64]
+Bits = Annotated[NDArray[np.uint64], np.uint64]
 _MOST_CELLS = 4096  # of the longest job
 _MOST_WORDS = 2**23  # in the table
 _WORK_AT_ONCE = 20_000  # between two looks at the clock, in about a microsecond

@@ -15,7 +15,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ from rejsched.runtime.kernel import kernel, subroutine
 
 #: The cost of the best schedule so far, which falls while a tree is being searched.
 CostToBeat = Callable[[], int]
-Decisions = NDArray[np.int8]
+Decisions = Annotated[NDArray[np.int8], np.int8]
 ACCEPT, FREE, REJECT = 1, 0, -1
 
 #: Enough splits to decide ordinary instances, and few enough to stay near linear time.
