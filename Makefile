@@ -9,7 +9,7 @@ PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile $(if $(PUBLISHED_DATA),--
 LOWEST := NUMBA_CACHE_DIR=.venv-lowest/numba .venv-lowest/bin/python
 NO_RUN_FAILED := -c "import experiments, sys; assert 'error' not in set(experiments.load(sys.argv[1]).status)"
 
-.PHONY: run test lint docs notebooks lowest newest wheels constraints study bench
+.PHONY: run test slow lint docs notebooks lowest newest wheels constraints study bench
 
 run: $(VENV)/installed
 	$(BIN)/python -m experiments.run config.yaml
@@ -18,6 +18,9 @@ test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q rejsched generators experiments
 	$(PYTEST)
 	$(BIN)/python -m pytest --doctest-modules rejsched generators experiments
+
+slow: $(VENV)/installed-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ import pyperf
 
 import generators
 import rejsched
-from benchmarks.tables import print_table, seconds
+from benchmarks.markdown import print_table, seconds
 from rejsched.model.algorithm import Restriction, Role
 from rejsched.problems import ALGORITHMS, with_role
 

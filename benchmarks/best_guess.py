@@ -10,11 +10,11 @@ import numpy as np
 import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES
+from benchmarks.markdown import print_table, seconds
 from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, print_large, share
 from benchmarks.reference import sets
-from benchmarks.tables import print_table, seconds
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.equal_speeds import solve_pair
+from rejsched.problems.shared.equal_speeds_rounding import solve_pair
 
 
 def schemes(instances: list[rejsched.Instance]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import generators
 import rejsched
-from benchmarks.tables import print_table, seconds
+from benchmarks.markdown import print_table, seconds
 from rejsched.model.schedule import exact_cost
 
 SUITE = Path(__file__).parents[1] / "tests" / "data" / "completion-suite.jsonl"

@@ -10,10 +10,10 @@ from typing import Any
 
 import generators
 import rejsched
+from benchmarks.markdown import print_table, seconds
 from benchmarks.packing import CROWDING, UNTUNED
 from benchmarks.reach import FAMILIES, LIMIT, enclosing, share
 from benchmarks.reference import Reference, hard_sets, sets
-from benchmarks.tables import print_table, seconds
 
 #: Each hard kind as jobs, machines and parameters of a random family.
 KINDS: dict[str, list[tuple[int, int, dict[str, Any]]]] = {

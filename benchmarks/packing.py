@@ -10,7 +10,7 @@ from scipy import stats
 
 import generators
 import rejsched
-from benchmarks.tables import print_table
+from benchmarks.markdown import print_table
 
 #: Each family's jobs to a machine.
 CROWDING = {"pairs": 3, "two_sizes": 4, "bimodal": 4, "triplets": 4, "steep": 3, "subset": 4}

@@ -12,8 +12,8 @@ from typing import Any
 import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES, until_guaranteed
+from benchmarks.markdown import print_table, seconds
 from benchmarks.reference import Reference, sets
-from benchmarks.tables import print_table, seconds
 from experiments.execute.meters import peak_memory
 
 LIMIT = 10

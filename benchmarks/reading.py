@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import rejsched
-from benchmarks.tables import print_table
+from benchmarks.markdown import print_table
 from rejsched.files import formats
 from rejsched.model.instance import MOST_JOBS
 

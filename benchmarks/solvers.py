@@ -17,13 +17,13 @@ import numpy as np
 import experiments
 import generators
 import rejsched
+from benchmarks.markdown import print_table, seconds
 from benchmarks.reach import FAMILIES
-from benchmarks.tables import print_table, seconds
 from rejsched.mip import cpsat, milp
-from rejsched.mip.search import solve_with
+from rejsched.mip.driver import solve_with
 from rejsched.model.instance import integer_form
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.assignment_model import Model
+from rejsched.problems.shared.assignment_model import Model
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.isolation import keep_ready
 from tests import truth

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import generators
 import rejsched
-from benchmarks.tables import print_table, seconds
+from benchmarks.markdown import print_table, seconds
 from rejsched.model.schedule import exact_cost
 from rejsched.problems import find
 from rejsched.solving import Run, run_algorithm

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import experiments
 import rejsched
-from benchmarks import reference, tables
+from benchmarks import markdown, reference
 from experiments.store import read_instances
 from rejsched import Schedule
 from rejsched.problems import makespan
@@ -57,7 +57,7 @@ def measure(
         answers[answer] += 1
         refuted += claimed and answer == "not_optimal"
         dearer[rejsched.verify_optimal(one_unit_dearer(schedule), seconds / 10)] += 1
-    median = tables.seconds(sorted(times)[len(times) // 2])
+    median = markdown.seconds(sorted(times)[len(times) // 2])
     row = [name, f"{seconds:g} s", len(times), answers["optimal"], answers["undecided"], refuted]
     return [*row, median, dearer["not_optimal"], dearer["optimal"]], refuted + dearer["optimal"]
 
@@ -76,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     results = [measure(n, solved(sets[n], options.seconds), options.seconds) for n in names]
     results.append(measure("study", stored(STUDY), options.study_seconds))
     header = ["set", "limit", "schedules", "confirmed", "undecided", "optima refuted", "median"]
-    tables.print_table([*header, "too dear: refuted", "confirmed"], (row for row, _ in results))
+    markdown.print_table([*header, "too dear: refuted", "confirmed"], (row for row, _ in results))
     return 1 if any(disagreements for _, disagreements in results) else 0
 
 

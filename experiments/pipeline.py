@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.config.experiment import Config, read_config
 from experiments.config.nodes import Node
-from experiments.config.tables import shapes
-from experiments.dependencies import modules_unchanged
+from experiments.config.table_entries import shapes
 from experiments.execute.backend import Local, worker_count
 from experiments.execute.cluster import Cluster
 from experiments.execute.progress import say
 from experiments.execute.task import SetupError
-from experiments.fingerprint import uses_numba
 from experiments.plan.grid import Cell, Plan, make_plan
 from experiments.stages.audits import audit_proofs
 from experiments.stages.budgets import probe_budgets
@@ -26,7 +24,9 @@ from experiments.stages.runs import pending_cells, run_cells
 from experiments.stages.searches import search_worst_cases
 from experiments.stages.session import Choices, Session
 from experiments.stages.verification import verify_optima
-from experiments.store import tables
+from experiments.staleness.dependencies import modules_unchanged
+from experiments.staleness.fingerprint import uses_numba
+from experiments.store import arrow
 from experiments.store.folder import locked
 from experiments.store.results import Results, load, read_results
 from experiments.store.reuse import STALE, Match, fit_to_grid
@@ -161,7 +161,7 @@ def _reuse_stored_runs(session: Session) -> list[Cell]:
     match = _match(session.config, plan, folder.results, stale, session.choices)
     fit_to_grid(folder, match, stale, [case.row for case in plan.cases])
     annotations = {(e.label,): e.annotations for e in session.config.algorithm_entries}
-    runs = tables.updated(folder.results.runs, ["algorithm"], annotations)
+    runs = arrow.updated(folder.results.runs, ["algorithm"], annotations)
     if runs != folder.results.runs:
         folder.save(replace(folder.results, runs=runs).rescored())
     if folder.provenance.set("config", session.config.resolved()):

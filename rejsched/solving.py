@@ -23,7 +23,7 @@ from rejsched.model.numbers import checked, rounded, rounded_bound
 from rejsched.model.problem import Form
 from rejsched.model.result import FALLBACK, Outcome, Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
-from rejsched.problems import find, makespan, problem_of
+from rejsched.problems import find, problem_of
 from rejsched.runtime.deadline import NEVER, Deadline
 from rejsched.runtime.first_answer import timed_call
 from rejsched.runtime.kernel import kernels_of
@@ -128,11 +128,12 @@ def minimize_makespan(
     InfeasibleError
         If the jobs do not fit the budget.
     """
-    if (problem := problem_of(instance)) is not makespan.PROBLEM:
+    problem = problem_of(instance)
+    if (phi := problem.algorithm("phi")) is None:
         raise NotApplicableError(f"phi needs {problem.conflict(instance)}. Use solve.")
     every_job = replace(instance, penalties=(math.inf,) * instance.n)
     options = {"exhaustive": exhaustive}
-    return run_algorithm(makespan.PHI, every_job, options, epsilon, time_limit).result
+    return run_algorithm(phi, every_job, options, epsilon, time_limit).result
 
 
 class Run(NamedTuple):
@@ -163,7 +164,7 @@ def run_algorithm(
     """
     problem = problem_of(instance)
     wanted.checked_options(options)  # a bad option is named even if the algorithm does not apply
-    declared = wanted if wanted is makespan.PHI else problem.algorithm_for(instance, wanted)
+    declared = problem.algorithm_for(instance, wanted)
     arguments, form = declared.checked_options(options), problem.form(instance)
     precision = checked_epsilon(DEFAULT_EPSILON if epsilon is None else epsilon)
     if declared.takes_epsilon:

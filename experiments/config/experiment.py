@@ -6,12 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.config import algorithms, values
+from experiments.config import values
+from experiments.config.algorithm_entries import (
+    AlgorithmEntry,
+    EntryDefaults,
+    algorithm_entries,
+    labelled,
+)
 from experiments.config.from_python import from_mapping
 from experiments.config.nodes import Node, read_document
-from experiments.config.searches import WorstCaseEntry, searches
+from experiments.config.search_entries import WorstCaseEntry, searches
 from experiments.config.sources import Source, sources
-from experiments.config.tables import shapes
+from experiments.config.table_entries import shapes
 from rejsched.solving import DEFAULT_EPSILON
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -33,7 +39,7 @@ class Config:
     memory_limit: int
     instances: Node
     sources: list[Source]
-    algorithm_entries: list[algorithms.AlgorithmEntry]
+    algorithm_entries: list[AlgorithmEntry]
     audit: bool
     searches: list[WorstCaseEntry]
     verify: bool = False
@@ -69,12 +75,12 @@ def read_config(
     limit = values.seconds(top["time_limit"]) if "time_limit" in top else DEFAULT_TIME_LIMIT
     named = os.path.expanduser(top["output"].text()) if "output" in top else f"results/{name}"
     output = folder / named if output is None else Path(output).expanduser()
-    defaults = algorithms.EntryDefaults(folder, output, epsilons, limit)
+    defaults = EntryDefaults(folder, output, epsilons, limit)
     instances = values.required(root, top, "instances")
     seed = top["seed"].whole(0, 2**63 - 1) if "seed" in top else 0
     memory = values.memory(top["memory_limit"]) if "memory_limit" in top else DEFAULT_MEMORY_LIMIT
     found = sources(instances, folder)
-    entries = algorithms.algorithm_entries(values.required(root, top, "algorithms"), defaults)
+    entries = algorithm_entries(values.required(root, top, "algorithms"), defaults)
     return Config(
         folder,
         output,
@@ -91,7 +97,7 @@ def read_config(
     )
 
 
-def _baseline(node: Node, entries: list[algorithms.AlgorithmEntry]) -> str:
+def _baseline(node: Node, entries: list[AlgorithmEntry]) -> str:
     """A grid's label stands for its first setting, which no result has had a say in."""
     with node.locating_errors():
-        return algorithms.labelled(node.text(), entries)[0].label
+        return labelled(node.text(), entries)[0].label

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
-from experiments.algorithms import INLINE
+from experiments.algorithms.users import INLINE
 from experiments.config.nodes import MOST_VALUES, ConfigError, FunctionNode, Node
-from experiments.inline_code import importable_name
+from experiments.staleness.inline_code import importable_name
 
 _TAG = "tag:yaml.org,2002:"
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from experiments.algorithms import INLINE
+from experiments.algorithms.users import INLINE
 from experiments.config import values
 from experiments.config.nodes import FunctionNode, Node
 from generators import families, plugins

@@ -12,11 +12,11 @@ from threading import Lock, Thread
 from typing import Any
 
 from experiments.execute.backend import Backend
+from experiments.execute.failures import cause
 from experiments.execute.pool import SandboxPool
 from experiments.execute.progress import say
 from experiments.execute.task import Reply, SetupError, Task, failure
-from experiments.failures import cause
-from experiments.fingerprint import fingerprint
+from experiments.staleness.fingerprint import fingerprint
 from rejsched import RejschedError
 
 IDLE_SECONDS = 120  # after which a Dask worker closes the sandboxes of a runner that has vanished

@@ -12,7 +12,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from experiments import kill_timer
+from experiments.execute import kill_timer
 from experiments.execute.loading import LOADED, working_folder
 from experiments.execute.task import Reply, failure
 from rejsched import Schedule, verify_optimal

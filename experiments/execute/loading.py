@@ -7,9 +7,10 @@ from contextlib import AbstractContextManager, chdir, nullcontext
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import UserAlgorithm, find_algorithm, is_user_algorithm
-from experiments.dependencies import loaded_modules
+from experiments.algorithms.finding import find_algorithm
+from experiments.algorithms.users import UserAlgorithm, is_user_algorithm
 from experiments.execute.task import Code, Reply
+from experiments.staleness.dependencies import loaded_modules
 from rejsched.problems import ALGORITHMS
 from rejsched.solving import compile_ahead
 

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from experiments.execute.failures import FAILURES
 from experiments.execute.task import Reply
-from experiments.failures import FAILURES
 
 LOG_SECONDS = 30
 

@@ -21,8 +21,7 @@ from typing import Any
 import pebble
 import psutil
 
-from experiments import kill_timer
-from experiments.execute import guard, worker
+from experiments.execute import guard, kill_timer, worker
 from experiments.execute.meters import ChildMeter
 from experiments.execute.spawning import WorkerContext
 from experiments.execute.task import KEPT_REPLY, Reply, SetupError, Task, failure

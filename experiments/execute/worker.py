@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.execute import jobs, loading, meters
+from experiments.execute.failures import cause
 from experiments.execute.task import KEPT_REPLY, Code, Reply, SetupError, failure
-from experiments.failures import cause
 from rejsched import NotApplicableError
 from rejsched.runtime.first_answer import never_interpret
 

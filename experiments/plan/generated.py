@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from experiments.config.sources import FamilyGrid
 from experiments.config.values import value_text
-from experiments.failures import cause
+from experiments.execute.failures import cause
 from experiments.plan.case import Case
 from generators import families
 from generators.machines import EXTENSIONS

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from experiments.claims import claimed_factor
-from experiments.config.algorithms import AlgorithmEntry
+from experiments.algorithms.claims import claimed_factor
+from experiments.config.algorithm_entries import AlgorithmEntry
 from experiments.config.experiment import Config
 from experiments.config.sources import FamilyGrid, FileSet
 from experiments.config.values import MOST_RUNS

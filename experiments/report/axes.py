@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 
 Floats = NDArray[np.float64]
 
@@ -87,8 +87,8 @@ class Excess(Scale):
     @property
     def ticks(self) -> tuple[list[float], list[str]]:
         powers = range(self.low, math.floor(self.high) + 1)
-        names = [formats.percent(10.0**power) for power in powers]
-        names[0] = formats.when(self.low == _FINEST, "≤") + names[0]
+        names = [phrases.percent(10.0**power) for power in powers]
+        names[0] = phrases.when(self.low == _FINEST, "≤") + names[0]
         return [self.zero, *powers], ["0", *names]
 
     def place(self, values: ArrayLike) -> Floats:
@@ -113,7 +113,7 @@ class Powers(Scale):
     low: int
     high: int
     top: float
-    show: formats.Format = formats.seconds
+    show: phrases.Format = phrases.seconds
 
     @classmethod
     def spanning(cls, times: ArrayLike, title: str, limit: float = 0) -> "Powers":

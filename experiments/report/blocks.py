@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.report import formats, style
-from experiments.report.formats import Format, at
+from experiments.report import phrases, style
 from experiments.report.models import SchedulingModel
+from experiments.report.phrases import Format, at
 
 #: The columns that most tables begin with.
 LABEL = ("algorithm", "epsilon")
@@ -26,7 +26,7 @@ class Column(NamedTuple):
 
     of: str | Callable[[pd.DataFrame], object]
     how: str = "mean"
-    show: Format = formats.number
+    show: Format = phrases.number
 
 
 def grouped(rows: pd.DataFrame, by: Sequence[str], columns: Mapping[str, Column]) -> pd.DataFrame:
@@ -86,8 +86,8 @@ class Section:
         places = (
             f"{at(run.algorithm, run.epsilon)} on {run.instance}" for run in runs.itertuples()
         )
-        if named := formats.listed(dict.fromkeys(places), 5):
-            self.alarms.append(f"{fault} by {formats.counted(len(runs), 'run')}: {named}.")
+        if named := phrases.listed(dict.fromkeys(places), 5):
+            self.alarms.append(f"{fault} by {phrases.counted(len(runs), 'run')}: {named}.")
 
     def add_chart(self, name: str, chart: Chart | None) -> None:
         if chart:

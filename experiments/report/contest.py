@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import Along, Excess, Powers, Scale
 from experiments.report.blocks import Chart, Column, captioned, grouped
 from experiments.report.curves import HOLLOW, curves_chart, steps_chart
 from experiments.report.shaped import check_apart, measure, results, with_titles
 from experiments.report.statistics import friedman, improvements, trials_pooled
 from experiments.report.study import Study
-from experiments.report.tables import row_name
+from experiments.report.text_tables import row_name
 
 _RANKS = {
-    "mean rank": Column("rank", "mean", formats.decimal),
-    "gap": Column("mean_gap", "mean", formats.percent),
+    "mean rank": Column("rank", "mean", phrases.decimal),
+    "gap": Column("mean_gap", "mean", phrases.percent),
     "best": Column("best_gap == 0", "sum"),
     "unfinished": Column("cut", "sum"),
     "failed": Column("left_out", "sum"),
@@ -44,7 +44,7 @@ def _entrants(study: Study, runs: pd.DataFrame) -> tuple[pd.DataFrame, int, str]
         candidates = dict.fromkeys(one & other for one in leading for other in dict.fromkeys(ran))
         common = max(candidates, key=lambda c: (len(c) * (sum(c <= r for r in ran) - 1), len(c)))
     absent = [title for title, own in ran.items() if not common <= own]
-    note = formats.when(absent, f" Not run on all of them, and left out: {formats.listed(absent)}.")
+    note = phrases.when(absent, f" Not run on all of them, and left out: {phrases.listed(absent)}.")
     return runs[runs.instance.isin(common) & ~runs.title.isin(absent)], len(common), note
 
 
@@ -56,8 +56,8 @@ def ranks(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
     table = table.sort_values("mean rank", kind="stable", ignore_index=True)
     statistic, p = friedman(each.pivot_table("rank", "unit", "title"))
     table.attrs |= {"statistic": statistic, "p": p, "instances": size}
-    test = formats.when(len(table) > 1, f" (p of the Friedman test: {formats.probability(p)})")
-    caption = f"Mean ranks by cost on {formats.counted(size, 'instance')}{test}."
+    test = phrases.when(len(table) > 1, f" (p of the Friedman test: {phrases.probability(p)})")
+    caption = f"Mean ranks by cost on {phrases.counted(size, 'instance')}{test}."
     return captioned(table, caption, _RANKS_NOTE + absent)
 
 
@@ -83,7 +83,7 @@ def convergence(study: Study, runs: pd.DataFrame) -> Chart:
     caption = "Convergence: how near the best known value each algorithm is after some time."
     note = (
         "Lower is better. The primal gap is (cost − best known) / cost, and 100% until a run "
-        f"reports a schedule. Means are over {formats.counted(size, 'instance')}.{absent}"
+        f"reports a schedule. Means are over {phrases.counted(size, 'instance')}.{absent}"
     )
     return steps_chart(study, (caption, note), events, across, up)
 
@@ -99,14 +99,14 @@ def results_chart(study: Study, runs: pd.DataFrame, by: Any = None, measures: An
     for name in filter(None, table.columns.unique("measure")):
         own, values = measure(name), table.xs(name, axis=1, level=1).to_numpy().T.ravel()
         scale = Scale(own.words)
-        if own.show is formats.percent:
+        if own.show is phrases.percent:
             scale = Excess.spanning(values := 1 + values, own.words)
-        elif own.show is formats.seconds:
+        elif own.show is phrases.seconds:
             scale = Powers.spanning(values, own.words)
         parts.append(lines.assign(panel=name, scale=scale, value=values))
         parts[-1]["not all runs finished"] = np.where(is_marked, values, np.nan)
     along = Along.levels({"n": "jobs n", "m": "machines m"}.get(x := ", ".join(by), x), rows)
-    caption = f"{formats.listed(part.scale[0].title for part in parts)}, by {along.title}."
+    caption = f"{phrases.listed(part.scale[0].title for part in parts)}, by {along.title}."
     words = caption.capitalize(), "The gap is the cost above that value, so lower is better."
     drawn = pd.concat(parts, ignore_index=True).assign(instances=runs.instance.nunique())
     return curves_chart(study, words, drawn, along, {"value": {}, "not all runs finished": HOLLOW})

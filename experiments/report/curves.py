@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.axes import Along, Excess, Powers, Scale
 from experiments.report.blocks import Chart
 from experiments.report.statistics import groups
@@ -52,8 +52,8 @@ def curves_chart(
     sizes = table.groupby(panel, sort=False).instances.max()
     solid = sizes[sizes >= FEWEST_INSTANCES]
     shown = (solid if len(solid) else sizes).index[:MOST_PANELS]
-    rest = formats.listed(sizes.index.drop(shown).astype(str))
-    note = words[1] + formats.when(rest, f" Not drawn, for want of room or of instances: {rest}.")
+    rest = phrases.listed(sizes.index.drop(shown).astype(str))
+    note = words[1] + phrases.when(rest, f" Not drawn, for want of room or of instances: {rest}.")
     draw = partial(_curves, study, table[panel.isin(shown)], along, curves)
     return Chart(words[0], note, draw, sizes.max())
 

@@ -15,7 +15,7 @@ from typing import TypeVar
 import pandas as pd
 
 from experiments.report.latex_text import escaped, width, wrapped
-from experiments.report.tables import PrintedTable, halves
+from experiments.report.text_tables import PrintedTable, halves
 
 Item = TypeVar("Item")
 Cell = list[str]  # its lines

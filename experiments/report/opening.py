@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from experiments.report.blocks import Section
 from experiments.report.curves import FEWEST_INSTANCES
 from experiments.report.models import SchedulingModel
-from experiments.report.sections.instances import optima_found
+from experiments.report.sections.instance_traits import optima_found
 from experiments.report.sections.outcomes import runs_made
 from experiments.report.study import Study
-from experiments.report.tables import as_text
+from experiments.report.text_tables import as_text
 
 MOST_FINDINGS, MOST_FIGURES, MOST_TABLES = 6, 4, 4
 

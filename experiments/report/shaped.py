@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from experiments.config.values import swept_label, value_text
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.blocks import Column, captioned, formatted, grouped
-from experiments.report.formats import Format, natural, percent, tally
+from experiments.report.phrases import Format, natural, percent, tally
 from experiments.report.statistics import improvements
 from experiments.report.study import Study
-from experiments.report.tables import FAILED, UNFINISHED, row_name
+from experiments.report.text_tables import FAILED, UNFINISHED, row_name
 from experiments.store.schema import RUNS
 from experiments.store.scoring import titled
 from rejsched.model.errors import RejschedError, shown
@@ -37,11 +37,11 @@ MEASURES = {
     "best": Measure("instances at the best known value", "gap == 0", tally, "any", "sum", "max"),
     "optimal": Measure("instances proved optimal", "proves", tally, "any", "sum", "max"),
     "failed": Measure("runs without a schedule", "failed", tally, "sum", "sum", best=""),
-    "cost": Measure("mean cost", "cost", formats.cost),
+    "cost": Measure("mean cost", "cost", phrases.cost),
     "bound": Measure("mean shortfall of the lower bound", "shortfall", percent),
-    "time": Measure("mean time", "runtime", formats.seconds),
-    "time_to_best": Measure("mean time to the best schedule", "time_to_best", formats.seconds),
-    "primal_integral": Measure("mean primal integral", "primal_integral", formats.seconds),
+    "time": Measure("mean time", "runtime", phrases.seconds),
+    "time_to_best": Measure("mean time to the best schedule", "time_to_best", phrases.seconds),
+    "primal_integral": Measure("mean primal integral", "primal_integral", phrases.seconds),
 }
 DEFAULT_MEASURES = ("gap", "best", "time")
 _CUT = {"unfinished": Column("unfinished", "any")}
@@ -51,7 +51,7 @@ _COLUMNS = [name for name in RUNS.names if name not in ("assignment", "trace")]
 
 def measure(name: str) -> Measure:
     if str(name).startswith(_STATS):
-        return Measure(f"mean {name.removeprefix(_STATS)}", name, formats.number, best="")
+        return Measure(f"mean {name.removeprefix(_STATS)}", name, phrases.number, best="")
     _check("measures", [name], [*MEASURES, f"{_STATS}NAME"])
     return MEASURES[name]
 
@@ -67,7 +67,7 @@ def check_shape(shape: Mapping[str, Any], parameters: Iterable[str]) -> None:
 def _check(argument: str, given: Iterable[object], choices: Sequence[Any]) -> None:
     for name in given:
         if name not in choices:
-            listed = formats.listed(map(value_text, choices), 100)
+            listed = phrases.listed(map(value_text, choices), 100)
             raise RejschedError(f"{argument}: there is no {shown(name)}. There are: {listed}.")
 
 
@@ -124,7 +124,7 @@ def check_apart(runs: pd.DataFrame, rows: Any) -> None:
     """Refuse to pool the costs of two problems in one row."""
     if (runs.problem.groupby(rows).nunique() > 1).any():
         raise RejschedError(
-            f"the problems {formats.listed(sorted(runs.problem.unique()))} cannot be pooled. "
+            f"the problems {phrases.listed(sorted(runs.problem.unique()))} cannot be pooled. "
             "Choose one with where: {problem: ...}, or in a table add problem to by."
         )
 
@@ -165,10 +165,10 @@ def results(runs: pd.DataFrame, by: Any = None, measures: Any = None) -> pd.Data
     table.attrs["best"] = {name: own.best for name, own in chosen.items()}
     table.attrs["means"] = runs.problem.nunique() == 1
     shows = {name: own.show for name, own in chosen.items()}
-    table = formatted(table, shows | dict.fromkeys(["best_known", "lower_bound"], formats.cost))
-    instances = formats.counted(runs.instance.nunique(), "instance")
+    table = formatted(table, shows | dict.fromkeys(["best_known", "lower_bound"], phrases.cost))
+    instances = phrases.counted(runs.instance.nunique(), "instance")
     key = " ".join(f"“{name}”: {own.words}." for name, own in chosen.items())
-    return captioned(table, f"Results by {formats.listed(by)}, on {instances}.", key)
+    return captioned(table, f"Results by {phrases.listed(by)}, on {instances}.", key)
 
 
 def _cells(runs: pd.DataFrame, chosen: Mapping[str, Measure]) -> pd.DataFrame:

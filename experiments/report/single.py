@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.contest import convergence, profile, ranks, results_chart
 from experiments.report.sections import all_sections
 from experiments.report.shaped import results, selected
@@ -89,7 +89,7 @@ def _find(study: Study, kind: str, name: str, where: Any, **shape: Any) -> Any:
     if name in _SHAPED[kind]:
         return _SHAPED[kind][name](study, selected(study, where or {}), **shape)
     if where:
-        raise RejschedError(f"where: only {formats.listed(_SHAPED[kind])} take it")
+        raise RejschedError(f"where: only {phrases.listed(_SHAPED[kind])} take it")
     wanted = str(name).replace("against_baseline", study.comparison_name)
     blocks: dict[str, Any] = {}
     for section in all_sections(study):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.axes import EPSILON, Along, Excess
 from experiments.report.blocks import Chart, Column, grouped
 from experiments.report.curves import FILLED, PEAK, curves_chart
@@ -67,7 +67,7 @@ def spread_chart(
     title = f"cost above {reference.name}"
     table["scale"] = Excess.spanning(table[["bound", "claimed", *curves]], title)
     bound = "proven" if table.claimed.isna().all() else "claimed"
-    bound = formats.when(table[["bound", "claimed"]].count().any(), f", and the {bound} bound")
+    bound = phrases.when(table[["bound", "claimed"]].count().any(), f", and the {bound} bound")
     caption = f"Cost above {reference.name} by {along.title}{bound}."
     return curves_chart(study, (caption, f"{_NOTE} {note}"), table, along, curves)
 
@@ -79,9 +79,9 @@ def _described(runs: pd.DataFrame, along: Along, greedy: pd.Series) -> pd.DataFr
     ends = [f"{runs[end].sum():,} {end}" for end in ("unfinished", "failed") if runs[end].any()]
     theirs = runs.instance.map(greedy).astype(float)
     return runs.assign(
-        title=title if along is EPSILON else formats.at(title, first.epsilon),
-        note=f"{formats.counted(instances, 'instance')}, n ≤ {formats.count(runs.n.max())}\n"
-        + ", ".join([formats.counted(len(runs), "run"), *ends]),
+        title=title if along is EPSILON else phrases.at(title, first.epsilon),
+        note=f"{phrases.counted(instances, 'instance')}, n ≤ {phrases.count(runs.n.max())}\n"
+        + ", ".join([phrases.counted(len(runs), "run"), *ends]),
         instances=instances,
         greedy=theirs if theirs.notna().all() and first.method != "greedy" else float("nan"),
     )

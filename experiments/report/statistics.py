@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.special import stdtrit
 
 from experiments.report.blocks import Column
-from experiments.report.formats import Format
+from experiments.report.phrases import Format
 
 
 def estimate(values: pd.Series, units: pd.Series) -> tuple[float, float, float]:

@@ -25,7 +25,24 @@ COLUMN, PAGE = 3.4, 7.0
 DPI = 220
 INK, MUTED, ALARM = "#1a1a1a", "#666666", "#b3261e"
 
-_SPARE = "#6699CC", "^"  # the colour and marker of the first label that declares none
+#: Each algorithm's colour, from Okabe and Ito's and Paul Tol's palettes, and its marker.
+_LOOKS = {
+    "approx1": ("#0072B2", "o"),
+    "approx2": ("#D55E00", "s"),
+    "approx3": ("#009E73", "D"),
+    "ptas": ("#CC79A7", "p"),
+    "dp1": ("#999933", "<"),
+    "dp2": ("#E69F00", "h"),
+    "rounding": ("#661100", "H"),
+    "greedy": ("#777777", "P"),
+    "exact": ("#332288", "*"),
+    "milp": ("#882255", "v"),
+    "cpsat": ("#56B4E9", "X"),
+    "list": ("#117733", ">"),
+    "lpt": ("#AA4499", "d"),
+    "bartal": ("#44AA99", "8"),
+}
+_SPARE = "#6699CC", "^"  # of the first other label
 # fmt: off
 _SETTINGS = {
     "font.size": 7.5, "axes.titlesize": 8.5, "axes.titleweight": "bold", "legend.fontsize": 7,
@@ -66,7 +83,7 @@ def look(study: Study, label: str) -> Look:
     """
     labels = study.whole.labels  # so that a selection changes no colour
     variants = {name: _variant(row.method, row.options) for name, row in labels.iterrows()}
-    slots = {_variant(name, ""): (own.colour, own.marker) for name, own in ALGORITHMS.items()}
+    slots = {_variant(name, ""): slot for name, slot in _LOOKS.items()}
     absent = [slot for variant, slot in slots.items() if variant not in variants.values()]
     spare = itertools.cycle([_SPARE, *absent])
     for variant in (*variants.values(), wanted := variants.get(label, _variant(label, ""))):

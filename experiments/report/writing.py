@@ -12,7 +12,7 @@ import pandas as pd
 from PIL import Image
 from ruamel.yaml import YAML
 
-from experiments.report import latex, style, tables
+from experiments.report import latex, style, text_tables
 from experiments.report.blocks import Section
 from experiments.report.curves import FEWEST_INSTANCES
 from experiments.report.opening import Opening, terminal_summary
@@ -79,7 +79,7 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 def _written(table: pd.DataFrame, name: str, kind: str) -> bytes:
     if kind == "tex":
         return latex.as_latex(table, name).encode()
-    return (tables.as_markdown if kind == "md" else tables.as_csv)(table).encode()
+    return (text_tables.as_markdown if kind == "md" else text_tables.as_csv)(table).encode()
 
 
 def _rendered(figure: style.ReportFigure) -> tuple[bytes, bytes]:
@@ -107,7 +107,7 @@ def _page(
         built_in=[own for name, own in ALGORITHMS.items() if name in methods],
         sections=[s for s in sections if s.headline or s.findings or s.charts or s.tables],
         charts={name: chart for s in sections for name, chart in s.charts.items()},
-        tables={k: tables.PrintedTable.of(v) for s in sections for k, v in s.tables.items()},
+        tables={k: text_tables.PrintedTable.of(v) for s in sections for k, v in s.tables.items()},
         requested=tuple(study.requested),
         fewest=FEWEST_INSTANCES,
         provenance={key: _yaml(v) for key, v in read_provenance(study.folder).items() if v},

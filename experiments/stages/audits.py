@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from experiments.execute.progress import say
 from experiments.execute.task import Task, kill_limit
-from experiments.fingerprint import fingerprint
 from experiments.stages.session import Session
-from experiments.store import tables
+from experiments.staleness.fingerprint import fingerprint
+from experiments.store import arrow
 from experiments.store.schema import AUDIT_KEY
 from rejsched.problems import PROBLEMS
 
@@ -26,16 +26,16 @@ def audit_proofs(session: Session) -> None:
     for name, count in Counter(case.problem for case in session.plan.cases).items():
         if session.config.audit and not any(own.audit for own in PROBLEMS[name].algorithms):
             say(f"The audit leaves out {count:,} instances, which have {PROBLEMS[name].title}.")
-    limits: dict[tables.Key, float] = {}
+    limits: dict[arrow.Key, float] = {}
     columns = ("status", "time_limit", *AUDIT_KEY[:-1])
-    for status, limit, name, digest, method, epsilon in tables.keys(runs, columns):
+    for status, limit, name, digest, method, epsilon in arrow.keys(runs, columns):
         if name in proved and proved[name][0].is_audited(method) and status != "not_applicable":
             key = (name, digest, method, epsilon)
             limits[key] = max(limit, limits.get(key, 0))
     code = fingerprint(_MODULE)  # which imports all the code that it runs
     done = _keep_current(session, limits, code)
 
-    def task(key: tables.Key) -> Task:
+    def task(key: arrow.Key) -> Task:
         (case, witness), (_, _, method, epsilon) = proved[key[0]], key
         return session.task(
             "audit",
@@ -54,11 +54,11 @@ def audit_proofs(session: Session) -> None:
         folder.journal.append("audit", [place | row for row in rows])
 
 
-def _keep_current(session: Session, wanted: Container[tables.Key], code: str) -> set[tables.Key]:
+def _keep_current(session: Session, wanted: Container[arrow.Key], code: str) -> set[arrow.Key]:
     """Drop the audits of other instances or other code. Returns those that need no new attempt."""
     results, is_done = session.folder.results, session.choices.is_done
     kept, dropped = {}, set()
-    for row, stored in enumerate(tables.keys(results.audit, (*AUDIT_KEY, "message"))):
+    for row, stored in enumerate(arrow.keys(results.audit, (*AUDIT_KEY, "message"))):
         key, (own_code, message) = stored[:-2], stored[-2:]
         if key not in wanted or not is_done(old_code=own_code != code):
             dropped.add(key)
@@ -67,5 +67,5 @@ def _keep_current(session: Session, wanted: Container[tables.Key], code: str) ->
     if dropped:
         say(f"{len(dropped):,} stored audits are stale and dropped: the grid or the code changed.")
     if len(kept) < len(results.audit):
-        session.folder.save(replace(results, audit=tables.take(results.audit, kept)))
+        session.folder.save(replace(results, audit=arrow.take(results.audit, kept)))
     return set(kept.values())

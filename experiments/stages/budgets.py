@@ -1,9 +1,9 @@
 """Whether each instance's budget binds: whether its optimum falls when the budget is lifted."""
 
-from experiments.algorithms import code_needed
+from experiments.algorithms.finding import code_needed
 from experiments.execute.task import kill_limit
 from experiments.stages.session import Session
-from experiments.store import tables
+from experiments.store import arrow
 from rejsched.problems import ALGORITHMS
 
 MOST_SECONDS = 1.0
@@ -16,11 +16,11 @@ def probe_budgets(session: Session, new: set[str]) -> None:
     """
     folder = session.folder
     runs, instances = folder.results.runs, folder.results.instances
-    tests = tables.keys(instances, ("instance", "budget_tested", "budget_binds"))
+    tests = arrow.keys(instances, ("instance", "budget_tested", "budget_binds"))
     wanted = {name for name, tried, binds in tests if not tried or (binds is None and name in new)}
     if not wanted:
         return
-    settings = tables.keys(runs, ("method", "options", "epsilon", "time_limit"))
+    settings = arrow.keys(runs, ("method", "options", "epsilon", "time_limit"))
     tasks = {}
     for case, verdict in zip(session.plan.cases, folder.results.verdicts, strict=True):
         if case.name not in wanted:

@@ -4,9 +4,9 @@ import shlex
 from collections import Counter
 from fractions import Fraction
 
+from experiments.execute.failures import FAILURES
 from experiments.execute.progress import say
-from experiments.failures import FAILURES
-from experiments.store import tables
+from experiments.store import arrow
 from experiments.store.findings import verifications
 from experiments.store.folder import OUTDATED, SUMMARY, Folder
 from experiments.store.results import Results
@@ -51,7 +51,7 @@ def _say_some(lines: list[str], start: str) -> None:
 
 
 def _new_records(results: Results) -> list[str]:
-    found, records = [], tables.keys(results.instances, ("instance", "record"))
+    found, records = [], arrow.keys(results.instances, ("instance", "record"))
     for (name, old), verdict in zip(records, results.verdicts, strict=True):
         best = min(verdict.runs, key=lambda run: run.cost, default=None)
         if best and old and best.cost < Fraction(old) and not verdict.contradiction:
@@ -64,7 +64,7 @@ def faults(results: Results) -> list[str]:
     """Results that cannot be right if the theorems, the claims and the code all are."""
     found = [
         f"contradiction on {name}: {text}. The instance gets no optimum and no ratios."
-        for name, text in tables.keys(results.instances, ("instance", "contradiction"))
+        for name, text in arrow.keys(results.instances, ("instance", "contradiction"))
         if text
     ]
     found += _broken_bounds(results) + _refuted_claims(results)
@@ -72,14 +72,14 @@ def faults(results: Results) -> list[str]:
     return found + [
         f"the audit of {titled(method, epsilon)} fails on {name}: {inequality} is violated, "
         f"with a slack of {slack}"
-        for holds, name, method, epsilon, inequality, slack in tables.keys(results.audit, columns)
+        for holds, name, method, epsilon, inequality, slack in arrow.keys(results.audit, columns)
         if holds is False
     ]
 
 
 def _broken_bounds(results: Results) -> list[str]:
     """The worst first."""
-    found, runs = [], tables.keys(results.runs, ("instance", "trial"))
+    found, runs = [], arrow.keys(results.runs, ("instance", "trial"))
     for verdict in results.verdicts:
         for run in verdict.runs:
             for kind, factor in (("proven", run.proven), ("claimed", run.claimed)):
@@ -97,7 +97,7 @@ def _broken_bounds(results: Results) -> list[str]:
 
 def _refuted_claims(results: Results) -> list[str]:
     """Users' lower bounds that are above a known cost. That cost's own float is not above it."""
-    runs = tables.keys(results.runs, ("instance", "exact_claimed_bound"))
+    runs = arrow.keys(results.runs, ("instance", "exact_claimed_bound"))
     return [
         f"{run.name} claims a lower bound of {claim} on {name}, but the best known value is "
         + decimal_text(best)
@@ -126,7 +126,7 @@ def _undecided_claims(results: Results) -> list[str]:
 
 
 def _failures(results: Results) -> list[str]:
-    runs = tables.keys(results.runs, ("status", "algorithm", "message"))
+    runs = arrow.keys(results.runs, ("status", "algorithm", "message"))
     failed = [run for run in runs if run[0] in FAILURES]
     example = {(status, label): message for status, label, message in reversed(failed)}
     notes = [

@@ -3,12 +3,13 @@
 import json
 from dataclasses import replace
 
-from experiments.algorithms import code_needed, is_user_algorithm
-from experiments.dependencies import modules_text
+from experiments.algorithms.finding import code_needed
+from experiments.algorithms.users import is_user_algorithm
+from experiments.execute.failures import FAILURES
 from experiments.execute.task import Task, kill_limit
-from experiments.failures import FAILURES
 from experiments.plan.grid import Cell, Plan
 from experiments.stages.session import Choices, Session
+from experiments.staleness.dependencies import modules_text
 from experiments.store.reuse import Match
 
 

@@ -4,13 +4,13 @@ import json
 from functools import partial
 from typing import Any
 
-from experiments.algorithms import code_needed
-from experiments.config.searches import WorstCaseEntry
-from experiments.dependencies import modules_text, modules_unchanged
+from experiments.algorithms.finding import code_needed
+from experiments.config.search_entries import WorstCaseEntry
 from experiments.execute.progress import say
 from experiments.execute.task import Task
-from experiments.fingerprint import fingerprint
 from experiments.stages.session import Session
+from experiments.staleness.dependencies import modules_text, modules_unchanged
+from experiments.staleness.fingerprint import fingerprint
 from experiments.store import read_provenance
 from experiments.store.scoring import titled
 

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
-from experiments import inline_code
-from experiments.algorithms import INLINE, UserAlgorithm, is_user_algorithm
-from experiments.config.algorithms import AlgorithmEntry, labelled
+from experiments.algorithms.users import INLINE, UserAlgorithm, is_user_algorithm
+from experiments.config.algorithm_entries import AlgorithmEntry, labelled
 from experiments.config.experiment import Config
-from experiments.dependencies import has_changed
 from experiments.execute.backend import Backend
 from experiments.execute.cluster import Cluster
 from experiments.execute.progress import with_progress
 from experiments.execute.task import Code, Reply, SetupError, Task
-from experiments.fingerprint import fingerprint, user_sources
 from experiments.plan.grid import Plan
+from experiments.staleness import inline_code
+from experiments.staleness.dependencies import has_changed
+from experiments.staleness.fingerprint import fingerprint, user_sources
 from experiments.store.folder import Folder
 from rejsched import RejschedError
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from experiments.execute.progress import say
 from experiments.execute.task import Task, kill_limit
-from experiments.fingerprint import fingerprint
 from experiments.plan.case import Case
 from experiments.stages.session import Session
-from experiments.store import tables
+from experiments.staleness.fingerprint import fingerprint
+from experiments.store import arrow
 from experiments.store.findings import Verification, verifications, with_findings
 from experiments.store.scoring import claims
 from rejsched.problems import PROBLEMS
@@ -22,7 +22,7 @@ def verify_optima(session: Session) -> None:
     if not session.config.verify:
         return
     runs = folder.results.runs
-    limits: dict[str, float] = dict(sorted(tables.keys(runs, ("instance", "time_limit"))))
+    limits: dict[str, float] = dict(sorted(arrow.keys(runs, ("instance", "time_limit"))))
     rows, attempts = {}, {}
     for case, claim in zip(session.plan.cases, claims(runs, folder.results.instances), strict=True):
         if (witness := claim.witness) and PROBLEMS[case.problem].prover:

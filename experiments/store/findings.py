@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from experiments.store import tables
+from experiments.store import arrow
 from experiments.store.schema import INSTANCE_KEY
 
 #: An instance's key, and some of its other columns.
@@ -58,7 +58,7 @@ def records(instances: pa.Table) -> list[Finding]:
 
 def with_findings(instances: pa.Table, findings: Iterable[Finding]) -> pa.Table:
     """The instances, which then need rescoring. Of two findings of one kind, the later counts."""
-    changes: dict[tables.Key, Finding] = defaultdict(dict)
+    changes: dict[arrow.Key, Finding] = defaultdict(dict)
     for row in findings:
         changes[row["instance"], row["instance_hash"]] |= row
-    return tables.updated(instances, INSTANCE_KEY, changes)
+    return arrow.updated(instances, INSTANCE_KEY, changes)

@@ -9,8 +9,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.failures import FAILURES
-from experiments.store import tables
+from experiments.execute.failures import FAILURES
+from experiments.store import arrow
 from experiments.store.findings import budget_tests, records, second_proofs, with_findings
 from experiments.store.folder import Folder, locked
 from experiments.store.provenance import read_provenance
@@ -37,7 +37,7 @@ def merge_folders(paths: Sequence[Path], output: Path) -> Iterator[Folder]:
 
 
 def _check_agreement(sources: dict[Path, Results]) -> None:
-    seen: dict[tuple[str, tables.Key], tuple[Path, object]] = {}
+    seen: dict[tuple[str, arrow.Key], tuple[Path, object]] = {}
     for path, results in sources.items():
         for what, names, value in _meanings(results):
             first, expected = seen.setdefault((what, names), (path, value))
@@ -49,7 +49,7 @@ def _check_agreement(sources: dict[Path, Results]) -> None:
                 )
 
 
-def _meanings(results: Results) -> Iterator[tuple[str, tables.Key, object]]:
+def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object]]:
     """What a folder means by the names of its instances, labels and runs."""
     for table, key, column, what in (
         (results.instances, ("instance",), "instance_hash", "content"),
@@ -62,10 +62,10 @@ def _meanings(results: Results) -> Iterator[tuple[str, tables.Key, object]]:
         (results.runs, _CELL, "time_limit", "time limit"),
         (results.runs, _CELL, "trial_seed", "seed"),
     ):
-        rows = tables.keys(table, (column, *key))
+        rows = arrow.keys(table, (column, *key))
         yield from ((what, row[1:], row[0]) for row in rows if row[0] is not None)
     columns = ("algorithm", "modules", "trial")
-    for label, modules, trial in set(tables.keys(results.runs, columns)):
+    for label, modules, trial in set(arrow.keys(results.runs, columns)):
         yield "trials", (label,), "no seeds" if trial is None else "seeds"
         for file, digest in json.loads(modules or "{}").items():
             yield f"module {file}", (label,), digest
@@ -84,11 +84,11 @@ def _joined(parts: list[Results]) -> Results:
 
 
 def _firsts(table: pa.Table, columns: Sequence[str], inferior: list[bool]) -> pa.Table:
-    chosen: dict[tables.Key, int] = {}
-    for row, key in enumerate(tables.keys(table, columns)):
+    chosen: dict[arrow.Key, int] = {}
+    for row, key in enumerate(arrow.keys(table, columns)):
         if inferior[chosen.setdefault(key, row)] > inferior[row]:
             chosen[key] = row
-    return tables.take(table, chosen.values())
+    return arrow.take(table, chosen.values())
 
 
 def _add_provenance(folder: Folder, other: dict[str, Any]) -> None:

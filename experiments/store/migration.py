@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.store import tables
+from experiments.store import arrow
 from experiments.store.schema import INSTANCE_KEY
 from experiments.store.scoring import bounds_rounded_down
 
@@ -25,32 +25,32 @@ def upgraded(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
             "objective": ["makespan"] * len(instances),
             "constructed": [
                 seed is not None and bool(_CONSTRUCTED.match(name))
-                for name, seed in tables.keys(instances, ("instance", "seed"))
+                for name, seed in arrow.keys(instances, ("instance", "seed"))
             ],
         }
-        instances = tables.with_columns(instances, columns)
+        instances = arrow.with_columns(instances, columns)
     if runs["problem"].null_count:
         facts = instances.select(["problem", "objective"]).to_pylist()
-        by_instance = dict(zip(tables.keys(instances, INSTANCE_KEY), facts, strict=True))
-        runs = tables.updated(runs, INSTANCE_KEY, by_instance)
-        runs = tables.with_columns(runs, {"lower_bound": bounds_rounded_down(runs)})
+        by_instance = dict(zip(arrow.keys(instances, INSTANCE_KEY), facts, strict=True))
+        runs = arrow.updated(runs, INSTANCE_KEY, by_instance)
+        runs = arrow.with_columns(runs, {"lower_bound": bounds_rounded_down(runs)})
         ending = ("method", "status", "stats")
-        corrections = {key: _correction(*key) for key in tables.keys(runs, ending)}
-        runs = tables.updated(runs, ending, corrections)
+        corrections = {key: _correction(*key) for key in arrow.keys(runs, ending)}
+        runs = arrow.updated(runs, ending, corrections)
         runs, instances = _with_best_known(runs, instances)
     return runs, instances
 
 
 def _with_best_known(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
     """These formats have no records, so it is the optimum or else the least cost."""
-    best: dict[tables.Key, float] = {}
+    best: dict[arrow.Key, float] = {}
     for table, column in ((runs, "cost"), (instances, "optimum")):
-        for name, digest, value in tables.keys(table, (*INSTANCE_KEY, column)):
+        for name, digest, value in arrow.keys(table, (*INSTANCE_KEY, column)):
             if value is not None:
                 best[name, digest] = min(value, best.get((name, digest), math.inf))
     changes = {key: {"best_known": value} for key, value in best.items()}
-    runs = tables.updated(runs, INSTANCE_KEY, changes)
-    return runs, tables.updated(instances, INSTANCE_KEY, changes)
+    runs = arrow.updated(runs, INSTANCE_KEY, changes)
+    return runs, arrow.updated(instances, INSTANCE_KEY, changes)
 
 
 def _correction(method: str, status: str, text: str | None) -> dict[str, Any]:

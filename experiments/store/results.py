@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import pyarrow as pa
 
-from experiments.store import journal, migration, tables
+from experiments.store import arrow, journal, migration
 from experiments.store.findings import with_findings
 from experiments.store.instance_rows import instance_from_row
 from experiments.store.schema import AUDIT, AUDIT_KEY, INSTANCES, RUNS, RunKey
@@ -33,17 +33,17 @@ class Results:
     @classmethod
     def read(cls, folder: Path) -> "Results":
         """The parquet files alone. A missing one is empty."""
-        audits = [tables.read_table(folder / f"{name}.parquet", AUDIT) for name in _AUDIT_FILES]
-        runs = tables.read_table(folder / "runs.parquet", RUNS)
-        instances = tables.read_table(folder / "instances.parquet", INSTANCES)
+        audits = [arrow.read_table(folder / f"{name}.parquet", AUDIT) for name in _AUDIT_FILES]
+        runs = arrow.read_table(folder / "runs.parquet", RUNS)
+        instances = arrow.read_table(folder / "instances.parquet", INSTANCES)
         return cls(*migration.upgraded(runs, instances), replacing_audits(audits[1], audits[0]))
 
     def write(self, folder: Path) -> None:
-        tables.write_table(self.runs, folder / "runs.parquet")
-        tables.write_table(self.instances, folder / "instances.parquet")
+        arrow.write_table(self.runs, folder / "runs.parquet")
+        arrow.write_table(self.instances, folder / "instances.parquet")
         messages = self.audit["message"]
         for name, rows in zip(_AUDIT_FILES, (messages.is_null(), messages.is_valid()), strict=True):
-            tables.write_or_remove(self.audit.filter(rows), folder / f"{name}.parquet")
+            arrow.write_or_remove(self.audit.filter(rows), folder / f"{name}.parquet")
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -65,7 +65,7 @@ class Results:
         batches.append(pa.Table.from_pylist(rows["runs"], RUNS))
         findings = [row | {"budget_tested": True} for row in rows["budget"]] + rows["verification"]
         # A journal has no version, and may be what an earlier release left when it was killed.
-        runs, _ = migration.upgraded(tables.union(batches, RunKey._fields), self.instances)
+        runs, _ = migration.upgraded(arrow.union(batches, RunKey._fields), self.instances)
         audit = replacing_audits(self.audit, pa.Table.from_pylist(rows["audit"], AUDIT))
         results = Results(runs, with_findings(self.instances, findings), audit)
         # If instances.parquet was deleted, the runs wait for their config to bring it back.
@@ -77,9 +77,9 @@ _AUDIT_FILES = ("audit", "audit_failures")
 
 def replacing_audits(old: pa.Table, new: pa.Table) -> pa.Table:
     """Both tables' audits. One that is in both keeps only its new rows."""
-    replaced = set(tables.keys(new, AUDIT_KEY))
-    kept = (row for row, key in enumerate(tables.keys(old, AUDIT_KEY)) if key not in replaced)
-    return pa.concat_tables([tables.take(old, kept), new])
+    replaced = set(arrow.keys(new, AUDIT_KEY))
+    kept = (row for row, key in enumerate(arrow.keys(old, AUDIT_KEY)) if key not in replaced)
+    return pa.concat_tables([arrow.take(old, kept), new])
 
 
 def check_is_result_folder(folder: Path) -> None:
@@ -119,6 +119,6 @@ def read_instances(folder: str | os.PathLike[str]) -> dict[str, Instance]:
     """
     folder = Path(folder).expanduser()
     check_is_result_folder(folder)
-    stored = tables.read_table(folder / "instances.parquet", INSTANCES)
+    stored = arrow.read_table(folder / "instances.parquet", INSTANCES)
     rows = (row for batch in stored.to_batches(16) for row in batch.to_pylist())
     return {row["instance"]: instance_from_row(row) for row in rows}

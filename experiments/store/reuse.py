@@ -12,9 +12,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from experiments.algorithms import is_user_algorithm
-from experiments.config.algorithms import WARM
-from experiments.store import tables
+from experiments.algorithms.users import is_user_algorithm
+from experiments.config.algorithm_entries import WARM
+from experiments.store import arrow
 from experiments.store.findings import budget_tests, second_proofs, with_findings
 from experiments.store.folder import Folder
 from experiments.store.results import Results
@@ -59,10 +59,10 @@ class Match:
     ) -> "Match":
         """`rerun` has the labels to start afresh. `is_unchanged` judges a value of `modules`."""
         held = _discarding(stored.runs, rerun)
-        pool = tables.union([_discarding(stale.runs, rerun), held], _ROW_KEY)
-        place = tables.positions(pool, _ROW_KEY)
-        current = {place[key] for key in tables.keys(held, _ROW_KEY)}
-        keys = list(map(RunKey._make, tables.keys(pool, RunKey._fields)))
+        pool = arrow.union([_discarding(stale.runs, rerun), held], _ROW_KEY)
+        place = arrow.positions(pool, _ROW_KEY)
+        current = {place[key] for key in arrow.keys(held, _ROW_KEY)}
+        keys = list(map(RunKey._make, arrow.keys(pool, RunKey._fields)))
         modules = pool["modules"].to_pylist()
         unchanged = {text: text is None or is_unchanged(text) for text in set(modules)}
         # Of several rows that would do, the last counts: one that runs.parquet holds already.
@@ -75,7 +75,7 @@ class Match:
             forms = ((key, form[:-1]) for key in grid for form in (_as_in_format_1(key), key))
             rows = {key: loosely[form] for key, form in forms if form in loosely} | rows
         leaving = current - set(rows.values())
-        wanted: dict[tables.Key, RunKey] = {key.cell: key for key in grid} if leaving else {}
+        wanted: dict[arrow.Key, RunKey] = {key.cell: key for key in grid} if leaving else {}
         causes = Counter(_cause(keys[row], wanted, unchanged[modules[row]]) for row in leaving)
         return cls(pool, rows, current, causes, len(rows) - same_code, bool(rerun))
 
@@ -97,30 +97,26 @@ def fit_to_grid(
 ) -> None:
     """Make the folder hold the grid's instances and matching runs, and set the others aside."""
     stored, wanted = folder.results, set(match.rows.values())
-    known = tables.union([stale.instances, stored.instances], INSTANCE_KEY)
+    known = arrow.union([stale.instances, stored.instances], INSTANCE_KEY)
 
     def set_aside(rows: set[int]) -> None:
-        runs = tables.take(match.pool, sorted(rows))
-        needed = set(tables.keys(runs, INSTANCE_KEY))
-        places = [
-            row for key, row in tables.positions(known, INSTANCE_KEY).items() if key in needed
-        ]
-        tables.write_or_remove(runs, folder.path / STALE / "runs.parquet")
-        tables.write_or_remove(
-            tables.take(known, places), folder.path / STALE / "instances.parquet"
-        )
+        runs = arrow.take(match.pool, sorted(rows))
+        needed = set(arrow.keys(runs, INSTANCE_KEY))
+        places = [row for key, row in arrow.positions(known, INSTANCE_KEY).items() if key in needed]
+        arrow.write_or_remove(runs, folder.path / STALE / "runs.parquet")
+        arrow.write_or_remove(arrow.take(known, places), folder.path / STALE / "instances.parquet")
 
     # Every row is written to its new place before it leaves its old one.
     everything = set(range(len(match.pool)))
     if (leaving := match.current - wanted) or match.discards:
         set_aside(everything - (match.current & wanted))
     facts = [tuple(case.get(name) for name in _FACTS) for case in cases]
-    if wanted != match.current or facts != tables.keys(stored.instances, _FACTS):
+    if wanted != match.current or facts != arrow.keys(stored.instances, _FACTS):
         same = set(facts)  # a budget test may rest on a known optimum that was since corrected
-        valid = [row for row, old in enumerate(tables.keys(known, _FACTS)) if old in same]
-        findings = budget_tests(tables.take(known, valid)) + second_proofs(known)
+        valid = [row for row, old in enumerate(arrow.keys(known, _FACTS)) if old in same]
+        findings = budget_tests(arrow.take(known, valid)) + second_proofs(known)
         instances = with_findings(pa.Table.from_pylist(cases, INSTANCES), findings)
-        folder.save(Results(tables.take(match.pool, wanted), instances, stored.audit).rescored())
+        folder.save(Results(arrow.take(match.pool, wanted), instances, stored.audit).rescored())
     if wanted - match.current or (not leaving and _has_leftovers(stale, len(everything - wanted))):
         set_aside(everything - wanted)
 
@@ -138,18 +134,18 @@ def _discarding(runs: pa.Table, labels: Collection[str]) -> pa.Table:
         return runs
     codes = [
         code.removesuffix(_DISCARDED) + _DISCARDED if label in labels else code
-        for label, code in tables.keys(runs, ("algorithm", "code"))
+        for label, code in arrow.keys(runs, ("algorithm", "code"))
     ]
-    return tables.with_columns(runs, {"code": codes})
+    return arrow.with_columns(runs, {"code": codes})
 
 
 def _has_leftovers(stale: Results, runs: int) -> bool:
     """Whether stale/ still has copies of what came back, as after a kill."""
-    in_use = set(tables.keys(stale.runs, INSTANCE_KEY))
+    in_use = set(arrow.keys(stale.runs, INSTANCE_KEY))
     return len(stale.runs) > runs or len(stale.instances) > len(in_use)
 
 
-def _cause(old: RunKey, grid: Mapping[tables.Key, RunKey], unchanged: bool) -> str:
+def _cause(old: RunKey, grid: Mapping[arrow.Key, RunKey], unchanged: bool) -> str:
     if old.code.endswith(_DISCARDED):
         return "--rerun asks for new ones"
     if (new := grid.get(old.cell)) is None:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from experiments.algorithms import is_user_algorithm
-from experiments.claims import claimed_factor
-from experiments.store import tables
+from experiments.algorithms.claims import claimed_factor
+from experiments.algorithms.users import is_user_algorithm
+from experiments.store import arrow
 from experiments.store.findings import Verification, verifications
 from experiments.store.schema import GIVEN, INSTANCE_KEY
 from rejsched.model.epsilon import FINEST
@@ -119,7 +119,7 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     """What follows from the runs, known optima and records, without the second prover."""
     solved, by_users = defaultdict(list), _claimed_factors(runs)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
-    rows = tables.keys(runs, ("instance", *columns, "options", "status", "method"))
+    rows = arrow.keys(runs, ("instance", *columns, "options", "status", "method"))
     for row, (name, *run) in enumerate(rows):
         label, epsilon, cost, bound, guarantee, finished, options, status, method = run
         if cost is not None:
@@ -128,7 +128,7 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
             factors = proven, by_users[row] if finished else None
             title, numbers = titled(label, epsilon), (Fraction(cost), Fraction(bound))
             solved[name].append(Solved(row, title, *numbers, *factors, method))
-    known = tables.keys(instances, ("instance", *GIVEN))
+    known = arrow.keys(instances, ("instance", *GIVEN))
     return [Verdict.of(solved[name], *given) for name, *given in known]
 
 
@@ -156,8 +156,8 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         "optimum": [None if v.optimum is None else float(v.optimum) for v in found],
         "best_known": [None if v.best_known is None else float(v.best_known) for v in found],
     }
-    place = tables.positions(instances, INSTANCE_KEY)
-    rows = [place[key] for key in tables.keys(runs, INSTANCE_KEY)]
+    place = arrow.positions(instances, INSTANCE_KEY)
+    rows = [place[key] for key in arrow.keys(runs, INSTANCE_KEY)]
     of_runs = {
         **{name: [values[row] for row in rows] for name, values in shared.items()},
         "lower_bound": bounds_rounded_down(runs),
@@ -172,7 +172,7 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         "contradiction": [verdict.contradiction for verdict in found],
         "verified": [verdict.verified for verdict in found],
     }
-    return tables.with_columns(runs, of_runs), tables.with_columns(instances, of_instances)
+    return arrow.with_columns(runs, of_runs), arrow.with_columns(instances, of_instances)
 
 
 def fallbacks(runs: pa.Table) -> list[bool]:
@@ -180,13 +180,13 @@ def fallbacks(runs: pa.Table) -> list[bool]:
     return [
         not (finished or is_user_algorithm(method))
         and json.loads(stats or "{}").get("fallback", False)
-        for finished, method, stats in tables.keys(runs, ("finished", "method", "stats"))
+        for finished, method, stats in arrow.keys(runs, ("finished", "method", "stats"))
     ]
 
 
 def bounds_rounded_down(runs: pa.Table) -> list[float | None]:
     """The column `lower_bound`, from the exact bounds."""
-    rows = tables.keys(runs, ("exact_bound", "exact_cost"))
+    rows = arrow.keys(runs, ("exact_bound", "exact_cost"))
     return [low and _float(rounded_bound(Fraction(low), Fraction(cost))) for low, cost in rows]
 
 
@@ -199,22 +199,22 @@ def _float(bound: float) -> float:
 
 
 def _claimed_factors(runs: pa.Table) -> list[Fraction | None]:
-    rows = tables.keys(runs, ("claim", "epsilon", "n", "m"))
+    rows = arrow.keys(runs, ("claim", "epsilon", "n", "m"))
     return [claimed_factor(claim, *values) if claim else None for claim, *values in rows]
 
 
 def _joined(runs: pa.Table, instances: pa.Table) -> pa.Table:
-    place = tables.positions(instances, INSTANCE_KEY)
+    place = arrow.positions(instances, INSTANCE_KEY)
     order = sorted(
         (place[name, digest], label, -(epsilon or 0), trial or 0, row)
         for row, (name, digest, label, epsilon, trial) in enumerate(
-            tables.keys(runs, (*INSTANCE_KEY, "algorithm", "epsilon", "trial"))
+            arrow.keys(runs, (*INSTANCE_KEY, "algorithm", "epsilon", "trial"))
         )
         if (name, digest) in place
     )
-    facts = tables.take(instances.select(list(_FROM_INSTANCE.values())), (at[0] for at in order))
+    facts = arrow.take(instances.select(list(_FROM_INSTANCE.values())), (at[0] for at in order))
     columns = {name: facts[source] for name, source in _FROM_INSTANCE.items()}
-    return tables.with_columns(tables.take(runs, (at[-1] for at in order)), columns)
+    return arrow.with_columns(arrow.take(runs, (at[-1] for at in order)), columns)
 
 
 def _ratio(cost: Fraction, bound: Fraction) -> float | None:

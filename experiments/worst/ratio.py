@@ -8,15 +8,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from experiments.algorithms import AnyAlgorithm, code_needed, searched_problems
-from experiments.claims import check_claim, claimed_factor
+from experiments.algorithms.claims import check_claim, claimed_factor
+from experiments.algorithms.finding import AnyAlgorithm, code_needed
+from experiments.config.search_flags import searched_problems
 from rejsched import Instance, RejschedError, Result, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import problem_of
-from rejsched.problems.uniform_fluid import quick_bound
+from rejsched.problems.shared.fluid_with_speeds import quick_bound
 from rejsched.solving import DEFAULT_EPSILON, compile_ahead
 
 

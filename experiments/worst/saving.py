@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from experiments.algorithms import SEARCH_FLAGS, find_algorithm, flagged_objective, objective_flags
+from experiments.algorithms.finding import find_algorithm
+from experiments.config.search_flags import SEARCH_FLAGS, flagged_objective, objective_flags
 from experiments.store.worst_cases import WorstCase
+from experiments.worst.climbing import HillClimber
 from experiments.worst.crowded import FEWEST_MACHINES, crowded
 from experiments.worst.ratio import Measurement, RatioMeter
-from experiments.worst.search import HillClimber
 from experiments.worst.space import SearchSpace
 from generators.parameters import Number, checked_whole
 from rejsched import RejschedError, solve

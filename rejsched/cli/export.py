@@ -9,7 +9,7 @@ from rejsched.files import disk
 from rejsched.files.options import note
 from rejsched.model.numbers import exact
 from rejsched.problems import problem_of
-from rejsched.problems.common import MILP
+from rejsched.problems.shared.declarations import MILP
 
 SUMMARY = "write the MILP as an LP or MPS file, for any solver"
 

@@ -5,7 +5,7 @@ import math
 import sys
 from argparse import ArgumentParser, Namespace
 
-from rejsched.cli import inputs, outputs, session
+from rejsched.cli import console_solver, inputs, outputs
 from rejsched.display.terminal import schedule_text
 from rejsched.display.text import bound_text, gap_text
 from rejsched.files import schedules
@@ -22,12 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     start = "for exact: a schedule to improve on, as check reads it"
     parser.add_argument("--start", metavar="FILE", help=start)
     inputs.add_arguments(parser)
-    session.add_arguments(parser, DEFAULT_TIME_LIMIT)
+    console_solver.add_arguments(parser, DEFAULT_TIME_LIMIT)
 
 
 def run(options: Namespace) -> int:
     outputs.check_targets(options)
-    solver = session.ConsoleSolver(options)
+    solver = console_solver.ConsoleSolver(options)
     instance, legend = inputs.instance(options)
     if options.start is not None:
         start = schedules.read_schedule(options.start, instance, inputs.other_table(options, None))
@@ -51,7 +51,7 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _suggest_gap(result: Result, solver: session.ConsoleSolver) -> None:
+def _suggest_gap(result: Result, solver: console_solver.ConsoleSolver) -> None:
     """At the time limit, name the gap that would have ended the solve sooner."""
     if result.finished or solver.stop.is_set() or "gap" not in solver.algorithm.options:
         return
@@ -74,7 +74,7 @@ def _quality(result: Result) -> str:
     return f"{result.status}: {gap}, lower bound {bound_text(result.lower_bound, result.cost)}"
 
 
-def _effort(result: Result, solver: session.ConsoleSolver) -> str:
+def _effort(result: Result, solver: console_solver.ConsoleSolver) -> str:
     text = f"{solver.algorithm.name}, {result.runtime:.2f} s"
     if result.finished or result.status == Status.OPTIMAL:
         return text

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from rejsched.cli import inputs, outputs, session
+from rejsched.cli import console_solver, inputs, outputs
 from rejsched.display.text import amount, bound_text, brief, cents, price_text, saving_unit, titled
 from rejsched.display.text_table import table_text
 from rejsched.files import formats, schedules
@@ -33,12 +33,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     spread("--budgets", metavar="100,200,none", help="exactly these budgets")
     outputs.add_arguments(parser, "the table", "cost against energy")
     inputs.add_arguments(parser)
-    session.add_arguments(parser, 10)
+    console_solver.add_arguments(parser, 10)
 
 
 def run(options: Namespace) -> int:
     outputs.check_targets(options)
-    solver, (budgets, unit) = session.ConsoleSolver(options), _budgets(options)
+    solver, (budgets, unit) = console_solver.ConsoleSolver(options), _budgets(options)
     instance, legend = inputs.instance(options, unit)
 
     def solve(limited: Instance) -> Result:

@@ -8,8 +8,8 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from rejsched.files.grid import MOST_COLUMNS, MOST_ROWS, Grid, Row
 from rejsched.files.options import note
+from rejsched.files.rows import MOST_COLUMNS, MOST_ROWS, Grid, Row
 from rejsched.files.spreadsheet.cells import unambiguous
 from rejsched.files.spreadsheet.dates import Moment, moment_text
 from rejsched.model.errors import RejschedError, shown

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rejsched.files import delimited, disk
 from rejsched.files.decoding import decode
-from rejsched.files.grid import Grid, Sheets
 from rejsched.files.options import TableOptions
+from rejsched.files.rows import Grid, Sheets
 from rejsched.model.errors import RejschedError
 
 TABLES = (".csv", ".tsv", ".xlsx")

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from rejsched.files import disk, formats, json_format, pcmax
-from rejsched.files.grid import Grid, Sheets
 from rejsched.files.options import TableOptions, flag, note, say
+from rejsched.files.rows import Grid, Sheets
 from rejsched.files.spreadsheet import job_table
 from rejsched.files.spreadsheet.conversion import convert
 from rejsched.files.spreadsheet.dates import moment_text

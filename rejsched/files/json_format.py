@@ -5,7 +5,7 @@ import math
 from dataclasses import fields
 from typing import Any
 
-from rejsched.files.grid import text_of
+from rejsched.files.rows import text_of
 from rejsched.files.spreadsheet.cells import plain_number
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from rejsched.files import disk, formats, json_format
-from rejsched.files.grid import Row, text_of
 from rejsched.files.options import TableOptions, note
+from rejsched.files.rows import Row, text_of
 from rejsched.files.spreadsheet.dates import moment_text
 from rejsched.files.spreadsheet.extracting import find_table, say_columns
 from rejsched.files.spreadsheet.headers import Column

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from rejsched.files.grid import MOST_COLUMNS, MOST_ROWS, UNCALCULATED, Covered
+from rejsched.files.rows import MOST_COLUMNS, MOST_ROWS, UNCALCULATED, Covered
 from rejsched.files.spreadsheet.cells import Measured, formatted, meaning
 from rejsched.files.spreadsheet.units import HOUR
 

@@ -20,8 +20,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rejsched.files import sheet_xml
 from rejsched.files.disk import MOST_BYTES
-from rejsched.files.grid import UNCALCULATED, Covered, Grid, Row, Sheets
 from rejsched.files.options import note
+from rejsched.files.rows import UNCALCULATED, Covered, Grid, Row, Sheets
 from rejsched.files.sheet_xml import Details
 from rejsched.files.spreadsheet.cells import Measured, formatted, unambiguous
 from rejsched.model.errors import RejschedError, did_you_mean, shown

@@ -13,8 +13,8 @@ from threading import Event, Thread
 import numpy as np
 
 from rejsched.mip import pulp_bridge
-from rejsched.mip.rounding import TOLERANCE, Program
-from rejsched.mip.search import Call, SolverFailed
+from rejsched.mip.driver import Call, SolverFailed
+from rejsched.mip.number_range import TOLERANCE, Program
 from rejsched.model.integer_instance import Floats
 
 _OPTIONS = "-ratio 0 -allow 0 -timeMode elapsed"

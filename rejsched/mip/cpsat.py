@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from importlib.util import find_spec
 
+from rejsched.mip.driver import Call, Solver, solve_with
 from rejsched.mip.model import Model
-from rejsched.mip.rounding import Range
-from rejsched.mip.search import Call, Solver, solve_with
+from rejsched.mip.number_range import Range
 from rejsched.model.errors import SolverError
 from rejsched.model.problem import Form
 from rejsched.model.result import Outcome

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rejsched.mip import pulp_bridge
 from rejsched.mip.model import Measure, Model
-from rejsched.mip.rounding import Convert, Program
+from rejsched.mip.number_range import Convert, Program
 
 DIGITS = 12  # what PuLP keeps in an LP file
 

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from rejsched.mip import pulp_bridge
-from rejsched.mip.search import Call, SolverFailed
+from rejsched.mip.driver import Call, SolverFailed
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 _WHOLE_OBJECTIVE_UP_TO = 10**5

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from rejsched.mip import pulp_bridge
 from rejsched.mip.cbc import run_cbc
+from rejsched.mip.driver import Solver, solve_with
 from rejsched.mip.highs import run_highs
 from rejsched.mip.model import Model
-from rejsched.mip.rounding import Range
-from rejsched.mip.search import Solver, solve_with
+from rejsched.mip.number_range import Range
 from rejsched.model.errors import SolverError
 from rejsched.model.problem import Form
 from rejsched.model.result import Outcome

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from rejsched.mip.driver import Call, SolverFailed
 from rejsched.mip.model import Terms
-from rejsched.mip.rounding import Program
-from rejsched.mip.search import Call, SolverFailed
+from rejsched.mip.number_range import Program
 
 #: Up to here the product of two numbers fits 64 bits. Above it, the full presolve loses optima.
 _PRESOLVE_RANGE = 10**9

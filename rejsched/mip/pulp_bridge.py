@@ -10,7 +10,7 @@ from pathlib import Path
 import pulp
 
 from rejsched.mip.model import Terms, Variable
-from rejsched.mip.rounding import Program
+from rejsched.mip.number_range import Program
 
 _bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 CBC: str | None = pulp.COIN_CMD(path=_bundled).available() or pulp.COIN_CMD().available() or None

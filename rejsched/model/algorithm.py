@@ -52,8 +52,6 @@ class Algorithm:
     name: str
     summary: str
     role: Role
-    colour: str = "black"  # in figures, with the marker
-    marker: str = "o"
     module: str = ""
     model: str | None = None  # for a general solver: the module with the class `Model`
     base: int | Fraction | None = None  # the proven factor is base, or base + ε

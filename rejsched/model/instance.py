@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from rejsched.model.errors import InfeasibleError, RejschedError
@@ -155,6 +155,17 @@ def _unless_all(
     if len(numbers) != count:
         raise RejschedError(f"{name}: {len(numbers)} values for {count} {counted}")
     return None if numbers.count(usual) == count else numbers
+
+
+def features_of(instance: Instance) -> list[str]:
+    """The fields that it sets beyond the paper's. A new field counts without being listed."""
+    return [name for name in _FEATURES if getattr(instance, name) is not None]
+
+
+_PLAIN = "processing_times", "penalties", "rates", "energy_budget", "job_names", "machine_names"
+_FEATURES = [
+    own.name for own in fields(Instance) if own.init and own.name not in (*_PLAIN, "objective")
+]
 
 
 def integer_form(instance: Instance) -> IntegerInstance:

@@ -1,13 +1,13 @@
 """What a problem declares. docs/contributing.md has the recipe for adding one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol, cast
 
 from rejsched.model.algorithm import Algorithm
 from rejsched.model.errors import NotApplicableError
-from rejsched.model.instance import Instance
+from rejsched.model.instance import Instance, features_of
 from rejsched.model.integer_instance import Indices
 from rejsched.model.objective import Objective
 
@@ -37,14 +37,23 @@ class Problem:
     key: str  # stored with every run
     title: str
     objective: Objective
-    covers: Callable[[Instance], bool]
+    #: The optional fields of an `Instance` that it takes into account. One with any other field set
+    #: is not its instance.
+    features: Collection[str] = ()
+    #: What names it in a report, beside an instance's features. Empty if those say it all.
+    tag: str = ""
     make_form: Callable[[Instance], Form]
     algorithms: Sequence[Algorithm]
+    subroutines: Sequence[Algorithm] = ()  # run like algorithms, but not offered by name
     oracle: str  # the exact algorithm that is quickest on a handful of jobs
     prover: str | None = None  # a module with the function `finds_cheaper`
     #: For an algorithm that the problem lacks: what that needs, and what an instance has instead.
     excluded_by: str = ""
     conflict: Callable[[Instance], str] = lambda instance: "another problem"
+
+    def covers(self, instance: Instance) -> bool:
+        is_known = set(features_of(instance)) <= set(self.features)
+        return is_known and instance.objective == self.objective.key
 
     def form(self, instance: Instance) -> Form:
         """The form of one of its instances, which is made once and kept with the instance."""
@@ -53,7 +62,9 @@ class Problem:
         return cast(Form, kept["_form"])
 
     def algorithm(self, name: str) -> Algorithm | None:
-        return next((own for own in self.algorithms if own.name == name), None)
+        return next(
+            (own for own in (*self.algorithms, *self.subroutines) if own.name == name), None
+        )
 
     def algorithm_for(self, instance: Instance, wanted: Algorithm) -> Algorithm:
         """Its own algorithm of the wanted name, or an error that says what to use instead."""

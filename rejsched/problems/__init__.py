@@ -1,17 +1,18 @@
-"""A package for each problem, and the one dispatch. A module here is shared by two problems."""
+"""A package for each problem, and the one dispatch."""
 
 from rejsched.model.algorithm import Algorithm, Role
-from rejsched.model.errors import RejschedError, did_you_mean, shown
-from rejsched.model.instance import Instance
+from rejsched.model.errors import NotApplicableError, RejschedError, did_you_mean, shown
+from rejsched.model.instance import Instance, features_of
 from rejsched.model.problem import Problem
 from rejsched.problems import completion_time, makespan, speeds_releases
-from rejsched.problems.common import MILP
+from rejsched.problems.shared.declarations import MILP
 
+#: An instance belongs to the first that covers it, so a special case goes before a general one.
 PROBLEMS: dict[str, Problem] = {
     own.PROBLEM.key: own.PROBLEM for own in (makespan, speeds_releases, completion_time)
 }
 
-#: Each name's first declaration. Those of one name share their options, role, factor and look.
+#: Each name's first declaration. Those of one name share their options, role and factor.
 ALGORITHMS: dict[str, Algorithm] = {}
 for _algorithm in (own for problem in PROBLEMS.values() for own in problem.algorithms):
     ALGORITHMS.setdefault(_algorithm.name, _algorithm)
@@ -21,8 +22,13 @@ def problem_of(instance: Instance) -> Problem:
     """The only place that tells problems apart."""
     if not isinstance(instance, Instance):
         raise RejschedError(f"instance: expected a rejsched.Instance, got {shown(instance)}")
-    (problem,) = (problem for problem in PROBLEMS.values() if problem.covers(instance))
-    return problem
+    for problem in PROBLEMS.values():
+        if problem.covers(instance):
+            return problem
+    raise NotApplicableError(
+        f"no problem has the objective {instance.objective} "
+        f"with {' and '.join(features_of(instance))}"
+    )
 
 
 def find(name: object) -> Algorithm:

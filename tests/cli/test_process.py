@@ -62,8 +62,8 @@ def test_ctrl_c_while_compiling_keeps_the_points_that_are_finished(tmp_path):
     """Only the first point is answered before the kernels are compiled."""
     rejsched.write(rejsched.Instance([4, 7, 3], [9, 2, 6], [2, 1]), tmp_path / "x.json")
     first_only = (
-        "import rejsched.cli.session as s, rejsched.runtime.first_answer as f; solve = s.solve\n"
-        "s.solve = lambda *a, **k: (solve(*a, **k), f.never_interpret())[0]\n"
+        "import rejsched.cli.console_solver as s, rejsched.runtime.first_answer as f\n"
+        "solve = s.solve; s.solve = lambda *a, **k: (solve(*a, **k), f.never_interpret())[0]\n"
         "import rejsched.cli; exit(rejsched.cli.main())"
     )
     arguments = "-c", first_only, "tradeoff", tmp_path / "x.json"

@@ -9,10 +9,10 @@ import pytest
 
 import rejsched
 from experiments import merge
-from experiments.answers import Clock
-from experiments.claims import claimed_factor
+from experiments.algorithms.answers import Clock
+from experiments.algorithms.claims import claimed_factor
+from experiments.algorithms.programs import Program, program_name
 from experiments.init.__main__ import main as init
-from experiments.programs import Program, program_name
 from tests.experiments.helpers import OUTCOME, SMALL
 
 DRAWS = "algorithms: {name: 'trials:draws', label: mine, seeds: 3, grid: {share: [0.2, 0.6]}}\n"

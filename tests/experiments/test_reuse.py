@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
-from experiments.store import read_instances, tables
+from experiments.store import arrow, read_instances
 from tests.experiments.helpers import OUTCOME, ROOT, SMALL
 
 CHEAP = "algorithms: {name: 'trials:cheapest', label: cheap}\n"
@@ -142,7 +142,7 @@ def test_a_crash_before_any_one_write_loses_and_doubles_no_row(lab, inline, monk
     lab.run(grid.format([4, 5]))
     times = set(lab.runs.runtime) | set(stale(lab).runtime)
     shutil.copytree(lab.out, start := lab.folder / "start")
-    write, left = tables.write_table, [0]
+    write, left = arrow.write_table, [0]
 
     def crashing(table, path):
         left[0] -= 1
@@ -150,7 +150,7 @@ def test_a_crash_before_any_one_write_loses_and_doubles_no_row(lab, inline, monk
             sys.exit()
         write(table, path)
 
-    monkeypatch.setattr(tables, "write_table", crashing)
+    monkeypatch.setattr(arrow, "write_table", crashing)
     for writes in range(1, 9):
         shutil.rmtree(lab.out)
         shutil.copytree(start, lab.out)

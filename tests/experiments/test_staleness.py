@@ -5,7 +5,9 @@ import sys
 import pytest
 
 from experiments import pipeline
-from experiments.inline_code import description
+from experiments.staleness import fingerprint
+from experiments.staleness.inline_code import description
+from rejsched.problems import PROBLEMS
 from tests.experiments.helpers import SMALL
 
 ONE = "instances: {family: independent, n: 2, m: 1, tightness: null}\n"
@@ -174,3 +176,13 @@ def test_a_notebook_function_does_not_change_with_its_surroundings():
     assert described("\n# moved\n" + CELL.replace("), 5", "), 9") + "shuffle([1, 2])") == described(
         CELL
     )
+
+
+@pytest.mark.parametrize("key", PROBLEMS)
+def test_no_other_problem_and_no_colour_counts_for_a_problems_runs(key):
+    """Its own table is left out too, since a run's digest has the factor from there."""
+    own = [name for algorithm in PROBLEMS[key].algorithms for name in algorithm.modules]
+    counted = {module for name in own for module in fingerprint._closure(name)}
+    others = tuple(f"rejsched.problems.{other}" for other in PROBLEMS if other != key)
+    assert {"rejsched.problems", f"rejsched.problems.{key}"}.isdisjoint(counted)
+    assert not [module for module in counted if module.startswith((*others, "experiments"))]

@@ -12,9 +12,10 @@ import pytest
 import experiments
 import generators
 import rejsched
-from experiments import answers
-from experiments.algorithms import UserAlgorithm, find_algorithm
-from experiments.programs import program_name
+from experiments.algorithms import answers
+from experiments.algorithms.finding import find_algorithm
+from experiments.algorithms.programs import program_name
+from experiments.algorithms.users import UserAlgorithm
 from rejsched.model.schedule import exact_cost
 from rejsched.problems import problem_of
 from rejsched.runtime import stopwatch

@@ -1,6 +1,6 @@
 import pytest
 
-from rejsched.mip import search
+from rejsched.mip import driver
 
 
 @pytest.fixture
@@ -10,4 +10,4 @@ def in_this_process(monkeypatch, tmp_path):
     def directly(module, work, deadline, receive):
         work(deadline, tmp_path, receive)
 
-    monkeypatch.setattr(search, "isolated", directly)
+    monkeypatch.setattr(driver, "isolated", directly)

@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 import rejsched
-from experiments.algorithms import find_algorithm
+from experiments.algorithms.finding import find_algorithm
 from experiments.execute import jobs
 from rejsched.cli import main
 from rejsched.mip import cbc, pulp_bridge

@@ -13,9 +13,9 @@ import psutil
 import pytest
 
 import rejsched
-from rejsched.mip import milp, search
+from rejsched.mip import driver, milp
 from rejsched.model.instance import integer_form
-from rejsched.problems.assignment_model import Model
+from rejsched.problems.shared.assignment_model import Model
 from rejsched.runtime import isolation
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.stopwatch import Stopwatch
@@ -28,7 +28,7 @@ PROBLEM = integer_form(INSTANCE)
 
 def drive(run, deadline=None):
     solver = replace(milp.SOLVERS["cbc"], run=run, module=fakes.__name__)
-    outcome = search.solve_with(solver, Model(PROBLEM), deadline or Deadline())
+    outcome = driver.solve_with(solver, Model(PROBLEM), deadline or Deadline())
     return PROBLEM.cost(outcome.assignment), outcome.finished, outcome.stats
 
 

@@ -13,10 +13,10 @@ from hypothesis import given, settings
 import rejsched
 from rejsched import Instance
 from rejsched.cli import main
-from rejsched.mip import milp, search
-from rejsched.mip.rounding import Range
+from rejsched.mip import driver, milp
+from rejsched.mip.number_range import Range
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.assignment_model import Model
+from rejsched.problems.shared.assignment_model import Model
 from rejsched.runtime.deadline import Deadline
 from tests import truth
 from tests.strategies import general_instances
@@ -60,7 +60,7 @@ def test_reference_optima(generated_data, algorithm, options):
 @given(instance=general_instances(max_jobs=4))
 def test_cuts_lead_a_coarse_model_to_the_optimum(instance):
     problem, solver = UniformInstance.of(instance), milp.SOLVERS["cbc"]
-    outcome = search.solve_with(replace(solver, trusted=Range(3, 12)), Model(problem), Deadline())
+    outcome = driver.solve_with(replace(solver, trusted=Range(3, 12)), Model(problem), Deadline())
     assert outcome.finished
     assert outcome.lower_bound * problem.unit == min(truth.general_costs(instance).values())
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from rejsched.problems.linear_programs import LinearProgram
+from rejsched.problems.shared.linear_program import LinearProgram
 from rejsched.runtime.deadline import Deadline, LimitReached
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import experiments
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.axes import Excess
 from experiments.report.sections import all_sections
 from experiments.report.statistics import matched
@@ -140,8 +140,8 @@ def test_only_an_exact_hit_is_drawn_at_zero():
 
 
 def test_rounding_never_says_exactly():
-    assert [formats.ratio(x) for x in (1, 1 + 1e-9)] == ["1.00000", "<1.00001"]
-    assert [formats.share(x) for x in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
+    assert [phrases.ratio(x) for x in (1, 1 + 1e-9)] == ["1.00000", "<1.00001"]
+    assert [phrases.share(x) for x in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
 
 
 def test_comparison_with_greedy_is_paired(build):

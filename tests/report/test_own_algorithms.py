@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import experiments
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.statistics import holm
 from rejsched import RejschedError
 from tests.report.folders import run, store
@@ -43,7 +43,7 @@ def test_a_mean_of_decimals_ties_exactly(tmp_path):
 
 def test_holm_steps_down_and_rounding_never_flatters():
     assert holm([0.01, 0.04, 0.03, 0.005, 0.9]) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.9])
-    assert list(map(formats.probability, [0.0501, 0.05, 1, 0])) == ["0.051", "0.05", "1", "<0.0001"]
+    assert list(map(phrases.probability, [0.0501, 0.05, 1, 0])) == ["0.051", "0.05", "1", "<0.0001"]
 
 
 def test_a_baseline_with_epsilon_is_met_at_the_same_one_or_its_finest(tmp_path):

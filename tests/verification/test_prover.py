@@ -11,7 +11,7 @@ from hypothesis import given
 
 from benchmarks.verification import one_unit_dearer
 from rejsched import Instance, RejschedError, Schedule, verify_optimal
-from rejsched.verification.makespan import packing, relaxations
+from rejsched.verification.makespan import placing, relaxations
 from rejsched.verification.makespan.question import Question
 from tests import strategies, truth
 
@@ -88,8 +88,8 @@ def test_awkward_numbers(instance):
 def test_similar_jobs_that_need_branching(shortcuts, monkeypatch):
     if not shortcuts:
         monkeypatch.setattr(relaxations, "MOST_STATES", 0)
-        monkeypatch.setattr(packing, "MOST_TABULATED_JOBS", 2)
-        monkeypatch.setattr(packing, "MOST_REMEMBERED_LOADS", 0)
+        monkeypatch.setattr(placing, "MOST_TABULATED_JOBS", 2)
+        monkeypatch.setattr(placing, "MOST_REMEMBERED_LOADS", 0)
     rng = random.Random(shortcuts)
     for _ in range(40):
         m, step = rng.randint(2, 3), rng.choice([1, 1, 3, 2**63])

@@ -8,12 +8,12 @@ from fractions import Fraction
 import pytest
 
 import rejsched
-from experiments.algorithms import find_algorithm
+from experiments.algorithms.finding import find_algorithm
 from experiments.worst import search_and_save
 from experiments.worst.__main__ import main
+from experiments.worst.climbing import HillClimber
 from experiments.worst.crowded import crowded
 from experiments.worst.ratio import RatioMeter
-from experiments.worst.search import HillClimber
 from experiments.worst.space import GroupedInstance, JobType, SearchSpace
 from rejsched.model.result import Outcome
 from rejsched.runtime.deadline import Deadline

@@ -12,7 +12,7 @@ from experiments.report.sections.best_guess import best_guess
 from experiments.report.sections.claims import claims
 from experiments.report.sections.guesses import guesses
 from experiments.report.sections.heuristics import best_known, claimed_bounds, records, requested
-from experiments.report.sections.instances import instances
+from experiments.report.sections.instance_traits import instances
 from experiments.report.sections.outcomes import outcomes
 from experiments.report.sections.ratios import ratios
 from experiments.report.sections.runtime import runtime

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.axes import EPSILON
 from experiments.report.blocks import LABEL, Column, Section, grouped
 from experiments.report.curves import FILLED, PEAK, PROOF, curves_chart
-from experiments.report.formats import counted
+from experiments.report.phrases import counted
 from experiments.report.sections.best_guess import speed_up
 from experiments.report.study import Study
 
@@ -22,10 +22,10 @@ _CURVES: dict[str, style.Look] = {
 _GUESSES = {
     "bound": Column("guarantee", "max"),
     "instances": Column("instance", "size"),
-    "proof's guess, worst": Column("proof_ratio", "max", formats.ratio),
-    "proof's guess, mean": Column("proof_ratio", "mean", formats.ratio),
-    "guess found, worst": Column("ratio", "max", formats.ratio),
-    "guess found, mean": Column("ratio", "mean", formats.ratio),
+    "proof's guess, worst": Column("proof_ratio", "max", phrases.ratio),
+    "proof's guess, mean": Column("proof_ratio", "mean", phrases.ratio),
+    "guess found, worst": Column("ratio", "max", phrases.ratio),
+    "guess found, mean": Column("ratio", "mean", phrases.ratio),
 }
 _GUESSES_WORDS = (
     "Ratios of the guess that the proof assumes and of the guess found.",
@@ -35,9 +35,9 @@ _GUESSES_WORDS = (
 _SLACK = {
     "checks": Column("broken", "size"),
     "violated": Column("broken", "sum"),
-    "tight": Column("slack == 0", "mean", formats.share),
-    "least slack": Column("room", "min", formats.percent),
-    "median slack": Column("room", "median", formats.percent),
+    "tight": Column("slack == 0", "mean", phrases.share),
+    "least slack": Column("room", "min", phrases.percent),
+    "median slack": Column("room", "median", phrases.percent),
 }
 _SLACK_WORDS = (
     "Slack in the inequalities of the proofs.",
@@ -53,10 +53,10 @@ _MODES = {
     "bound": Column("guarantee", "max"),
     "instances": Column("kept", "sum"),
     "left out": Column("~kept", "sum"),
-    "proof's guess": Column("proof_ratio.where(kept)", "mean", formats.ratio),
-    "line by line": Column("ratio_slow.where(kept)", "mean", formats.ratio),
-    "bounded search": Column("ratio.where(kept)", "mean", formats.ratio),
-    "same cost": Column("cost.eq(cost_slow).where(kept)", "mean", formats.share),
+    "proof's guess": Column("proof_ratio.where(kept)", "mean", phrases.ratio),
+    "line by line": Column("ratio_slow.where(kept)", "mean", phrases.ratio),
+    "bounded search": Column("ratio.where(kept)", "mean", phrases.ratio),
+    "same cost": Column("cost.eq(cost_slow).where(kept)", "mean", phrases.share),
     "speed-up": Column(lambda own: speed_up(own.runtime_slow[own.kept], own.runtime[own.kept])),
 }
 _MODES_CAPTION = "The bounded search against trying every guess."
@@ -99,7 +99,7 @@ def _inequalities(stored: pd.DataFrame, section: Section) -> None:
         broken=~checks.holds.astype(bool), room=(checks.slack / size).where(size > 0, 0)
     )
     table = grouped(checks.rename(columns={"method": "algorithm"}), _ROWS, _SLACK)
-    table = table.sort_values(_ROWS, key=formats.natural)
+    table = table.sort_values(_ROWS, key=phrases.natural)
     section.add_table("audit", *_SLACK_WORDS, table)
     if len(broken := checks[checks.broken]):
         for name, own in broken.groupby("inequality"):

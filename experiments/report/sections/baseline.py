@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats, style
+from experiments.report import phrases, style
 from experiments.report.axes import EPSILON, Scale
 from experiments.report.blocks import LABEL, Chart, Column, Section, formatted, grouped
 from experiments.report.curves import curves_chart
-from experiments.report.formats import at, change
+from experiments.report.phrases import at, change
 from experiments.report.statistics import holm, mean_with_interval, trials_pooled, wilcoxon
 from experiments.report.study import Study
 
@@ -81,8 +81,8 @@ def _compared(study: Study, label: str | None, name: str) -> tuple[Section, pd.D
     direction = np.select([signed_ranks < 0, signed_ranks > 0], ["cheaper", "dearer"], "neither")
     table = table.assign(p=p, **{"Holm p": holm(p)}, direction=direction)
     table["verdict"] = table.apply(_verdict, axis=1)
-    table = formatted(table, dict.fromkeys(["p", "Holm p"], formats.probability))
-    several = formats.when(theirs.epsilon.nunique() > 1, ", or at the same ε,")
+    table = formatted(table, dict.fromkeys(["p", "Holm p"], phrases.probability))
+    several = phrases.when(theirs.epsilon.nunique() > 1, ", or at the same ε,")
     caption = f"Cost against {at(label, theirs.epsilon.min())}{several} on the same instances."
     section.add_table(name, caption, f"{_CHANGE} {_TEST}", table)
     inexact = study.inexact(table[~table.algorithm.isin(study.first_twins)])
@@ -115,10 +115,10 @@ def _headline(table: pd.DataFrame, baseline: str) -> str:
     rows = table[(table.epsilon.isna() | (table.epsilon == finest)) & (table.units > 1)]
     verbs = {"cheaper": "loses to", "dearer": "beats"}
     sides = {verb: rows.algorithm[rows.verdict == verdict] for verdict, verb in verbs.items()}
-    parts = [f"{verb} {formats.named(labels)}" for verb, labels in sides.items() if len(labels)]
+    parts = [f"{verb} {phrases.named(labels)}" for verb, labels in sides.items() if len(labels)]
     result = ", and ".join(parts) or "is not shown to differ from the others"
-    where = formats.when(rows.epsilon.count(), f" (schemes at ε = {formats.number(finest)})")
-    return formats.when(len(rows), f"In a paired test, {baseline} {result}{where}.")
+    where = phrases.when(rows.epsilon.count(), f" (schemes at ε = {phrases.number(finest)})")
+    return phrases.when(len(rows), f"In a paired test, {baseline} {result}{where}.")
 
 
 def _intervals(study: Study, table: pd.DataFrame, title: str) -> style.ReportFigure:

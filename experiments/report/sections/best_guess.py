@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import log_seconds
 from experiments.report.blocks import LABEL, Column, Section, grouped
-from experiments.report.formats import percent, share, spanned
+from experiments.report.phrases import percent, share, spanned
 from experiments.report.statistics import at_every_epsilon
 from experiments.report.study import Study
 
@@ -31,13 +31,13 @@ _PAIRED = {
     "with optimum": Column("ratio", "count"),
     "excess best": Column("ratio - 1", "mean", percent),
     "excess first": Column("ratio_first - 1", "mean", percent),
-    "extra cost": Column("cost_first.div(cost).sub(1).fillna(0)", "mean", formats.change),
+    "extra cost": Column("cost_first.div(cost).sub(1).fillna(0)", "mean", phrases.change),
     "same cost": Column("cost == cost_first", "mean", share),
-    "time best": Column("runtime", "median", formats.seconds),
-    "time first": Column("runtime_first", "median", formats.seconds),
-    "speed-up": Column(lambda p: speed_up(p.runtime, p.runtime_first), show=formats.multiple),
+    "time best": Column("runtime", "median", phrases.seconds),
+    "time first": Column("runtime_first", "median", phrases.seconds),
+    "speed-up": Column(lambda p: speed_up(p.runtime, p.runtime_first), show=phrases.multiple),
     "time saved": Column(
-        lambda p: 1 - p.runtime_first.sum() / (p.runtime.sum() or np.nan), show=formats.change
+        lambda p: 1 - p.runtime_first.sum() / (p.runtime.sum() or np.nan), show=phrases.change
     ),
 }
 _PAIRED_NOTE = (
@@ -79,9 +79,9 @@ def _paired(study: Study, section: Section) -> None:
     section.add_table("first_vs_best", caption, _PAIRED_NOTE, table)
     if len(own := table[table.epsilon == table.epsilon.max()]):
         section.headline = (
-            f"At ε = {formats.number(own.epsilon.max())}, stopping at the proven factor adds "
+            f"At ε = {phrases.number(own.epsilon.max())}, stopping at the proven factor adds "
             f"{spanned(own['extra cost'], percent)} to the cost on average, for a median speed-up "
-            f"of {spanned(own['speed-up'], formats.multiple)}."
+            f"of {spanned(own['speed-up'], phrases.multiple)}."
         )
 
 

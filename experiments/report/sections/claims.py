@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import JOBS, MACHINES
 from experiments.report.blocks import LABEL, Column, Section, grouped
-from experiments.report.formats import counted
+from experiments.report.phrases import counted
 from experiments.report.spread import reference_for, spread_chart
 from experiments.report.statistics import groups
 from experiments.report.study import Study
@@ -18,7 +18,7 @@ _COLUMNS = {
     "within": Column("within", "sum"),
     "above": Column("finished & broke_claim", "sum"),
     "undecided": Column("finished & ~within & ~broke_claim", "sum"),
-    "worst ratio": Column("ratio.where(nearest)", "first", formats.ratio),
+    "worst ratio": Column("ratio.where(nearest)", "first", phrases.ratio),
     "worst instance": Column("instance.where(nearest)", "first"),
 }
 _CAPTION = "Runs against bounds that are claimed, not proven."

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.blocks import LABEL, Section, formatted
 from experiments.report.statistics import groups
 from experiments.report.study import Study
-from experiments.store import tables
+from experiments.store import arrow
 from experiments.store.instance_rows import instance_from_row
 from experiments.store.results import read_results
 from rejsched.model.epsilon import unit_fraction
@@ -23,14 +23,11 @@ _NOTE = (
 
 
 def guesses(study: Study) -> Section:
-    section, runs = (
-        Section("How many guesses would the paper's algorithms try?"),
-        study.main,
-    )
+    section, runs = Section("How many guesses would the paper's algorithms try?"), study.main
     if (runs := runs[runs.method.isin(COUNTED) & runs.cost.notna()]).empty:
         return section
     stored, rows = read_results(study.folder).instances, []
-    places = tables.positions(stored, ["instance"])
+    places = arrow.positions(stored, ["instance"])
     for _, own in groups(runs, "algorithm", "epsilon", "n"):
         run = own.sort_values(["time", "instance"]).iloc[(len(own) - 1) // 2]
         (row,) = stored.slice(places[(run.instance,)], 1).to_pylist()
@@ -38,7 +35,7 @@ def guesses(study: Study) -> Section:
         log10, is_complete = count_guesses(jobs, run.method, unit_fraction(run.epsilon))
         kind = "complete" if is_complete else "a lower bound"
         rows.append([run.algorithm, run.epsilon, run.n, run.instance, run.time, log10, kind])
-    shows = {"time": formats.seconds, "log10 guesses": formats.decimal}
+    shows = {"time": phrases.seconds, "log10 guesses": phrases.decimal}
     table = formatted(pd.DataFrame(rows, columns=_HEADINGS), shows)
     section.add_table("guesses", _CAPTION, _NOTE, table)
     return section

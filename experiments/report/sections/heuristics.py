@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from experiments.report import contest, formats, shaped
+from experiments.report import contest, phrases, shaped
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
-from experiments.report.formats import counted, listed, percent
+from experiments.report.phrases import counted, listed, percent
 from experiments.report.study import Study
 from rejsched.model.errors import RejschedError
 
@@ -15,7 +15,7 @@ _BOUNDS = {
     "tight": Column("claimed_bound == best_known", "sum"),
     "above proven": Column("claimed_bound > best_bound", "sum"),
     "refuted": Column("claimed_bound > best_known", "sum"),
-    "mean time": Column("runtime", "mean", formats.seconds),
+    "mean time": Column("runtime", "mean", phrases.seconds),
 }
 _BOUNDS_WORDS = (
     "Lower bounds that are claimed, not proven.",
@@ -53,7 +53,7 @@ def best_known(study: Study) -> Section:
         section.headline = (
             f"{best.algorithm} averages {percent(best.gap)} above the best known values, and "
             f"reaches them on {best.best:,} of {counted(table.attrs['instances'], 'instance')}"
-            + formats.when(best.failed, f"; it failed on {best.failed:,}")
+            + phrases.when(best.failed, f"; it failed on {best.failed:,}")
             + "."
         )
     return section
@@ -67,7 +67,7 @@ def records(study: Study) -> Section:
     table = runs[["instance", *LABEL, "cost"]].drop_duplicates()
     table["record"] = runs.record[table.index].map(Fraction).astype(float)
     table["change"] = table.cost / table.record - 1
-    shows = {"cost": formats.cost, "record": formats.cost, "change": formats.change}
+    shows = {"cost": phrases.cost, "record": phrases.cost, "change": phrases.change}
     note = "Each schedule was checked, and is in runs.parquet."
     section.add_table("records", "New records.", note, formatted(table, shows))
     if len(table):

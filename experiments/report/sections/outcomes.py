@@ -1,8 +1,8 @@
 """How the runs ended, and whether any broke its proven bound."""
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
-from experiments.report.formats import counted, listed
+from experiments.report.phrases import counted, listed
 from experiments.report.study import FAILURES, Study
 
 _MOST_CAUSES = 20
@@ -24,7 +24,7 @@ def runs_made(study: Study) -> str:
     ends = grouped(study.rows, ["algorithm"], _ENDS)[list(_ENDS)].sum()
     totals = listed(f"{amount:,} {name}" for name, amount in ends.items() if amount)
     instances = counted(study.rows.instance.nunique(), "instance")
-    return f"{counted(len(study.rows), 'run')} on {instances}{formats.when(totals, ': ')}{totals}."
+    return f"{counted(len(study.rows), 'run')} on {instances}{phrases.when(totals, ': ')}{totals}."
 
 
 def outcomes(study: Study) -> Section:
@@ -71,8 +71,8 @@ def _violations(study: Study, section: Section) -> None:
     if checked and broken.empty:
         section.headline = (
             f"No finished run is above its proven bound ({checked:,} checked against an optimum"
-            f"{formats.when(len(study.models) > 1, ', over all models')})."
+            f"{phrases.when(len(study.models) > 1, ', over all models')})."
         )
     table = broken[[*LABEL, "instance", "ratio"]].assign(bound=broken.guarantee)
     words = "Runs that finished above their proven bound.", "Each shows a fault in code or proof."
-    section.add_table("violations", *words, formatted(table, {"ratio": formats.ratio}))
+    section.add_table("violations", *words, formatted(table, {"ratio": phrases.ratio}))

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import EPSILON, JOBS, Along
 from experiments.report.blocks import LABEL, Column, Section, grouped
-from experiments.report.formats import at, percent
+from experiments.report.phrases import at, percent
 from experiments.report.spread import TRUE, UPPER, Reference, reference_for, spread_chart
 from experiments.report.statistics import at_every_epsilon, groups, matched
 from experiments.report.study import Study, alike_but
@@ -22,12 +22,12 @@ _COLUMNS = {
     "failed": Column("failed", "sum"),
     "bound": Column("guarantee", "max"),
     "with optimum": Column("optimum", "count"),
-    "mean ratio": Column("ratio", "mean", formats.ratio),
-    "worst ratio": Column("ratio", "max", formats.ratio),
-    "optimal": Column("hit", "mean", formats.share),
-    "mean to LB": Column("ratio_upper", "mean", formats.ratio),
-    "worst to LB": Column("ratio_upper", "max", formats.ratio),
-    "median time": Column("time", "median", formats.seconds),
+    "mean ratio": Column("ratio", "mean", phrases.ratio),
+    "worst ratio": Column("ratio", "max", phrases.ratio),
+    "optimal": Column("hit", "mean", phrases.share),
+    "mean to LB": Column("ratio_upper", "mean", phrases.ratio),
+    "worst to LB": Column("ratio_upper", "max", phrases.ratio),
+    "median time": Column("time", "median", phrases.seconds),
 }
 _KEY = (
     "Ratios are to a known optimum, and include unfinished runs, to which the bound does not "
@@ -47,7 +47,7 @@ def ratios(study: Study) -> Section:
     section, runs = Section("How far above the optimum is each algorithm?"), study.typical
     if study.runs.cost.isna().all():
         return section
-    scope = formats.when(study.runs.constructed.any(), _SCOPE)
+    scope = phrases.when(study.runs.constructed.any(), _SCOPE)
     _overview(study, section, scope)
     _table(section, "summary", runs, [], scope)
     _table(section, "ratios", runs, ["n"], scope)
@@ -66,7 +66,7 @@ def ratios(study: Study) -> Section:
     _over_budgets(study, section, scope)
     if len(early := runs.algorithm[runs.stops_early].unique()):
         section.findings.append(
-            f"For {formats.listed(early)} the search stopped as soon as the factor was proved, so "
+            f"For {phrases.listed(early)} the search stopped as soon as the factor was proved, so "
             "the ratios overstate those of the best guess."
         )
     section.headline = _headline(study)
@@ -104,7 +104,7 @@ def _overview(study: Study, section: Section, scope: str) -> None:
 def _table(section: Section, name: str, runs: pd.DataFrame, by: list[str], scope: str) -> None:
     hit = (runs.ratio <= 1).astype(float).where(runs.optimum.notna())
     table = grouped(runs.assign(hit=hit).sort_values(["place", *by]), [*LABEL, *by], _COLUMNS)
-    caption = f"Cost over the optimum, and time, by {formats.listed(['algorithm', 'ε', *by])}."
+    caption = f"Cost over the optimum, and time, by {phrases.listed(['algorithm', 'ε', *by])}."
     section.add_table(name, caption, _KEY + scope, table)
 
 
@@ -112,7 +112,7 @@ def _over_budgets(study: Study, section: Section, scope: str) -> None:
     # A file's budget has no tightness, which is not to say that it has none.
     runs = study.main[study.main.family.isin(study.main.family[study.main.tightness.notna()])]
     level, values = pd.factorize(runs.tightness.fillna(math.inf), sort=True)
-    names = ["none" if value == math.inf else formats.number(value) for value in values]
+    names = ["none" if value == math.inf else phrases.number(value) for value in values]
     along = Along.levels("budget (lower is tighter)", names)
     _over(study, section, runs.assign(level=level), reference_for(study.typical), along, scope)
 
@@ -146,6 +146,6 @@ def _headline(study: Study) -> str:
         return ""
     labels, by_epsilon = means.algorithm.unique(), means.groupby("epsilon").excess.max()
     ends = (at(percent(value), e) for e, value in by_epsilon.iloc[[-1, 0]].items())
-    early = formats.when(study.labels.stops_early[labels].all(), " (search: first)")
-    of = f"{formats.named(labels)}{early} is{formats.when(len(labels) > 1, ' at most')}"
+    early = phrases.when(study.labels.stops_early[labels].all(), " (search: first)")
+    of = f"{phrases.named(labels)}{early} is{phrases.when(len(labels) > 1, ' at most')}"
     return f"The mean cost above {reference.name} of {of} {' and '.join(dict.fromkeys(ends))}."

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import EPSILON, JOBS, Along, Powers, log_seconds
 from experiments.report.blocks import LABEL, Chart, Column, Section, formatted, grouped
 from experiments.report.curves import HOLLOW, curves_chart
@@ -49,7 +49,7 @@ def runtime(study: Study) -> Section:
     section.add_chart("runtime_vs_n", _chart(study, by_size, JOBS, "families"))
     if section.charts:
         table = pd.DataFrame(rows, columns=_HEADINGS)
-        table = formatted(table, dict.fromkeys(_ESTIMATE, formats.decimal))
+        table = formatted(table, dict.fromkeys(_ESTIMATE, phrases.decimal))
         section.add_table("runtime_exponents", "Growth of the running time.", _FITS, table)
     return section
 
@@ -102,7 +102,7 @@ def _chart(study: Study, parts: list[pd.DataFrame], along: Along, alike: str) ->
     is_exact = table.algorithm.map(study.labels.exact)
     table["panel"] = np.where(is_exact, "exact solvers", "schemes and heuristics")
     if along is JOBS:
-        table["title"] = list(map(formats.at, table.algorithm, table.epsilon))
+        table["title"] = list(map(phrases.at, table.algorithm, table.epsilon))
     table["scale"] = Powers.spanning(table["median"], "median time", runs.time_limit.max())
     note = f"All points of a line have the same {alike}. {_MEDIANS}"
     words = f"Median running time by {along.title}.", note

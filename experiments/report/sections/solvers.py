@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import Powers, Scale
 from experiments.report.blocks import Column, Section, grouped
 from experiments.report.curves import steps_chart
-from experiments.report.formats import count, counted, listed
+from experiments.report.phrases import count, counted, listed
 from experiments.report.study import Study
 from rejsched.problems import ALGORITHMS
 
@@ -20,8 +20,8 @@ _COLUMNS = {
     "proved": Column("proves", "sum"),
     "unproved": Column("~proves & ~failed", "sum"),
     "failed": Column("failed", "sum"),
-    "median time": Column("time", "median", formats.seconds),
-    "worst gap": Column("unproved_ratio - 1", "max", formats.percent),
+    "median time": Column("time", "median", phrases.seconds),
+    "worst gap": Column("unproved_ratio - 1", "max", phrases.percent),
 }
 _REACH = {
     "largest n proved": Column("n.where(proves)", "max"),
@@ -66,8 +66,8 @@ def _common(runs: pd.DataFrame) -> pd.DataFrame:
 def _compare(study: Study, section: Section, runs: pd.DataFrame) -> None:
     size = runs.instance.nunique()
     limits = sorted(runs.time_limit.dropna().unique())
-    within = formats.when(
-        limits and limits[-1] < math.inf, f" within {' or '.join(map(formats.seconds, limits))}"
+    within = phrases.when(
+        limits and limits[-1] < math.inf, f" within {' or '.join(map(phrases.seconds, limits))}"
     )
     shared = f"{counted(size, 'shared instance')} (n ≤ {count(runs.n.max())})"
     table = grouped(runs, ["algorithm"], _COLUMNS)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.config.values import swept_label, value_text
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import Along
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
 from experiments.report.spread import reference_for, spread_chart
@@ -21,14 +21,14 @@ _POOLED = {
     "left out": Column("left_out", "sum"),
     "mean cost": Column("mean_cost"),
     "best cost": Column("best_cost"),
-    "spread": Column("spread", "mean", formats.percent),
+    "spread": Column("spread", "mean", phrases.percent),
     "with optimum": Column("mean_ratio", "count"),
-    **mean_with_interval("mean_ratio", "mean ratio", formats.ratio),
-    "best ratio": Column("best_ratio", "mean", formats.ratio),
-    "worst ratio": Column("ratio", "max", formats.ratio),
-    "mean to LB": Column("mean_ratio_upper", "mean", formats.ratio),
-    "best to LB": Column("best_ratio_upper", "mean", formats.ratio),
-    "median time": Column("time", "median", formats.seconds),
+    **mean_with_interval("mean_ratio", "mean ratio", phrases.ratio),
+    "best ratio": Column("best_ratio", "mean", phrases.ratio),
+    "worst ratio": Column("ratio", "max", phrases.ratio),
+    "mean to LB": Column("mean_ratio_upper", "mean", phrases.ratio),
+    "best to LB": Column("best_ratio_upper", "mean", phrases.ratio),
+    "median time": Column("time", "median", phrases.seconds),
 }
 _OF_TRIALS = ("trials", "best cost", "spread", "best ratio", "best to LB")
 _COLUMNS = {name: column for name, column in _POOLED.items() if name not in _OF_TRIALS}

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.axes import EPSILON
 from experiments.report.blocks import LABEL, Column, Section, grouped
 from experiments.report.curves import FILLED, PEAK, curves_chart
@@ -14,10 +14,10 @@ from rejsched.problems import ALGORITHMS
 _FIELDS = ["method", "epsilon", "ratio", "guarantee", "claimed_guarantee", "instance"]
 _COLUMNS = {
     "bound": Column("guarantee", "first"),
-    "worst found": Column("ratio", "first", formats.ratio),
-    "typical": Column("typical", "first", formats.ratio),
+    "worst found": Column("ratio", "first", phrases.ratio),
+    "typical": Column("typical", "first", phrases.ratio),
     "margin used": Column(
-        "(ratio - 1) / guarantee.sub(1).where(guarantee > 1)", show=formats.share
+        "(ratio - 1) / guarantee.sub(1).where(guarantee > 1)", show=phrases.share
     ),
     "worst instance": Column("instance", "first"),
     "claimed": Column("claimed_guarantee", "first"),

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from rejsched.files.grid import text_of
+from rejsched.files.rows import text_of
 from rejsched.files.spreadsheet import units
 from rejsched.files.spreadsheet.units import HOUR, MINUTE, TIME, Unit, unit_named
 from rejsched.model.errors import RejschedError, shown

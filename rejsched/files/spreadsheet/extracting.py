@@ -6,8 +6,8 @@ from itertools import compress, islice, zip_longest
 from typing import Any
 
 from rejsched.files import delimited
-from rejsched.files.grid import Covered, Grid, Row, text_of
 from rejsched.files.options import TableOptions, note, say
+from rejsched.files.rows import Covered, Grid, Row, text_of
 from rejsched.files.spreadsheet.cells import is_value
 from rejsched.files.spreadsheet.finding import Found, find_header
 from rejsched.files.spreadsheet.headers import Column, changes_the_problem, is_unit

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from rejsched.files.grid import HEADER_WITHIN, Grid, Row, text_of
 from rejsched.files.options import TableOptions, flag, note, say
+from rejsched.files.rows import HEADER_WITHIN, Grid, Row, text_of
 from rejsched.files.spreadsheet.cells import is_value
 from rejsched.files.spreadsheet.headers import Column, Header, is_no_time, is_unit, read_header
 from rejsched.files.spreadsheet.table import rows_text, title

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from rejsched.files.grid import Row, text_of
+from rejsched.files.rows import Row, text_of
 from rejsched.files.spreadsheet.dates import readings
 from rejsched.files.spreadsheet.units import COUNT, TIME, Heading, folded, heading, unit_named
 

@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import chain, zip_longest
 from typing import Any
 
-from rejsched.files.grid import Grid, Row
 from rejsched.files.options import TableOptions, flag, note, say
+from rejsched.files.rows import Grid, Row
 from rejsched.files.spreadsheet.cells import is_yes, times
 from rejsched.files.spreadsheet.dates import Moment, readings
 from rejsched.files.spreadsheet.extracting import find_table, note_unused, say_columns

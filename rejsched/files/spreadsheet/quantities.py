@@ -9,8 +9,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from rejsched.files.grid import Covered
 from rejsched.files.options import DECIMAL_MARKS, TableOptions, flag, note
+from rejsched.files.rows import Covered
 from rejsched.files.spreadsheet import units
 from rejsched.files.spreadsheet.cells import CLOCK, TO_PLAIN, Meaning, meaning, plain_number, times
 from rejsched.files.spreadsheet.table import QUANTITIES, Table

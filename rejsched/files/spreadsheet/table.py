@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from rejsched.files.grid import UNCALCULATED, text_of
 from rejsched.files.options import flag
+from rejsched.files.rows import UNCALCULATED, text_of
 from rejsched.files.spreadsheet.units import COUNT, ENERGY, MONEY, RATIO, TIME
 from rejsched.model.errors import RejschedError, shown
 

@@ -6,14 +6,15 @@ position is a *slot*, and k is its *depth*.
 
 from rejsched.model.objective import TOTAL_COMPLETION_TIME
 from rejsched.model.problem import Problem
-from rejsched.problems.common import DP1, DP2, EXACT, GREEDY, general_solvers
 from rejsched.problems.completion_time.form import CompletionInstance
+from rejsched.problems.shared.declarations import DP1, DP2, EXACT, GREEDY, general_solvers
 
 PROBLEM = Problem(
     key="completion_time",
     title="total completion time",
     objective=TOTAL_COMPLETION_TIME,
-    covers=lambda instance: instance.objective == TOTAL_COMPLETION_TIME.key,
+    features=("speeds",),
+    tag="completion_time",
     make_form=CompletionInstance.of,
     algorithms=[
         DP1.at(f"{__name__}.dp"),

@@ -8,10 +8,10 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.result import Outcome
+from rejsched.problems.completion_time.energy_price import Limits, Scaled
 from rejsched.problems.completion_time.form import CompletionInstance
-from rejsched.problems.completion_time.pricing import Limits, Scaled
 from rejsched.problems.completion_time.relaxation import ACCEPT, DONE, OPEN, Relaxation
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 State = tuple[int, ...]  # the number of jobs on each machine

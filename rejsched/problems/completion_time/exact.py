@@ -10,12 +10,12 @@ import numpy as np
 from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import Indices, Mask
 from rejsched.model.result import Outcome
+from rejsched.problems.completion_time.energy_price import Limits, Scaled
 from rejsched.problems.completion_time.form import CompletionInstance
 from rejsched.problems.completion_time.greedy import first_schedule, offer
 from rejsched.problems.completion_time.placing import Placing
-from rejsched.problems.completion_time.pricing import Limits, Scaled
 from rejsched.problems.completion_time.relaxation import ACCEPT, OPEN, REJECT, Relaxation
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 _MOST_CHILDREN = 32

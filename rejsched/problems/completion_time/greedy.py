@@ -6,9 +6,9 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Mask
 from rejsched.model.result import Outcome
+from rejsched.problems.completion_time.energy_price import Choice, Scaled
 from rejsched.problems.completion_time.form import CompletionInstance
-from rejsched.problems.completion_time.pricing import Choice, Scaled
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, noting_limit
 from rejsched.runtime.kernel import kernel
 

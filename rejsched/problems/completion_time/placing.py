@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask
+from rejsched.problems.completion_time.energy_price import Choice, Limits, Scaled
 from rejsched.problems.completion_time.form import CompletionInstance
-from rejsched.problems.completion_time.pricing import Choice, Limits, Scaled
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.kernel import kernel, subroutine, uncompiled
 
 

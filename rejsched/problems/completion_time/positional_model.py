@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rejsched.mip.model import Row, Terms, Variable
 from rejsched.problems.completion_time.form import CompletionInstance
-from rejsched.problems.job_model import JobModel
+from rejsched.problems.shared.job_model import JobModel
 
 
 class Model(JobModel):

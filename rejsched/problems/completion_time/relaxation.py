@@ -7,7 +7,7 @@ Accepting a job gains less the further right the column is, so each row's choice
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask, Wholes
-from rejsched.problems.completion_time.pricing import Choice, Limits, Scaled, Slots, fill_slots
+from rejsched.problems.completion_time.energy_price import Choice, Limits, Scaled, Slots, fill_slots
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, uncompiled
 

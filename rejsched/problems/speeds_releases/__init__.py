@@ -4,7 +4,7 @@ from rejsched.model.instance import Instance
 from rejsched.model.objective import MAKESPAN
 from rejsched.model.problem import Problem
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.common import DP1, DP2, EXACT, GREEDY, ROUNDING, general_solvers
+from rejsched.problems.shared.declarations import DP1, DP2, EXACT, GREEDY, ROUNDING, general_solvers
 
 
 def _conflict(instance: Instance) -> str:
@@ -18,9 +18,7 @@ PROBLEM = Problem(
     key="speeds_releases",
     title="speeds or release times",
     objective=MAKESPAN,
-    covers=lambda instance: (
-        instance.objective == MAKESPAN.key and bool(instance.speeds or instance.release_times)
-    ),
+    features=("speeds", "release_times"),
     make_form=UniformInstance.of,
     algorithms=[
         DP1.at(f"{__name__}.dp"),
@@ -28,7 +26,7 @@ PROBLEM = Problem(
         ROUNDING.at(f"{__name__}.rounding"),
         GREEDY.at(f"{__name__}.greedy"),
         EXACT.at(f"{__name__}.exact"),
-        *general_solvers("rejsched.problems.assignment_model"),
+        *general_solvers("rejsched.problems.shared.assignment_model"),
     ],
     oracle="dp1",
     prover="rejsched.verification.speeds_releases",

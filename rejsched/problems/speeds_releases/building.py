@@ -4,12 +4,12 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.annealing import Annealer
+from rejsched.problems.shared.annealing import Annealer
+from rejsched.problems.shared.subset_sums import MOST_BITS, lightest, members
 from rejsched.problems.speeds_releases.beam import follow_prices, latest_count
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.resplitting import Resplitter
-from rejsched.problems.subsets import MOST_BITS, lightest, members
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 
 _MOVES_PER_MACHINE = 200  # in one short run of the local search
 _MOST_TO_ANNEAL = 300  # jobs

@@ -8,14 +8,14 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.speeds_releases import load_search
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.cuts import Detail
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, Groups
+from rejsched.problems.speeds_releases.load_search import applies, rules_out
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.placing import SetPlacer
 from rejsched.problems.speeds_releases.twins import Twins
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import LimitReached
 
 MOST_BYTES = 700_000_000
@@ -147,9 +147,9 @@ class Candidates:
         detail = _DETAILS[min(_DETAILS.index(self.details[-1]) + effort // 2, len(_DETAILS) - 1)]
         if effort:
             groups = Groups(self.problem, self.jobs, one.accepted, detail.whole_jobs)
-            if load_search.applies(groups, high):
+            if applies(groups, high):
                 prices = self.cuts.prices_of(near)
-                if load_search.rules_out(groups, high, prices, 8 << effort, self.cuts.deadline):
+                if rules_out(groups, high, prices, 8 << effort, self.cuts.deadline):
                     one.low = high + 1
                 return
             detail = detail._replace(cells=_SET_CELLS)

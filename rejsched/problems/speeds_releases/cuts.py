@@ -8,7 +8,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.floats import FloatInstance
+from rejsched.problems.shared.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, Groups, machine_kinds
 from rejsched.problems.speeds_releases.master import PatternMaster, Penalties
 from rejsched.problems.speeds_releases.pricing import Pricing

@@ -12,8 +12,8 @@ import numpy as np
 from rejsched.model.integer_instance import REJECTED
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.uniform_fluid import fluid_of_all_jobs, quick_bound
-from rejsched.runtime.best import BestSoFar
+from rejsched.problems.shared.fluid_with_speeds import fluid_of_all_jobs, quick_bound
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 _NARROW_WIDTHS = (20, 400)

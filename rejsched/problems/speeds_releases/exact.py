@@ -7,15 +7,15 @@ from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import Indices
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.floats import in_floats
+from rejsched.problems.shared.float_instance import in_floats
+from rejsched.problems.shared.fluid_with_speeds import quick_bound
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.rounding import rounding
 from rejsched.problems.speeds_releases.tree import Tree
-from rejsched.problems.uniform_fluid import quick_bound
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER, Deadline, noting_limit
 
 _BUILDING = 0.25  # the share of the work for schedules of sets that are not listed

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
-from rejsched.problems.linear_programs import LinearProgram
+from rejsched.problems.shared.linear_program import LinearProgram
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, GroupPrices
 from rejsched.problems.speeds_releases.pricing import Pricing
 from rejsched.runtime.deadline import Deadline

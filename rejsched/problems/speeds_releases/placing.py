@@ -6,8 +6,8 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.floats import FloatInstance
-from rejsched.problems.speeds_releases.branching import (
+from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.problems.speeds_releases.placement_search import (
     EARLIEST,
     EITHER,
     EXHAUSTED,

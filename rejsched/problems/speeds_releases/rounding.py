@@ -4,10 +4,10 @@ from functools import partial
 
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.equal_speeds import solve_pair
+from rejsched.problems.shared.equal_speeds_rounding import solve_pair
+from rejsched.problems.shared.threshold_search import search_thresholds
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
-from rejsched.problems.thresholds import search_thresholds
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Mask
+from rejsched.problems.shared.subset_sums import MOST_BITS, lightest, members
 from rejsched.problems.speeds_releases.candidates import MOST_BYTES, Candidates
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR
 from rejsched.problems.speeds_releases.master import Penalties
-from rejsched.problems.subsets import MOST_BITS, lightest, members
 from rejsched.runtime.deadline import LimitReached
 
 _MOST_SETS, _MOST_JOBS = 1000, 300_000  # in one list

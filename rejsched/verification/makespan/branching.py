@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rejsched.verification.makespan.packing import pack
+from rejsched.verification.makespan.placing import pack
 from rejsched.verification.makespan.question import Job
 from rejsched.verification.makespan.relaxations import MakespanRange
 

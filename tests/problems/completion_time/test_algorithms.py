@@ -17,7 +17,7 @@ from rejsched import Instance, Schedule, solve, verify_optimal
 from rejsched.model.schedule import exact_cost
 from rejsched.problems.completion_time import exact
 from rejsched.problems.completion_time.form import CompletionInstance
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline
 from tests import truth
 from tests.mip.test_speeds_and_releases import each_solver

@@ -19,14 +19,14 @@ from rejsched import Instance, NotApplicableError
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import find
-from rejsched.problems.floats import in_floats
+from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
 from rejsched.problems.speeds_releases.placing import Placement
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
 from rejsched.solving import run_algorithm
 from tests import truth

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from generators import generate
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems import equal_speeds
-from rejsched.problems import uniform_fluid as fluid
-from rejsched.problems.floats import in_floats
+from rejsched.problems.shared import equal_speeds_rounding
+from rejsched.problems.shared import fluid_with_speeds as fluid
+from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.speeds_releases import dp, load_search, placing
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
@@ -20,7 +20,7 @@ from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
 from tests import truth
 from tests.strategies import general_instances
@@ -191,5 +191,5 @@ def test_the_linear_program_of_rounding_at_each_schedules_thresholds(instance):
     for pair in sorted(cheapest, key=cheapest.get)[:3]:
         assert PairSolver(problem, NEVER)(*pair)[0] <= cheapest[pair]
         if len(set(problem.paces)) == 1:
-            value, assignment = equal_speeds.solve_pair(problem, *pair)
+            value, assignment = equal_speeds_rounding.solve_pair(problem, *pair)
             assert value <= cheapest[pair] and problem.cost(assignment) <= value + sum(pair)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
-from rejsched.problems.linear_programs import LinearProgram
 from rejsched.problems.makespan.bounds.pricing import Layout, add_loads
+from rejsched.problems.shared.linear_program import LinearProgram
 from rejsched.runtime.deadline import Deadline, LimitReached
 
 #: The price of leaving a job unplaced, against a largest penalty of 1.

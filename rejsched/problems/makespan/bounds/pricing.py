@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
-from rejsched.problems.simplex import Tableau, times
+from rejsched.problems.shared.simplex import Tableau, times
 from rejsched.runtime.kernel import kernel, subroutine
 
 _LEAST_GAIN = 2e-7

@@ -12,7 +12,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Wholes
 from rejsched.problems.makespan.bounds.capacity import FluidCapacity
-from rejsched.problems.subsets import lightest
+from rejsched.problems.shared.subset_sums import lightest
 from rejsched.runtime.kernel import kernel, subroutine
 
 _MOST_ODD_JOBS = 10

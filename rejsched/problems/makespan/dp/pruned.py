@@ -11,9 +11,9 @@ from rejsched.model.result import Outcome
 from rejsched.paper.dynamic_programs import box_side
 from rejsched.paper.guessing import is_possible
 from rejsched.problems.makespan.bounds.fluid import lower_bound
-from rejsched.problems.makespan.dp.beam import BeamPass, widest
 from rejsched.problems.makespan.dp.cost_to_go import CostToGo
-from rejsched.problems.makespan.dp.progress import Progress
+from rejsched.problems.makespan.dp.layers import BeamPass, widest
+from rejsched.problems.makespan.dp.run_state import Progress
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 FIRST_CHILDREN = 128  # per layer, in the narrowest pass

@@ -8,7 +8,7 @@ from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 from rejsched.paper import dynamic_programs as paper
 from rejsched.problems.makespan.bounds.fluid import lower_bound
-from rejsched.problems.makespan.dp import progress
+from rejsched.problems.makespan.dp import run_state
 from rejsched.problems.makespan.dp.pruned import promising_guesses
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
@@ -27,7 +27,7 @@ def dp2(
 
 def _every_guess(problem: IntegerInstance, epsilon: Fraction, deadline: Deadline) -> Outcome:
     """Run the recurrence for each value of Q, and keep the cheapest vector within the budget."""
-    run, m = progress.Progress(problem, deadline), problem.m
+    run, m = run_state.Progress(problem, deadline), problem.m
     # Bytes for a vector's children: each with its box, its digits and its share of dictionaries.
     most_vectors = deadline.memory // ((m + 1) * (500 + 64 * m + problem.n * m.bit_length() // 8))
     with noting_limit(run.stats):

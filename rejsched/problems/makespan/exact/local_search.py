@@ -10,8 +10,6 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.annealing import Annealer
-from rejsched.problems.floats import in_floats
 from rejsched.problems.makespan.bounds.fluid import FluidSolution
 from rejsched.problems.makespan.placement.exchange import (
     Goal,
@@ -20,6 +18,8 @@ from rejsched.problems.makespan.placement.exchange import (
     power_of_two_below,
 )
 from rejsched.problems.makespan.search.accepted_sets import AcceptedSetSearch
+from rejsched.problems.shared.annealing import Annealer
+from rejsched.problems.shared.float_instance import in_floats
 
 _MOVES_PER_MACHINE = 500
 

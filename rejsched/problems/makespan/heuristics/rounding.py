@@ -5,9 +5,9 @@ from functools import partial
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.equal_speeds import solve_pair
-from rejsched.problems.thresholds import search_thresholds
-from rejsched.runtime.best import BestSoFar
+from rejsched.problems.shared.equal_speeds_rounding import solve_pair
+from rejsched.problems.shared.threshold_search import search_thresholds
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, noting_limit
 
 

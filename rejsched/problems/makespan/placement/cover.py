@@ -12,7 +12,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices
 from rejsched.problems.makespan.placement.job_set import JobSet
 from rejsched.problems.makespan.placement.partition_search import PartitionSearch
-from rejsched.problems.subsets import MOST_BITS, MeetInTheMiddle, Subsets, members
+from rejsched.problems.shared.subset_sums import MOST_BITS, MeetInTheMiddle, Subsets, members
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
 

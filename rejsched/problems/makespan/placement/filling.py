@@ -12,7 +12,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.problems.makespan.placement.cover import CoverSearch
 from rejsched.problems.makespan.placement.job_set import JobSet
-from rejsched.problems.subsets import MOST_BITS, MeetInTheMiddle, Subsets, members
+from rejsched.problems.shared.subset_sums import MOST_BITS, MeetInTheMiddle, Subsets, members
 from rejsched.runtime.deadline import Deadline
 
 #: `CoverSearch` takes over at a number of jobs in this range, and gets this many steps.

@@ -11,7 +11,7 @@ from rejsched.model.integer_instance import Indices, Mask
 from rejsched.paper.guessing import Guess
 from rejsched.problems.makespan.bounds.fluid import ACCEPT, FREE
 from rejsched.problems.makespan.bounds.fluid_tree import SetFamily
-from rejsched.problems.makespan.schemes.space import Operation
+from rejsched.problems.makespan.schemes.guess_space import Operation
 
 
 def by_class(longest_first: Indices, index: Indices) -> tuple[Indices, Indices, Indices]:

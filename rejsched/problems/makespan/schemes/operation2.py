@@ -10,7 +10,7 @@ from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 from rejsched.paper.guessing import Guess
 from rejsched.problems.makespan.bounds.fluid import ACCEPT, FREE, REJECT
 from rejsched.problems.makespan.bounds.fluid_tree import SetFamily
-from rejsched.problems.makespan.schemes.space import Operation
+from rejsched.problems.makespan.schemes.guess_space import Operation
 
 
 class TinyKnapsack(Operation):

@@ -12,7 +12,7 @@ from rejsched.paper.guessing import Guess
 from rejsched.paper.lp7 import SHORT, Lp7
 from rejsched.problems.makespan.bounds.fluid import FREE
 from rejsched.problems.makespan.bounds.fluid_tree import SetFamily
-from rejsched.problems.makespan.schemes.space import Operation
+from rejsched.problems.makespan.schemes.guess_space import Operation
 from rejsched.runtime.deadline import Deadline
 
 

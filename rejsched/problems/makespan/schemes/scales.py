@@ -18,11 +18,11 @@ from rejsched.paper.ptas import estimates, most_in_all, rejection_levels
 from rejsched.problems.makespan.bounds.chains import JobCosts
 from rejsched.problems.makespan.bounds.fluid import FREE
 from rejsched.problems.makespan.bounds.fluid_tree import SetFamily
+from rejsched.problems.makespan.schemes.guess_space import GuessSpace
 from rejsched.problems.makespan.schemes.operation1 import PenaltyClasses, by_class
 from rejsched.problems.makespan.schemes.operation2 import TinyKnapsack
 from rejsched.problems.makespan.schemes.operation3 import LongJobProgram
 from rejsched.problems.makespan.schemes.scan import ClassScan
-from rejsched.problems.makespan.schemes.space import GuessSpace
 from rejsched.runtime.deadline import Deadline
 
 

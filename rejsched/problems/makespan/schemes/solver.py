@@ -12,10 +12,10 @@ from rejsched.paper.stored_guess import stored
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation, lower_bound
 from rejsched.problems.makespan.placement.phi import Placer
 from rejsched.problems.makespan.schemes import scales as schemes
-from rejsched.problems.makespan.schemes.best import BestGuessSearch
+from rejsched.problems.makespan.schemes.best_guess import BestGuessSearch
+from rejsched.problems.makespan.schemes.first_guess import GuessSearch
+from rejsched.problems.makespan.schemes.guess_space import GuessSpace
 from rejsched.problems.makespan.schemes.output import outputs
-from rejsched.problems.makespan.schemes.search import GuessSearch
-from rejsched.problems.makespan.schemes.space import GuessSpace
 from rejsched.runtime.deadline import noting_limit
 
 #: The winning set is polished to this share of the scheme's precision, so that a measured ratio

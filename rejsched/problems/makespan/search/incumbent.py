@@ -12,7 +12,7 @@ from fractions import Fraction
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.problems.makespan.placement.phi import Placer
 from rejsched.problems.makespan.search.set_cache import AcceptedSet
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 
 
 class Incumbent(BestSoFar[IntegerInstance]):

@@ -7,7 +7,7 @@ import numpy as np
 from rejsched.model.integer_instance import Mask
 from rejsched.paper.guessing import Guess
 from rejsched.problems.makespan.placement.phi import Phi, Placer
-from rejsched.problems.makespan.schemes.space import GuessSpace
+from rejsched.problems.makespan.schemes.guess_space import GuessSpace
 
 _MOST_REMEMBERED = 5_000_000  # jobs, summed over sets
 

@@ -16,7 +16,7 @@ from rejsched.model.instance import integer_form
 from rejsched.problems.makespan.placement.cover import CoverSearch
 from rejsched.problems.makespan.placement.filling import Filling
 from rejsched.problems.makespan.placement.phi import Placer
-from rejsched.problems.subsets import MeetInTheMiddle, lightest, members
+from rejsched.problems.shared.subset_sums import MeetInTheMiddle, lightest, members
 from rejsched.runtime.deadline import NEVER
 from tests import truth
 from tests.problems.makespan.placement.test_phi import FORCED, forced, makespan_of, phi_of

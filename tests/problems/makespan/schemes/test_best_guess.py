@@ -18,8 +18,8 @@ from rejsched.paper.lp7 import BasicSolution
 from rejsched.problems.makespan.bounds import pattern_tree
 from rejsched.problems.makespan.bounds.chains import JobCosts, PricedRange
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation
-from rejsched.problems.makespan.schemes import best, scan
-from rejsched.problems.makespan.schemes.best import BestGuessSearch
+from rejsched.problems.makespan.schemes import best_guess, scan
+from rejsched.problems.makespan.schemes.best_guess import BestGuessSearch
 from rejsched.problems.makespan.search.incumbent import Incumbent
 from tests import truth
 from tests.problems.makespan.schemes.cases import (
@@ -37,14 +37,14 @@ HANDICAPS = {
     "none": [],
     "patterns alone": [
         (BestGuessSearch, "_knapsack_by_scale", lambda *_: iter(())),
-        (BestGuessSearch, "_by_open_scale", lambda *_: itertools.repeat(best.Step())),
+        (BestGuessSearch, "_by_open_scale", lambda *_: itertools.repeat(best_guess.Step())),
     ],
     "no patterns": [(pattern_tree, "applies", lambda _: False)],
-    "little room": [(best, "_MOST_PAIRS", 1), (scan, "_MOST_PAIRS", 100)],
+    "little room": [(best_guess, "_MOST_PAIRS", 1), (scan, "_MOST_PAIRS", 100)],
 }
 
 
-def best_guess(instance, algorithm, epsilon):
+def cost_of_best_guess(instance, algorithm, epsilon):
     sets = all_sets(instance, algorithm, epsilon)
     return min(truth.accepted_set_cost(instance, jobs) for jobs in sets)
 
@@ -59,7 +59,7 @@ def test_the_default_is_the_best_guess_by_brute_force(algorithm, data, epsilon, 
             patch.setattr(*change)
         result = rejsched.solve(instance, algorithm, epsilon)
     cost = truth.cost_of(instance, result.schedule.assignment)
-    assert cost == best_guess(instance, algorithm, epsilon)
+    assert cost == cost_of_best_guess(instance, algorithm, epsilon)
     assert result.best_guess_bound == result.cost
 
 
@@ -79,9 +79,9 @@ def test_each_method_finds_the_same_best_guess(algorithm, handicap, monkeypatch)
 @given(st.data(), EPSILONS, st.integers(0, 30))
 def test_the_bound_holds_in_every_mode_and_at_any_effort(algorithm, data, epsilon, effort):
     instance = data.draw(small(algorithm) if algorithm == "approx3" else small(algorithm) | corners)
-    least = float(best_guess(instance, algorithm, epsilon)) if instance.n < 9 else math.inf
+    least = float(cost_of_best_guess(instance, algorithm, epsilon)) if instance.n < 9 else math.inf
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(best, "MOST_EFFORT", effort)
+        patch.setattr(best_guess, "MOST_EFFORT", effort)
         modes = ({}, {"search": "first"}, {"exhaustive": True})
         results = [rejsched.solve(instance, algorithm, epsilon, **mode) for mode in modes]
     assert results[0].cost <= results[1].cost

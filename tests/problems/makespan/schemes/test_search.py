@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import rejsched
 from rejsched import Instance
-from rejsched.problems.makespan.schemes.search import GuessSearch
+from rejsched.problems.makespan.schemes.first_guess import GuessSearch
 from tests import truth
 from tests.problems.makespan.schemes import literal
 from tests.problems.makespan.schemes.cases import EPSILONS, SCHEMES, all_sets, small

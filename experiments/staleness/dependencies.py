@@ -11,8 +11,8 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 
-from experiments.fingerprint import file_digest, imported_files, imported_names
-from experiments.programs import pieces
+from experiments.algorithms.programs import pieces
+from experiments.staleness.fingerprint import file_digest, imported_files, imported_names
 from rejsched.model.errors import RejschedError, shown
 
 _OURS = ("rejsched", "generators", "experiments")

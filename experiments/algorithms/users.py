@@ -1,10 +1,9 @@
-"""Built-in and users' algorithms behind one interface, `AnyAlgorithm`."""
+"""A user's function or program, as the runner calls it."""
 
 import inspect
-import os
 import pickle
 import random
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from fractions import Fraction
 from functools import partial
@@ -12,53 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from experiments import kill_timer
-from experiments.answers import Clock, claimed, function_answers
-from experiments.programs import Program, is_program
-from generators import plugins
-from rejsched import Instance, RejschedError, Result, Schedule, Status, problems
-from rejsched.model.algorithm import Algorithm, Restriction
-from rejsched.model.objective import MAKESPAN, OBJECTIVES, checked_objective
-from rejsched.model.problem import Problem
+from experiments.algorithms.answers import Clock, claimed, function_answers
+from experiments.algorithms.programs import Program
+from rejsched import Instance, RejschedError, Result, Schedule, Status
+from rejsched.model.algorithm import Restriction
 from rejsched.model.schedule import exact_cost
 from rejsched.runtime.trace import Trace, extend
-from rejsched.solving import Run, checked_time_limit, run_algorithm
+from rejsched.solving import Run, checked_time_limit
 
 #: The module of a function that no worker can import, and that is therefore sent to it whole.
 INLINE = "__main__"
-
-#: These choose the kind of instance in a search for worst cases. So does an objective's key.
-SEARCH_FLAGS = ("no_budget", "no_rejection", "speeds", "release_times")
 
 _SEED_PARAMETERS = ("rng", "seed")
 
 
 def is_user_algorithm(name: str) -> bool:
     return ":" in name
-
-
-class BuiltInAlgorithm(Algorithm):
-    """A declared algorithm that can be run like a user's algorithm."""
-
-    is_ours = True  # so it lists all its options, and watches its time limit
-
-    def receives(self, key: str) -> bool:
-        return False
-
-    def needs_seed(self, options: Mapping[str, Any]) -> bool:
-        return False
-
-    def run(
-        self,
-        instance: Instance,
-        options: Mapping[str, Any],
-        epsilon: object,
-        time_limit: object,
-        seed: int | None = None,
-        keep: Callable[[Run], None] = lambda run: None,
-    ) -> Run:
-        arguments = instance, options, epsilon, time_limit
-        return run_algorithm(self, *arguments, around_call=kill_timer.counting)
 
 
 class UserAlgorithm:
@@ -159,47 +127,3 @@ class UserAlgorithm:
             if key in _SEED_PARAMETERS
             and (seed is not None or parameter.default is parameter.empty)
         }
-
-
-#: Callers use only the members that both have.
-AnyAlgorithm = BuiltInAlgorithm | UserAlgorithm
-
-
-def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgorithm:
-    """A built-in algorithm, a program, or ``module:function``, which may lie in `folder`."""
-    if is_user_algorithm(name):
-        return UserAlgorithm(
-            name, Program(name) if is_program(name) else plugins.load(name, folder)
-        )
-    return BuiltInAlgorithm(**vars(problems.find(name)))
-
-
-def code_needed(method: str, problem: str) -> list[str]:
-    """What a worker loads before the clock starts: the algorithm, and its code for this problem."""
-    own = problems.PROBLEMS[problem].algorithm(method)
-    return [method, *(own.modules if own else ())]
-
-
-def objective_flags(objective: object) -> tuple[str, ...]:
-    key = checked_objective(objective).key
-    return () if key == MAKESPAN.key else (key,)
-
-
-def flagged_objective(flags: Collection[str]) -> str:
-    return next((key for key in OBJECTIVES if key in flags), MAKESPAN.key)
-
-
-def searched_problems(label: str, algorithm: AnyAlgorithm, flags: Collection[str]) -> list[Problem]:
-    """Those that a search for worst cases meets with these flags, if the algorithm takes them."""
-    fields: dict[str, Any] = {}
-    found: list[Problem] = []
-    for key in ("objective", *(key for key in ("speeds", "release_times") if key in flags)):
-        fields[key] = flagged_objective(flags) if key == "objective" else [2]
-        problem = problems.problem_of(example := Instance([1], [1], [1], **fields))
-        if algorithm.is_ours and not problem.algorithm(algorithm.name):
-            raise RejschedError(
-                f"{label} needs {problem.conflict(example).partition(',')[0]}, so it cannot be "
-                f"searched like this. These can: {', '.join(a.name for a in problem.algorithms)}."
-            )
-        found += [] if problem in found else [problem]
-    return found

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices
-from rejsched.problems.floats import FloatInstance
-from rejsched.runtime.best import BestSoFar
+from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
 

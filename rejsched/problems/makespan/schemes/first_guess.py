@@ -14,8 +14,8 @@ from rejsched.model.integer_instance import Mask
 from rejsched.paper.guessing import Guess
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation
 from rejsched.problems.makespan.placement.phi import Placer
+from rejsched.problems.makespan.schemes.guess_space import GuessSpace
 from rejsched.problems.makespan.schemes.scales import Scheme
-from rejsched.problems.makespan.schemes.space import GuessSpace
 from rejsched.problems.makespan.search.accepted_sets import AcceptedSetSearch, Step
 from rejsched.problems.makespan.search.set_cache import AcceptedSet
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import Indices, IntegerInstance
 from rejsched.model.result import Outcome
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline
 
 _KEYS = ("guesses_tried", "states_kept", "widest_layer", "states_trimmed", "states_pruned")

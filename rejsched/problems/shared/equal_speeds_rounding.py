@@ -6,7 +6,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Indices
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.uniform_fluid import FluidOptimum, fluid_optimum
+from rejsched.problems.shared.fluid_with_speeds import FluidOptimum, fluid_optimum
 
 
 def relaxed(problem: UniformInstance, tau: int, eta: int) -> FluidOptimum | None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from experiments import kill_timer
+from experiments.execute import kill_timer
 from rejsched import Instance, Result, Schedule
 from rejsched.model.instance import MOST_JOBS
 from rejsched.model.numbers import Number, checked, listed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.report import formats
+from experiments.report import phrases
 from rejsched.display.text_table import table_text
 from rejsched.files.delimited import defused
 
@@ -62,9 +62,9 @@ class PrintedTable:
         empty = flat.isna().all() & bool(note)
         zero = flat.isin([0]).all() & bool(note and not zeros)
         zero.iloc[:keys] = False
-        gone = formats.listed((f"“{name}”" for name in zero.index[zero]), len(zero))
+        gone = phrases.listed((f"“{name}”" for name in zero.index[zero]), len(zero))
         columns = [column for column, out in zip(columns, empty | zero, strict=True) if not out]
-        footer = formats.when(gone, f"Zero in every row, and left out: {gone}.")
+        footer = phrases.when(gone, f"Zero in every row, and left out: {gone}.")
         return cls(caption, note, columns, keys - empty.iloc[:keys].sum(), footer)
 
     @property
@@ -130,7 +130,7 @@ def _printed(name: object, values: pd.Series, shows: dict[str, str]) -> Printed:
     group, heading = _heading(name)
     is_number = values.infer_objects().dtype.kind in "iuf"
     show = (
-        getattr(formats, shows.get(heading, "number" if shows else "cost"), str)
+        getattr(phrases, shows.get(heading, "number" if shows else "cost"), str)
         if is_number
         else str
     )

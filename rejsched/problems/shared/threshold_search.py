@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rejsched.model.integer_instance import Indices
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.runtime.best import BestSoFar
+from rejsched.runtime.best_so_far import BestSoFar
 
 SolvePair = Callable[[int, int], tuple[int, Indices | None] | None]
 

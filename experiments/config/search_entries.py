@@ -4,16 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import (
-    INLINE,
-    SEARCH_FLAGS,
-    is_user_algorithm,
-    objective_flags,
-    searched_problems,
-)
+from experiments.algorithms.users import INLINE, is_user_algorithm
 from experiments.config import values
-from experiments.config.algorithms import AlgorithmEntry, declared_algorithm, epsilons_of
+from experiments.config.algorithm_entries import AlgorithmEntry, declared_algorithm, epsilons_of
 from experiments.config.nodes import Node
+from experiments.config.search_flags import SEARCH_FLAGS, objective_flags, searched_problems
 from rejsched.model.problem import Problem
 from rejsched.problems import ALGORITHMS
 

@@ -13,7 +13,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from experiments.algorithms import INLINE
+from experiments.algorithms.users import INLINE
 
 #: What Python adds to a class by itself, and what does not bear on a result.
 _BOOKKEEPING = (

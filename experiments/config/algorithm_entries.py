@@ -11,13 +11,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from experiments.algorithms import INLINE, AnyAlgorithm, UserAlgorithm, find_algorithm
-from experiments.claims import check_claim
+from experiments.algorithms.claims import check_claim
+from experiments.algorithms.finding import AnyAlgorithm, find_algorithm
+from experiments.algorithms.programs import Program, is_program, program_name
+from experiments.algorithms.users import INLINE, UserAlgorithm
 from experiments.config import values
 from experiments.config.nodes import FunctionNode, Node
-from experiments.dependencies import command_files, files_below
-from experiments.fingerprint import code_digest, file_digest
-from experiments.programs import Program, is_program, program_name
+from experiments.staleness.dependencies import command_files, files_below
+from experiments.staleness.fingerprint import code_digest, file_digest
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 
 MOST_SETTINGS = 1000  # of one entry's grid

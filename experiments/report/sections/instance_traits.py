@@ -1,8 +1,8 @@
 """Whether the instances pose a real choice."""
 
-from experiments.report import formats
+from experiments.report import phrases
 from experiments.report.blocks import Column, Section, grouped
-from experiments.report.formats import counted, share
+from experiments.report.phrases import counted, share
 from experiments.report.study import Study
 
 _SIZES = {"instances": Column("instance", "size"), "with optimum": Column("optimum", "count")}
@@ -56,6 +56,6 @@ def optima_found(study: Study) -> list[str]:
     found = [f"The optimum is {' and '.join(counts)} of {counted(len(stored), 'instance')}."]
     if stored.verified.notna().any():
         twice, undecided = ((stored.verified == word).sum() for word in ("optimal", "undecided"))
-        rest = formats.when(undecided, f"; the second prover left {undecided:,} undecided")
+        rest = phrases.when(undecided, f"; the second prover left {undecided:,} undecided")
         found.append(f"Proved twice: {twice:,} of these {optima:,}{rest}.")
     return found

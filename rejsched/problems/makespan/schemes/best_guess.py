@@ -21,8 +21,8 @@ from rejsched.problems.makespan.bounds.chains import ChainBound, JobCosts, Price
 from rejsched.problems.makespan.bounds.fluid import ACCEPT, FREE, cutoff, exact_bound
 from rejsched.problems.makespan.bounds.fluid_tree import SetFamily
 from rejsched.problems.makespan.placement.phi import Placer
-from rejsched.problems.makespan.schemes.search import GuessSearch
-from rejsched.problems.makespan.schemes.space import GuessSpace
+from rejsched.problems.makespan.schemes.first_guess import GuessSearch
+from rejsched.problems.makespan.schemes.guess_space import GuessSpace
 from rejsched.problems.makespan.search.accepted_sets import Step
 from rejsched.problems.makespan.search.set_cache import AcceptedSet
 from rejsched.runtime.deadline import LimitReached

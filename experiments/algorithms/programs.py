@@ -15,8 +15,8 @@ from queue import SimpleQueue
 from threading import Event
 from typing import IO, Any
 
-from experiments import kill_timer
-from experiments.answers import Answer, Clock
+from experiments.algorithms.answers import Answer, Clock
+from experiments.execute import kill_timer
 from rejsched import Instance, RejschedError
 from rejsched.files.json_format import instance_text
 from rejsched.model.errors import shown

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask
-from rejsched.problems import simplex
+from rejsched.problems.shared import simplex
 from rejsched.runtime.deadline import Deadline, LimitReached
 
 _BY_COLUMN = "cost", "lower", "upper", "value", "is_basic"

@@ -11,7 +11,7 @@ import numpy as np
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, IntegerInstance, Wholes
 from rejsched.paper.dynamic_programs import places
 from rejsched.problems.makespan.dp.cost_to_go import CostToGo
-from rejsched.problems.makespan.dp.progress import Progress
+from rejsched.problems.makespan.dp.run_state import Progress
 from rejsched.runtime.deadline import LimitReached
 
 _CHUNK = 50_000  # numbers handled between two looks at the clock

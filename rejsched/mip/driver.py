@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from rejsched.mip.model import Cut, Model
-from rejsched.mip.rounding import Program, Range, rounded
+from rejsched.mip.number_range import Program, Range, rounded
 from rejsched.model.errors import SolverError
 from rejsched.model.integer_instance import Floats
 from rejsched.model.result import FALLBACK, LOST_SCHEDULE, Outcome

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 
 import rejsched
 from rejsched import Instance
-from rejsched.mip import milp, search
-from rejsched.mip.rounding import Range
+from rejsched.mip import driver, milp
+from rejsched.mip.number_range import Range
 from rejsched.model.instance import integer_form
-from rejsched.problems.assignment_model import Model
+from rejsched.problems.shared.assignment_model import Model
 from rejsched.runtime.deadline import Deadline
 from tests import truth
 from tests.mip.cases import AWKWARD
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.usefixtures("in_this_process")
 
 
 def drive(run):
-    outcome = search.solve_with(replace(milp.SOLVERS["cbc"], run=run), Model(PROBLEM), Deadline())
+    outcome = driver.solve_with(replace(milp.SOLVERS["cbc"], run=run), Model(PROBLEM), Deadline())
     return PROBLEM.cost(outcome.assignment), outcome.lower_bound, outcome.finished, outcome.stats
 
 
@@ -66,7 +66,7 @@ def test_a_solver_that_found_nothing_says_so():
 def test_tightening_keeps_the_optimum(jobs, instance):
     problem = integer_form(instance)
     solver = replace(milp.SOLVERS["cbc"], tightened_up_to=jobs)
-    outcome = search.solve_with(solver, Model(problem), Deadline())
+    outcome = driver.solve_with(solver, Model(problem), Deadline())
     assert outcome.finished
     assert outcome.lower_bound * problem.unit == truth.optimum(instance)
 
@@ -76,14 +76,14 @@ def test_rounding_may_change_the_order_of_the_loads():
     problem = integer_form(Instance([9, 9, 17], [100] * 3, [10, 11], 367))
     coarse = Range(each=34, total=34)
     solver = replace(milp.SOLVERS["cbc"], trusted=coarse)
-    outcome = search.solve_with(solver, Model(problem), Deadline())
+    outcome = driver.solve_with(solver, Model(problem), Deadline())
     assert outcome.lower_bound == problem.cost(outcome.assignment) == 18
 
 
 def test_a_run_that_rounding_keeps_from_a_proof_is_not_finished():
     instance = AWKWARD["large and nearly tied"]
     problem, solver = integer_form(instance), replace(milp.SOLVERS["cbc"], most_rounds=1)
-    outcome = search.solve_with(solver, Model(problem), Deadline())
+    outcome = driver.solve_with(solver, Model(problem), Deadline())
     assert not outcome.finished
     assert "digits" in outcome.stats["stopped"]
     cost = problem.cost(outcome.assignment)

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from rejsched.mip.model import Cut, Measure, Row, Terms, Variable
 from rejsched.model.integer_instance import REJECTED, IntegerInstance
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.job_model import JobModel
+from rejsched.problems.shared.job_model import JobModel
 
 _time_row = partial(Row, measure=Measure.COST)
 

@@ -9,15 +9,10 @@ from functools import cache
 from pathlib import Path
 
 import rejsched
-from experiments.algorithms import (
-    INLINE,
-    AnyAlgorithm,
-    UserAlgorithm,
-    code_needed,
-    is_user_algorithm,
-)
-from experiments.inline_code import description, pickled
-from experiments.programs import is_program
+from experiments.algorithms.finding import AnyAlgorithm, code_needed
+from experiments.algorithms.programs import is_program
+from experiments.algorithms.users import INLINE, UserAlgorithm, is_user_algorithm
+from experiments.staleness.inline_code import description, pickled
 from rejsched.files import disk
 from rejsched.problems import PROBLEMS
 

@@ -1,0 +1,1 @@
+"""Calling an algorithm, whether it is built in, a user's function or a program."""

@@ -1,0 +1,1 @@
+"""Telling whether the code behind a stored run has changed."""
