@@ -21,13 +21,13 @@ from rejsched.model.schedule import exact_cost
 from rejsched.problems import find
 from rejsched.solving import run_algorithm
 
-SEED, PER_CELL = 2026, 5
+SEED, PER_KIND = 2026, 5
 _RANDOM = ("independent", "correlated", "coarse", "heavy_tail", "bulky")
 _EQUAL, _SPEEDS, _LATE = {"rates": "equal"}, {"speeds": "mixed"}, {"release_spread": 0.8}
 _SUM = {"objective": "total_completion_time", "tightness": 0.25}
 
-#: For each set, its groups of cells: families, a tag for their names, sizes and parameters.
-CELLS = {
+#: For each set, its kinds of instance: families, a tag for their names, sizes and parameters.
+KINDS = {
     "small": [(_RANDOM, "", [(8, 2), (12, 3)], {}), (_RANDOM, "equal", [(10, 2)], _EQUAL)],
     "standard": [
         (_RANDOM, "", [(50, 5), (200, 10), (1000, 20)], {}),
@@ -54,15 +54,15 @@ CELLS = {
 
 
 def freeze(name: str, folder: Path = FOLDER) -> None:
-    """Take each cell's first draws on which `greedy` accepts more than a job or two."""
+    """Take each kind's first draws on which `greedy` accepts more than a job or two."""
     records, path = [], folder / f"{name}.zip"
     with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:
-        for families, tag, sizes, given in CELLS[name]:
+        for families, tag, sizes, given in KINDS[name]:
             for family, (n, m) in itertools.product(families, sizes):
                 draw = partial(generators.generate, family, n, m, seed=SEED, **given)
                 first = (rejsched.solve(draw(repeat=k), "greedy") for k in itertools.count())
                 usable = (result for result in first if len(result.schedule.accepted) > 2)
-                for k, result in enumerate(itertools.islice(usable, PER_CELL), 1):
+                for k, result in enumerate(itertools.islice(usable, PER_KIND), 1):
                     own = "-".join(filter(None, [family, tag, f"{n}x{m}", str(k)]))
                     member = zipfile.ZipInfo(f"{own}.json")
                     text = instance_text(result.schedule.instance)

@@ -121,7 +121,7 @@ def tune(trials: int) -> None:
 
 
 def rank(seed: int | None) -> None:
-    """On the library's set, or on new draws of its cells."""
+    """On the library's set, or on new draws of its kinds of instance."""
     found = []
     for k, record in enumerate(generators.library("packing").values()):
         instance = record.instance

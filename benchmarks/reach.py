@@ -124,18 +124,18 @@ def alone(
 
 
 def large(data: Data) -> None:
-    cells: list[tuple[tuple[Any, ...], dict[str, bool]]] = [
+    cases: list[tuple[tuple[Any, ...], dict[str, bool]]] = [
         *(((name, 0.1, 100_000, 100), kind) for name in SCHEMES for kind in ({}, {"floats": True})),
         *(((name, 0.25, n, m), {}) for name in ("dp1", "dp2") for n, m in ((100, 2), (25, 3))),
         *((("exact", 1, n, m), {}) for n, m in ((10_000, 50), (100_000, 100))),
     ]
-    print_large([((*sizes, until_guaranteed(sizes[0])), kind) for sizes, kind in cells])
+    print_large([((*sizes, until_guaranteed(sizes[0])), kind) for sizes, kind in cases])
 
 
-def print_large(cells: list[tuple[tuple[Any, ...], dict[str, bool]]]) -> None:
+def print_large(cases: list[tuple[tuple[Any, ...], dict[str, bool]]]) -> None:
     """A row for each set of arguments of `alone`."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rows = (pool.apply(alone, *cell) for cell in cells)
+        rows = (pool.apply(alone, *case) for case in cases)
         columns = "jobs × machines", "finished", "slowest", "largest gap", "peak memory"
         print_table(["five families", *columns], rows)
 

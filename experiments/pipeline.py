@@ -15,12 +15,12 @@ from experiments.execute.backend import Local, worker_count
 from experiments.execute.cluster import Cluster
 from experiments.execute.progress import say
 from experiments.execute.task import SetupError
-from experiments.plan.grid import Cell, Plan, make_plan
+from experiments.plan.grid import Plan, PlannedRun, make_plan
 from experiments.stages.audits import audit_proofs
 from experiments.stages.budgets import probe_budgets
 from experiments.stages.conclusion import conclude
 from experiments.stages.preview import preview
-from experiments.stages.runs import pending_cells, run_cells
+from experiments.stages.runs import make_runs, pending_runs
 from experiments.stages.searches import search_worst_cases
 from experiments.stages.session import Choices, Session
 from experiments.stages.verification import verify_optima
@@ -94,9 +94,9 @@ def run_stages(
             with closing(Cluster(scheduler) if scheduler else Local(workers)) as backend:
                 session = Session(config, plan, folder, backend, choices)
                 pending = _reuse_stored_runs(session)
-                run_cells(session, pending)
+                make_runs(session, pending)
                 verify_optima(session)
-                probe_budgets(session, {cell.case.name for cell in pending})
+                probe_budgets(session, {run.case.name for run in pending})
                 audit_proofs(session)
             with closing(Local(workers)) as here:  # since each search writes its own file
                 search_worst_cases(Session(config, plan, folder, here, choices))
@@ -111,7 +111,7 @@ def dry_run(config: Config, choices: Choices, workers: int | None) -> int:
     plan, output = _plan(config), config.output
     stored = read_results(output) if (output / "runs.parquet").exists() else Results.read(output)
     match = _match(config, plan, stored, Results.read(output / STALE), choices)
-    print(preview(config, plan, pending_cells(plan, match, choices), worker_count(workers)))
+    print(preview(config, plan, pending_runs(plan, match, choices), worker_count(workers)))
     return 0
 
 
@@ -154,7 +154,7 @@ def _restoring_environment() -> Iterator[None]:
         os.environ.update(before)
 
 
-def _reuse_stored_runs(session: Session) -> list[Cell]:
+def _reuse_stored_runs(session: Session) -> list[PlannedRun]:
     """Fit the folder to the grid, and list the runs that are left to do."""
     folder, plan = session.folder, session.plan
     stale = Results.read(folder.path / STALE)
@@ -166,18 +166,18 @@ def _reuse_stored_runs(session: Session) -> list[Cell]:
         folder.save(replace(folder.results, runs=runs).rescored())
     if folder.provenance.set("config", session.config.resolved()):
         folder.outdate_report()
-    pending = pending_cells(plan, match, session.choices)
+    pending = pending_runs(plan, match, session.choices)
     known = sum(bool(case.row.get("known_optimum") or case.optimal) for case in plan.cases)
     say(
-        f"{len(plan.cells):,} runs on {len(plan.cases):,} instances"
+        f"{len(plan.runs):,} runs on {len(plan.cases):,} instances"
         + (f" ({known:,} with a known optimum)" if known else "")
-        + f": {len(plan.cells) - len(pending):,} stored, {len(pending):,} to do."
+        + f": {len(plan.runs) - len(pending):,} stored, {len(pending):,} to do."
     )
     return pending
 
 
 def _match(config: Config, plan: Plan, stored: Results, stale: Results, choices: Choices) -> Match:
-    grid, rerun = [cell.key for cell in plan.cells], choices.rerun
+    grid, rerun = [run.key for run in plan.runs], choices.rerun
     is_unchanged = partial(modules_unchanged, folder=config.folder.resolve())
     match = Match.of(stored, stale, grid, choices.ignore_code_changes, rerun, is_unchanged)
     for note in match.notes():

@@ -26,14 +26,14 @@ def bad_approx1(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple
 
 def bad_approx2(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple[Instance, int]:
     """Penalties of exactly γQ = 3εQ/(4n), so that every job is rejected as tiny."""
-    unit = _SCALE * n
-    return _free_jobs(n, m, rng, given, 4 * n * _inverse(given) * unit, 3 * unit)
+    scale = _SCALE * n
+    return _free_jobs(n, m, rng, given, 4 * n * _inverse(given) * scale, 3 * scale)
 
 
 def bad_ptas(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple[Instance, int]:
     """Penalties of exactly εQ/(6n), so that the scheme's first step rejects every job."""
-    unit = _SCALE * n
-    return _free_jobs(n, m, rng, given, 6 * n * _inverse(given) * unit, unit)
+    scale = _SCALE * n
+    return _free_jobs(n, m, rng, given, 6 * n * _inverse(given) * scale, scale)
 
 
 def bad_approx3(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple[Instance, int]:
@@ -43,8 +43,8 @@ def bad_approx3(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple
     """
     kept, k = (n - 1) // 2, _inverse(given)
     length = kept + 1  # one job more never fits, even if all are of the shorter kind
-    unit = _SCALE * n * length
-    q, cheap = (4 * k + 1) * unit, 4 * k * unit + 1
+    scale = _SCALE * n * length
+    q, cheap = (4 * k + 1) * scale, 4 * k * scale + 1
     others = n - 1 - kept
     jobs = [(q, q)] + [(length + 1, q)] * kept + [(length, cheap)] * others
     p, e = zip(*(jobs[j] for j in rng.permutation(n)), strict=True)
@@ -66,8 +66,8 @@ def _padded(n: int, m: int, rng: np.random.Generator, lengths: list[int]) -> tup
     """The jobs in a random unit of time, followed by as many of length 0 as make n."""
     if n < len(lengths):
         raise RejschedError(f"n: {n} is below the {len(lengths)} jobs needed for m = {m}")
-    unit = int(rng.integers(1, 1001))
-    times = [unit * length for length in lengths] + [0] * (n - len(lengths))
+    scale = int(rng.integers(1, 1001))
+    times = [scale * length for length in lengths] + [0] * (n - len(lengths))
     return Instance(times, [math.inf] * n, [1] * m), sum(times) // m
 
 

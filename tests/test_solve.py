@@ -1,54 +1,15 @@
-"""What `solve` promises of every algorithm in the table."""
+"""How `solve` takes its arguments, and what it lets through."""
 
-import json
-import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-import generators
 import rejsched
-from rejsched import Instance, RejschedError
+from rejsched import RejschedError
 from rejsched.model.result import Outcome
-from rejsched.problems import ALGORITHMS
 from rejsched.solving import verified
-from tests import truth
-from tests.strategies import skip_if_not_installed, within_scope
-
-AWKWARD = [
-    Instance([], [], [1]),
-    Instance([5], [7], [2], 10),
-    Instance([5], [7], [2], 9),
-    Instance([3, 3], [9, 9], [1, 2, 3, 4], 9),
-    Instance([0.1, 0.2, 0.4], [5, 5, 0.45], [1], 0.3),
-    Instance([4, 0, 6, 2], [0, 3, math.inf, 5], [0, 5], 0),
-    Instance([10**12, 10**12 + 1, 7], [3 * 10**12, 3 * 10**12, 1], [3, 1], 4 * 10**12 + 1),
-]
-
-
-@pytest.mark.parametrize("name", ALGORITHMS)
-def test_awkward_instances_keep_the_proven_factor(name):
-    skip_if_not_installed(name)
-    for instance in AWKWARD:
-        instance = within_scope(instance, name)
-        result, best = rejsched.solve(instance, name, epsilon=0.5), truth.optimum(instance)
-        cost = truth.cost_of(instance, result.schedule.assignment)
-        assert truth.exact(result.lower_bound) <= best <= cost
-        if result.guarantee is not None:
-            assert result.finished
-            assert cost <= Fraction(result.guarantee).limit_denominator() * best
-        assert (result.status == "optimal") == (result.lower_bound == result.cost)
-        json.dumps(result.stats)
-
-
-@pytest.mark.parametrize("name", ALGORITHMS)
-def test_no_time_still_gives_a_schedule_and_an_honest_status(name):
-    skip_if_not_installed(name)
-    instance = within_scope(generators.generate("coarse", 60, 8, rates="equal"), name)
-    result = rejsched.solve(instance, name, epsilon=0.02, time_limit=0)
-    assert not result.finished
-    assert result.status == "feasible" or result.cost <= result.guarantee * result.lower_bound
+from tests.problems.test_contract import AWKWARD
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ class FamilyGrid:
     parameters: dict[str, list[Any]]
 
     @property
-    def variants(self) -> int:
+    def per_size(self) -> int:
         """The number of instances of each size."""
         return self.repeats * math.prod(map(len, self.parameters.values()))
 

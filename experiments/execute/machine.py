@@ -32,8 +32,8 @@ def describe_machine() -> dict[str, Any]:
 
 def _cpu() -> str:
     with suppress(OSError):
-        if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
-            return model[1]
+        if cpu := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return cpu[1]
     brand = platform.system() == "Darwin" and _output("sysctl", "-n", "machdep.cpu.brand_string")
     return brand or platform.processor() or platform.machine()
 

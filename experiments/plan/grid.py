@@ -21,8 +21,8 @@ MOST_JOBS_IN_INSTANCES = 100_000_000
 MOST_JOBS_IN_RUNS = 1_000_000_000
 
 
-class Cell(NamedTuple):
-    """One planned run."""
+class PlannedRun(NamedTuple):
+    """One run of the grid, before it is made."""
 
     case: Case
     key: RunKey
@@ -31,7 +31,7 @@ class Cell(NamedTuple):
 @dataclass(frozen=True)
 class Plan:
     cases: list[Case]
-    cells: list[Cell]
+    runs: list[PlannedRun]
 
 
 def make_plan(config: Config) -> Plan:
@@ -39,7 +39,7 @@ def make_plan(config: Config) -> Plan:
     _check_size(config, *_size_of_families(config))
     cases = _cases(config)
     _check_families(config, cases)
-    cells: dict[tuple[object, ...], Cell] = {}
+    runs: dict[tuple[object, ...], PlannedRun] = {}
     idle, jobs = dict(enumerate(config.algorithm_entries)), 0
     for case in cases:
         for index, entry in enumerate(config.algorithm_entries):
@@ -47,16 +47,16 @@ def make_plan(config: Config) -> Plan:
                 continue
             idle.pop(index, None)
             for key in _keys(entry, case, config.seed):
-                if cells.setdefault(key.cell, Cell(case, key)).key != key:
+                if runs.setdefault(key.place, PlannedRun(case, key)).key != key:
                     raise entry.node.error(
                         f"{entry.label} would run on {case.name} with two time limits. "
                         "Give this entry its own label:"
                     )
                 jobs += case.n
-                _check_size(config, len(cells), 0, jobs)
+                _check_size(config, len(runs), 0, jobs)
     for entry in idle.values():
         raise entry.node.error(f"the slice of {entry.label} holds no instance of the grid")
-    return Plan(cases, list(cells.values()))
+    return Plan(cases, list(runs.values()))
 
 
 def _keys(entry: AlgorithmEntry, case: Case, seed: int) -> Iterator[RunKey]:
@@ -120,13 +120,13 @@ def _size_of_families(config: Config) -> tuple[int, int, int]:
     runs = jobs = assigned = 0
     for grid in (source for source in config.sources if isinstance(source, FamilyGrid)):
         names = frozenset((grid.family.lower(), grid.label.lower()))
-        _check_size(config, len(grid.n) * len(grid.m) * grid.variants, 0, 0)
+        _check_size(config, len(grid.n) * len(grid.m) * grid.per_size, 0, 0)
         for n, m in ((n, m) for n in grid.n for m in grid.m):
             taken = (entry for entry in config.algorithm_entries if _takes(entry, names, n, m))
             each = sum(len(entry.epsilons) * (len(entry.trials) or 1) for entry in taken)
-            runs += grid.variants * max(each, 1)
-            jobs += grid.variants * n
-            assigned += grid.variants * each * n
+            runs += grid.per_size * max(each, 1)
+            jobs += grid.per_size * n
+            assigned += grid.per_size * each * n
     return runs, jobs, assigned
 
 

@@ -4,12 +4,12 @@ from collections import Counter
 
 from experiments.config.experiment import Config
 from experiments.execute.task import kill_limit
-from experiments.plan.grid import Cell, Plan
+from experiments.plan.grid import Plan, PlannedRun
 from experiments.stages import budgets
 from rejsched.display.text_table import table_text
 
 
-def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> str:
+def preview(config: Config, plan: Plan, pending: list[PlannedRun], workers: int) -> str:
     families: dict[str, list[tuple[int, int]]] = {}
     for case in plan.cases:
         families.setdefault(case.row["family"], []).append((case.n, case.m))
@@ -17,30 +17,30 @@ def preview(config: Config, plan: Plan, pending: list[Cell], workers: int) -> st
         (family, f"{len(sizes):,}", _span([n for n, _ in sizes]), _span([m for _, m in sizes]))
         for family, sizes in families.items()
     ]
-    runs, to_do = (Counter(c.key.algorithm for c in cells) for cells in (plan.cells, pending))
+    runs, to_do = (Counter(c.key.algorithm for c in planned) for planned in (plan.runs, pending))
     algorithms = []
     for label, count in runs.items():
         entries = [entry for entry in config.algorithm_entries if entry.label == label]
         epsilons = _listed([epsilon for entry in entries for epsilon in entry.epsilons])
         limits = _listed([entry.time_limit for entry in entries])
         algorithms.append((label, epsilons, f"{limits} s", f"{count:,}", f"{to_do[label]:,}"))
-    limits_left = [cell.key.time_limit for cell in pending]
-    kills = [kill_limit(cell.key.time_limit, cell.case.n) for cell in pending]
+    limits_left = [run.key.time_limit for run in pending]
+    kills = [kill_limit(run.key.time_limit, run.case.n) for run in pending]
     lines = [
         table_text([("family", "instances", "n", "m"), *instances], "<<<<"),
         "",
         table_text([("algorithm", "ε", "time limit", "runs", "to do"), *algorithms], "<<<<<"),
         "",
-        f"{len(plan.cells):,} runs on {len(plan.cases):,} instances, {len(pending):,} to do.",
+        f"{len(plan.runs):,} runs on {len(plan.cases):,} instances, {len(pending):,} to do.",
         f"Worst case on {workers} workers: {_wall(limits_left, workers)} if every run takes its "
         f"time limit, {_wall(kills, workers)} if every run has to be killed.",
     ]
-    longest = {c.case: c.key.time_limit for c in sorted(plan.cells, key=lambda c: c.key.time_limit)}
+    longest = {c.case: c.key.time_limit for c in sorted(plan.runs, key=lambda c: c.key.time_limit)}
     audited = [c for c in pending if c.case.is_audited(c.key.method)]
     extras = {
         "second proofs of the optima": list(longest.values()) if config.verify else [],
-        "budget tests": [budgets.MOST_SECONDS] * len({cell.case for cell in pending}),
-        "audits": [cell.key.time_limit for cell in audited] if config.audit else [],
+        "budget tests": [budgets.MOST_SECONDS] * len({run.case for run in pending}),
+        "audits": [run.key.time_limit for run in audited] if config.audit else [],
         "searches for worst cases": [search.seconds for search in config.searches],
     }
     lines += [f"Then {what}: up to {_wall(s, workers)}." for what, s in extras.items() if s]

@@ -7,26 +7,26 @@ from experiments.algorithms.finding import code_needed
 from experiments.algorithms.users import is_user_algorithm
 from experiments.execute.failures import FAILURES
 from experiments.execute.task import Task, kill_limit
-from experiments.plan.grid import Cell, Plan
+from experiments.plan.grid import Plan, PlannedRun
 from experiments.stages.session import Choices, Session
 from experiments.staleness.dependencies import modules_text
 from experiments.store.reuse import Match
 
 
-def pending_cells(plan: Plan, match: Match, choices: Choices) -> list[Cell]:
+def pending_runs(plan: Plan, match: Match, choices: Choices) -> list[PlannedRun]:
     failed = [status in FAILURES for status in match.pool["status"].to_pylist()]
     done = {key for key, row in match.rows.items() if choices.is_done(failed=failed[row])}
-    return [cell for cell in plan.cells if cell.key not in done]
+    return [run for run in plan.runs if run.key not in done]
 
 
-def run_cells(session: Session, cells: list[Cell]) -> None:
+def make_runs(session: Session, planned: list[PlannedRun]) -> None:
     # A worker serves one user's module, so each one's runs are kept together.
-    cells = sorted(cells, key=lambda cell: cell.key.method * is_user_algorithm(cell.key.method))
+    planned = sorted(planned, key=lambda run: run.key.method * is_user_algorithm(run.key.method))
     folder, home = session.folder, session.config.folder.resolve()
     entries = {entry.label: entry for entry in session.config.algorithm_entries}
 
-    def task(cell: Cell) -> Task:
-        (case, key), entry = cell, entries[cell.key.algorithm]
+    def task(run: PlannedRun) -> Task:
+        (case, key), entry = run, entries[run.key.algorithm]
         plain = session.task(
             "run",
             code_needed(key.method, case.problem),
@@ -41,7 +41,7 @@ def run_cells(session: Session, cells: list[Cell]) -> None:
         )
         return replace(plain, warm_up=entry.label) if entry.warm_up else plain
 
-    for (case, key), reply in session.perform("runs", cells, task):
+    for (case, key), reply in session.perform("runs", planned, task):
         session.check_unchanged(entry := entries[key.algorithm], reply)
         factor = entry.algorithm.factor(key.epsilon, case.m, json.loads(key.options).get("gap"))
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}

@@ -18,7 +18,7 @@ from experiments.store.results import Results, read_results, replacing_audits
 from rejsched import RejschedError
 from rejsched.files import disk
 
-_CELL = ("instance", "algorithm", "epsilon", "trial")
+_PLACE = ("instance", "algorithm", "epsilon", "trial")
 
 
 @contextmanager
@@ -59,8 +59,8 @@ def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object]]:
         (results.runs, ("algorithm",), "options", "options"),
         (results.runs, ("algorithm",), "code", "code"),
         (results.runs, ("algorithm",), "claim", "claimed guarantee"),
-        (results.runs, _CELL, "time_limit", "time limit"),
-        (results.runs, _CELL, "trial_seed", "seed"),
+        (results.runs, _PLACE, "time_limit", "time limit"),
+        (results.runs, _PLACE, "trial_seed", "seed"),
     ):
         rows = arrow.keys(table, (column, *key))
         yield from ((what, row[1:], row[0]) for row in rows if row[0] is not None)
@@ -72,7 +72,7 @@ def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object]]:
 
 
 def _joined(parts: list[Results]) -> Results:
-    """Of runs in one cell the first is kept, unless it failed and a later one did not."""
+    """Of the copies of a run the first is kept, unless it failed and a later one did not."""
     runs = pa.concat_tables([part.runs for part in parts])
     failed = [status in FAILURES for status in runs["status"].to_pylist()]
     every = pa.concat_tables([part.instances for part in parts])
@@ -80,7 +80,7 @@ def _joined(parts: list[Results]) -> Results:
     findings = budget_tests(every) + second_proofs(every) + records(every)
     instances = with_findings(_firsts(every, ("instance",), unknown), findings)
     audit = reduce(replacing_audits, (part.audit for part in reversed(parts)))
-    return Results(_firsts(runs, _CELL, failed), instances, audit).rescored()
+    return Results(_firsts(runs, _PLACE, failed), instances, audit).rescored()
 
 
 def _firsts(table: pa.Table, columns: Sequence[str], inferior: list[bool]) -> pa.Table:

@@ -75,7 +75,7 @@ class Match:
             forms = ((key, form[:-1]) for key in grid for form in (_as_in_format_1(key), key))
             rows = {key: loosely[form] for key, form in forms if form in loosely} | rows
         leaving = current - set(rows.values())
-        wanted: dict[arrow.Key, RunKey] = {key.cell: key for key in grid} if leaving else {}
+        wanted: dict[arrow.Key, RunKey] = {key.place: key for key in grid} if leaving else {}
         causes = Counter(_cause(keys[row], wanted, unchanged[modules[row]]) for row in leaving)
         return cls(pool, rows, current, causes, len(rows) - same_code, bool(rerun))
 
@@ -148,7 +148,7 @@ def _has_leftovers(stale: Results, runs: int) -> bool:
 def _cause(old: RunKey, grid: Mapping[arrow.Key, RunKey], unchanged: bool) -> str:
     if old.code.endswith(_DISCARDED):
         return "--rerun asks for new ones"
-    if (new := grid.get(old.cell)) is None:
+    if (new := grid.get(old.place)) is None:
         return "they are no longer in the grid"
     if old.code.endswith(WARM) != new.code.endswith(WARM):
         return "warm_up changed"

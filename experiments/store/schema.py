@@ -34,7 +34,7 @@ class RunKey(NamedTuple):
     code: str
 
     @property
-    def cell(self) -> tuple[str, str, float | None, int | None]:
+    def place(self) -> tuple[str, str, float | None, int | None]:
         """Its place in the grid."""
         return self.instance, self.algorithm, self.epsilon, self.trial
 

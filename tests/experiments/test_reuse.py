@@ -87,7 +87,7 @@ from experiments.plan.grid import make_plan
 def digests():
     instances = {"family": "coarse", "n": 3, "m": 2, "speeds": ["equal", "mixed"]}
     config = read_config({"instances": instances, "algorithms": ["greedy", "milp"]})
-    return [cell.key.code for cell in make_plan(config).cells[:3]]
+    return [run.key.code for run in make_plan(config).runs[:3]]
 for file in sys.argv[1:]:
     before = digests()
     with open(f"rejsched/{file}", "a") as source:
