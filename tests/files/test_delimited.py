@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from contextlib import suppress
 
 import pytest
 
@@ -19,7 +20,6 @@ SAME = {
     "clean": CLEAN,
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
     "excel unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -60,6 +60,8 @@ def test_saved_forms_read_the_same(read_text, kind):
     ("content", "said"),
     [
         (CLEAN.encode("cp1252"), "cp1252, which gives 'Tür'.*--encoding"),
+        (CLEAN.encode("utf-16-be"), "utf_16_be, which gives 'Tür'.*--encoding"),
+        (CLEAN.encode("utf-16-le"), "utf_16_le, which gives 'Tür'.*--encoding"),
         (GERMAN.replace("1900,25", "1.900,25 €").replace(";2\n", ";€2\n"), "in €.*--time-cost"),
         ("Order no.,duration_min,Penalty in EUR\n" + BODY, "in €.*--time-cost"),
         ("job,p,e\n,h,(hours)\n" + BODY, "row 2 holds units"),
@@ -83,9 +85,28 @@ def test_an_assumption_is_said(read_text, content, said):
 )
 def test_other_code_pages_need_the_option(read_text, name, encoding):
     content = f"job,p,e\n{name},1,2\n".encode(encoding)
-    with pytest.raises(RejschedError, match=r"line 2 .*--encoding"):
+    with pytest.warns(UserWarning, match=r"read as .*--encoding"), suppress(RejschedError):
         read_text(content)
     assert read_text(content, encoding=encoding).job_names == (name,)
+
+
+@pytest.mark.parametrize("name", ["5 €", "Tür", "Café"])
+@pytest.mark.parametrize("rows", [0, 500])
+def test_a_single_sign_is_read_in_utf_8_and_in_cp1252(read_text, name, rows):
+    text = "job,p,e\r" + "a,1,2\r" * rows + f"{name},1,2\r"
+    assert read_text(text).job_names[-1] == name
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        assert read_text(text.encode("cp1252")).job_names[-1] == name
+
+
+def test_a_mark_overrules_the_option_and_the_option_any_guess(read_text):
+    assert read_text(CLEAN.encode("utf-16"), encoding="cp1251") == EXPECTED
+    assert read_text(CLEAN, encoding="cp1252").job_names[0] == "TÃ¼r 1"
+
+
+def test_bytes_that_fit_no_encoding_are_refused(read_text):
+    with pytest.raises(RejschedError, match=r"line 2 is not UTF-8 .*--encoding"):
+        read_text(b"job,p,e\na\x81,1,2\n")
 
 
 @pytest.mark.parametrize(
