@@ -85,9 +85,8 @@ class TableOptions:
         if self.time_cost is None:
             return None
         number, unit = typed_number(self.time_cost, "time_cost")
-        if not number or (
-            unit and (unit.per != unit.period or (unit.symbol and unit.kind != MONEY))
-        ):
+        unfit = unit and (unit.per != unit.period or (unit.symbol and unit.kind != MONEY))
+        if not number or unfit:
             raise RejschedError(
                 f"time_cost: {shown(self.time_cost)} is no price above 0, such as 100 or '100 €/h'"
             )

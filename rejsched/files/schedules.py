@@ -116,9 +116,8 @@ def read_schedule(
         rows = _row_of_each_job(table, instance) if NAME in table.cells else range(len(machines))
         schedule = Schedule(labelled, [machines[k] for k in rows])
         if legend and "start" in table.cells:
-            check_times(
-                table, sorted(range(instance.n), key=rows.__getitem__), schedule, legend, options
-            )
+            job_of_row = sorted(range(instance.n), key=rows.__getitem__)
+            check_times(table, job_of_row, schedule, legend, options)
         return schedule
 
 

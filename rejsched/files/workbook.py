@@ -195,10 +195,8 @@ def _cell(page: Any, value: Any, every_digit: bool) -> Any:
     elif every_digit and not isinstance(value, str):
         value = value if value == _as_displayed(value) < math.inf else unambiguous(value)
     elif isinstance(value, float):
-        value, number_format = (
-            _as_displayed(value),
-            "0.00" if 1 <= value != round(value, 2) else None,
-        )
+        number_format = "0.00" if 1 <= value != round(value, 2) else None
+        value = _as_displayed(value)
     cell = WriteOnlyCell(page, None if isinstance(value, str) else value)
     if isinstance(value, str):
         cell.value = _CONTROL.sub(lambda char: f"_x{ord(char[0]):04X}_", value)

@@ -169,9 +169,8 @@ def _parts(text: str) -> Meaning | None:
             return None
         (number, word), start = match.groups(), match.end()
         before, unit = parts[-1][1] if parts else None, unit_named(word)
-        if unit == units.METRE or (
-            not word and before == HOUR and re.fullmatch(r"[0-5]\d", number)
-        ):
+        bare_minutes = not word and before == HOUR and re.fullmatch(r"[0-5]\d", number)
+        if unit == units.METRE or bare_minutes:
             unit = MINUTE
         if not (unit and unit.kind == TIME and unit.size):
             return None
@@ -181,9 +180,8 @@ def _parts(text: str) -> Meaning | None:
     if not parts:
         return None
     target = parts[0][1] if parts[0][1] == MINUTE else HOUR
-    return _certain(
-        sum(Fraction(n) * (units.factor(unit, target) or 0) for n, unit in parts), target
-    )
+    total = sum(Fraction(n) * (units.factor(unit, target) or 0) for n, unit in parts)
+    return _certain(total, target)
 
 
 def times(number: Number | Fraction, multiplier: Fraction) -> Number | Fraction:

@@ -11,7 +11,7 @@ from rejsched.files.options import TableOptions, flag, note, say
 from rejsched.files.spreadsheet import units
 from rejsched.files.spreadsheet.cells import Measured, times
 from rejsched.files.spreadsheet.legend import Legend
-from rejsched.files.spreadsheet.quantities import Stated, conversion_text, quantities
+from rejsched.files.spreadsheet.quantities import Stated, quantities
 from rejsched.files.spreadsheet.table import Table
 from rejsched.files.spreadsheet.units import ENERGY, HOUR, KWH, MONEY, TIME, Unit
 from rejsched.model.errors import RejschedError, shown
@@ -60,13 +60,13 @@ def _stated(fields: dict[str, Any], keys: list[str], options: TableOptions) -> d
     if isinstance(fields[keys[0]], Stated):
         return {key: fields[key] for key in keys}
     lists = {key: listed(fields[key], key, MOST_JOBS) for key in keys}
-    typed = any({str, Measured} & set(map(type, cells)) for cells in lists.values())
+    typed = any({str, Measured} & set(map(type, items)) for items in lists.values())
     if typed or (options.time_cost and "penalties" in keys):
         return quantities(Table.of_lists(lists), options)
     # Instance checks these. It takes a Fraction that is no decimal as the nearest float.
     return {
-        key: Stated([checked(c, key) if type(c) is Fraction else c for c in cells], None, key)
-        for key, cells in lists.items()
+        key: Stated([checked(n, key) if type(n) is Fraction else n for n in items], None, key)
+        for key, items in lists.items()
     }
 
 
@@ -165,9 +165,8 @@ def _energy(
             raise RejschedError(f"energy_budget: {given} is a rate, not an energy such as kWh")
     energy = energy or budget.unit
     if energy and budget.unit:
-        limit = checked(
-            times(limit, _factor(budget.unit, energy, budget.source)), budget.source, infinite=True
-        )
+        converted = times(limit, _factor(budget.unit, energy, budget.source))
+        limit = checked(converted, budget.source, infinite=True)
     if energy and energy.kind == ENERGY and not (power and power.symbol):
         if energy != KWH:
             raise RejschedError(f"the budget is in {energy}, so give the rates a unit, as in 4 kW")
@@ -196,7 +195,7 @@ def _in(target: Unit | None, numbers: list[Any], unit: Unit | None, source: str)
     if not (target and unit) or target == unit:
         return numbers
     multiplier = _factor(unit, target, source)
-    note(f"{source}: {conversion_text(unit, target)}")
+    note(f"{source}: {units.conversion_text(unit, target)}")
     return _multiplied(numbers, multiplier)
 
 

@@ -93,9 +93,8 @@ def _candidate(grid: Grid, columns: Sequence[Column], options: TableOptions) -> 
             matches = len(header.matches) - len(columns) * header.guessed
             rank = (-len(missing), matches, sum(map(bool, header.cells)))
             # A title of one word can pass for a header, so such a match waits for a better one.
-            if rank[:2] > best.rank[:2] or (
-                missing and min(rank[2], 2) > best.rank[2] and rank > best.rank
-            ):
+            is_wider = missing and min(rank[2], 2) > best.rank[2] and rank > best.rank
+            if rank[:2] > best.rank[:2] or is_wider:
                 best = Found(grid, header, number, seen[:-1], rows, missing, rank)
             if not best.missing and best.rank[2] > 1 and not best.header.guessed:
                 break

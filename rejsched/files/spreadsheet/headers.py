@@ -12,7 +12,7 @@ from rejsched.files.spreadsheet.units import COUNT, TIME, Heading, folded, headi
 
 _UNIT_CELL = re.compile(r"[(\[][^\d]*[)\]]|(?:in )?(.+)", re.IGNORECASE)
 # What may change the problem. The first pattern matches whole words, the second any part.
-_UNMODELLED = re.compile(
+_MAY_MATTER = re.compile(
     r"\b(?:qty|qté|counts?|pcs|pieces|units|amount|copies|repeats|batch(?:es)?|lot size|stk|aantal"
     r"|antal|(?:number|no|num) of|due|dates?|eta|ready|start|end|finish|after|needed by|fecha"
     r"|must|mandatory|set up|machines?|available|availability|factor|oee)\b"
@@ -117,15 +117,15 @@ def _may_be_duration(head: Heading) -> bool:
     if head.unit is None or head.unit.kind != TIME:
         return False
     words = " ".join(head.words).replace("machine", "")
-    return not (_UNMODELLED.search(words) or _NO_DURATION.search(words))
+    return not (_MAY_MATTER.search(words) or _NO_DURATION.search(words))
 
 
 def changes_the_problem(header: str, cell: object) -> bool:
     """Whether an unused column, with this first cell, seems to hold what matters to a schedule."""
     head = heading(header[:100])
     return bool(
-        _UNMODELLED.search(" ".join(head.words))
-        or _UNMODELLED.search(folded(head.remark))
+        _MAY_MATTER.search(" ".join(head.words))
+        or _MAY_MATTER.search(folded(head.remark))
         or (head.unit and head.unit.kind in (TIME, COUNT))
         or readings(cell)
     )

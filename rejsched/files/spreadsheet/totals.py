@@ -139,9 +139,8 @@ def _group_sums(labels: Sequence[str], columns: Columns, order: range) -> list[i
             break
         if running and math.isclose(running, first[k]) and labels[k]:
             group, stem = order[start:position], _stem(labels[k])
-            named = _MENTIONS_GROUP.search(labels[k]) or (
-                found and stem == _stem(labels[found[-1]])
-            )
+            like_the_last = found and stem == _stem(labels[found[-1]])
+            named = _MENTIONS_GROUP.search(labels[k]) or like_the_last
             if (
                 (len(group) > 1 or named)
                 and stem != _stem(labels[group[-1]])  # J3 after J2 is a job

@@ -244,3 +244,9 @@ def factor(source: Unit, target: Unit) -> Fraction | None:
     a, b = source.symbol, target.symbol
     same = a == b or a in _SIGNS.get(b, "").split() or b in _SIGNS.get(a, "").split()
     return Fraction(periods) if same else None
+
+
+def conversion_text(source: Unit, target: Unit) -> str:
+    small, large = sorted((source, target), key=lambda unit: factor(unit, target) or 0)
+    ratio = float(factor(large, small) or 0)
+    return f"{source} is converted to {target}, at {ratio:.10g} {small} = 1 {large}"
