@@ -12,6 +12,7 @@ import rejsched
 from tests.mip.cases import HARD
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(rejsched.__file__).parents[1])}
+HEAVY = "highspy", "matplotlib", "numba", "pandas", "pulp", "scipy"
 POSIX = os.name == "posix"
 
 needs_signals = pytest.mark.skipif(not POSIX, reason="sends Ctrl-C to a process group")
@@ -36,12 +37,13 @@ def interrupt_at(process, word):
     return process.communicate(timeout=60)
 
 
-def test_help_loads_nothing_heavy():
+def test_the_package_and_its_help_load_nothing_heavy():
     out, imports = start("-X", "importtime", "-m", "rejsched", "--help").communicate()
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "tradeoff" in out
     assert "numpy" in loaded
-    assert not loaded & {"pandas", "matplotlib", "numba", "pulp", "openpyxl", "scipy"}
+    assert {"rejsched", "rejsched.cli"} <= loaded
+    assert not loaded & {*HEAVY, "charset_normalizer", "openpyxl", "tabulate"}
 
 
 @needs_signals
@@ -77,9 +79,3 @@ def test_an_ascii_terminal_is_no_obstacle():
     process = start("-m", "rejsched", "algorithms", PYTHONIOENCODING="ascii")
     assert "approx1" in process.communicate()[0]
     assert process.returncode == 0
-
-
-def test_importing_the_package_loads_nothing_heavy():
-    heavy = "{'pandas', 'matplotlib', 'pulp', 'numba', 'highspy', 'scipy'}"
-    code = f"import rejsched, sys; print(sorted({heavy} & set(sys.modules)))"
-    assert start("-c", code).communicate()[0].strip() == "[]"

@@ -174,6 +174,7 @@ def test_stated_times(run, rows, code, said):
 
 AWKWARD = ["mean", "Total", "Week 1", "h", "rejected", "-", "_x001B_", "x005F_", "a;b", "'", "1"]
 NAMES = st.text(max_size=8) | st.text("'\"=,;|\t\r\n 01e._#", max_size=5) | st.sampled_from(AWKWARD)
+SLOW_SUFFIXES = [pytest.param(s, marks=pytest.mark.slow) for s in ("json", "tsv", "xlsx")]
 
 
 def tidy(name):
@@ -182,7 +183,7 @@ def tidy(name):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("suffix", ["json", "csv", "tsv", "xlsx"])
+@pytest.mark.parametrize("suffix", ["csv", *SLOW_SUFFIXES])
 @settings(max_examples=15)
 @given(instance=general_instances(max_jobs=4), data=st.data())
 def test_what_we_write_we_read(run, suffix, instance, data):

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 from rejsched.display.text_table import table_text
 
 
@@ -11,8 +8,3 @@ def test_cells_that_look_like_numbers_stay_as_given():
         "1e3  1,000",
         "nan      2  x",
     ]
-
-
-def test_the_command_line_starts_without_tabulate():
-    code = "import rejsched.cli, sys; print('tabulate' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

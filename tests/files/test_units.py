@@ -219,6 +219,7 @@ _PIECES = [
 CELLS = st.text(max_size=12) | st.lists(st.sampled_from(_PIECES), max_size=8).map("".join)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(cell=CELLS, place=st.integers(0, 4), header=st.sampled_from(["p", "Duration (min)"]))
 def test_any_text_in_a_cell_gives_a_number_or_a_clear_error(cell, place, header):
@@ -238,6 +239,7 @@ def test_any_text_in_a_cell_gives_a_number_or_a_clear_error(cell, place, header)
         assert any(map(str.isnumeric, cell)) or "inf" in cell.lower() or cell.strip() == "∞"
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(cells=st.lists(CELLS, min_size=4, max_size=4), positions=st.booleans())
 def test_any_text_in_a_file_is_read_or_refused(read_text, cells, positions):
@@ -261,6 +263,6 @@ def test_a_number_is_read_as_it_was_formatted(read_text, number, german, unit):
 
 @given(st.lists(st.floats(0, 1e20) | st.decimals(0, 10**9, places=3).map(float), min_size=1))
 def test_long_columns_become_the_same_whole_numbers_as_short_ones(numbers):
-    wholes, unit = whole_numbers(numbers * 101)
-    assert [k * unit for k in wholes[: len(numbers)]] == list(map(exact, numbers))
+    wholes, step = whole_numbers(numbers * 101)
+    assert [k * step for k in wholes[: len(numbers)]] == list(map(exact, numbers))
     assert math.gcd(*wholes) <= 1
