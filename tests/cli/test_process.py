@@ -46,6 +46,7 @@ def test_the_package_and_its_help_load_nothing_heavy():
     assert not loaded & {*HEAVY, "charset_normalizer", "openpyxl", "tabulate"}
 
 
+@pytest.mark.slow
 @needs_signals
 def test_ctrl_c_returns_the_best_so_far(tmp_path):
     rejsched.write(HARD, tmp_path / "x.json")
@@ -59,6 +60,7 @@ def test_ctrl_c_returns_the_best_so_far(tmp_path):
     assert "accepted" in (tmp_path / "plan.csv").read_text()
 
 
+@pytest.mark.slow
 @needs_signals
 def test_ctrl_c_while_compiling_keeps_the_points_that_are_finished(tmp_path):
     """Only the first point is answered before the kernels are compiled."""
