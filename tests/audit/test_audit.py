@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks import audit as benchmark
@@ -16,6 +15,7 @@ from rejsched.audit import METHODS, audit
 from rejsched.paper import approx2, dynamic_programs, operation1, operation2, ptas
 from rejsched.paper.lp7 import BasicSolution, Lp7
 from rejsched.problems.makespan.placement.phi import Phi
+from tests.problems.searches import random_search
 from tests.strategies import instances
 
 #: Each has an anchor that makes the others tiny, for Approx3 too.
@@ -38,8 +38,7 @@ def violated(instance, method, epsilon=1):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=60)
-@given(st.data(), st.sampled_from([1, 0.5, 0.1]))
+@random_search(60, st.data(), st.sampled_from([1, 0.5, 0.1]))
 def test_every_inequality_holds(method, data, epsilon):
     instance = data.draw(instances(equal_rates=method == "approx3"))
     found = rows(instance, method, epsilon)

@@ -4,12 +4,12 @@ import math
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
 
 import rejsched
 from rejsched import Instance
 from rejsched.problems import ALGORITHMS
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import corners, skip_if_not_installed, within_scope
 
 FOLDER = Path(__file__).parents[1] / "data" / "faults"
@@ -55,7 +55,6 @@ def test_known_hard_inputs(case, name):
 
 
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name not in GENERAL_SOLVERS])
-@settings(max_examples=40)
-@given(corners)
+@random_search(40, corners)
 def test_random_corners(name, instance):
     check(instance, name)

@@ -7,13 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
 
 from benchmarks.verification import one_unit_dearer
 from rejsched import Instance, RejschedError, Schedule, verify_optimal
 from rejsched.verification.makespan import placing, relaxations
 from rejsched.verification.makespan.question import Question
 from tests import strategies, truth
+from tests.problems.searches import quick_and_slow, random_search
 
 INF, LONG, RATE = math.inf, 678618291002, 4103388505169605
 THIRDS = [0.0033333333333333335, 33.333333333333336]
@@ -79,19 +79,20 @@ def assert_agrees_with_brute_force(instance):
         assert verify_optimal(schedule) == "not_optimal"
 
 
-@given(strategies.instances(max_jobs=5))
+@random_search(100, strategies.instances(max_jobs=5))
 def test_awkward_numbers(instance):
     assert_agrees_with_brute_force(instance)
 
 
 @pytest.mark.parametrize("shortcuts", [True, False])
-def test_similar_jobs_that_need_branching(shortcuts, monkeypatch):
+@pytest.mark.parametrize("count", quick_and_slow(8, 40))
+def test_similar_jobs_that_need_branching(shortcuts, count, monkeypatch):
     if not shortcuts:
         monkeypatch.setattr(relaxations, "MOST_STATES", 0)
         monkeypatch.setattr(placing, "MOST_TABULATED_JOBS", 2)
         monkeypatch.setattr(placing, "MOST_REMEMBERED_LOADS", 0)
     rng = random.Random(shortcuts)
-    for _ in range(40):
+    for _ in range(count):
         m, step = rng.randint(2, 3), rng.choice([1, 1, 3, 2**63])
         lengths = [step * rng.randint(4, 12) for _ in range(9 - m)]
         penalties = [p * rng.randint(6, 20) // (10 * m) for p in lengths]

@@ -41,7 +41,7 @@ def dp2(
 
 
 class Recurrence:
-    """Jobs are added longest first. Each state keeps the least energy for each cell of costs."""
+    """Jobs are added longest first. Each state keeps the least energy for each band of costs."""
 
     def __init__(self, best: BestSoFar[CompletionInstance], epsilon: Fraction) -> None:
         self.best, self.problem, self.jobs = best, best.problem, Scaled(best.problem)
@@ -95,7 +95,7 @@ class Recurrence:
         return children
 
     def _kept(self, state: State, labels: list[Label], done: int, cap: int | None) -> list[Label]:
-        """By rising energy, each label whose cost lies in a lower cell than those before it."""
+        """By rising energy, each label whose cost lies in a lower band than those before it."""
         jobs, room = self.jobs, math.inf
         if cap is not None:
             later = np.r_[np.full(done, DONE), self.undecided[done:]]
@@ -107,13 +107,13 @@ class Recurrence:
             energy, cost, _ = label
             if cost / jobs.unit + self.price * (energy / jobs.energy_unit) > room:
                 continue
-            if not kept or self._cell(cost) < self._cell(kept[-1][1]):
+            if not kept or self._band(cost) < self._band(kept[-1][1]):
                 kept.append(label)
             elif cost < kept[-1][1]:
                 self.best.stats["states_trimmed"] += 1
         return kept
 
-    def _cell(self, cost: int) -> int:
+    def _band(self, cost: int) -> int:
         """The least cost that has the same leading bits."""
         shift = max(0, cost.bit_length() - self.bits) if self.bits else 0
         return cost >> shift << shift

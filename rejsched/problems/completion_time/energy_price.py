@@ -72,6 +72,8 @@ class Scaled:
 
     def bound(self, value: float, price: float) -> int:
         """The lower bound on the cost that a least value gives, whatever the floats rounded to."""
+        if math.isnan(value) or math.isnan(price):
+            return 0
         spent = Fraction(price * self.budget * (1 + self.error))
         return max(0, math.ceil((Fraction(value * (1 - self.error)) - spent) * self.unit))
 

@@ -98,7 +98,7 @@ class Search:
     def _fits(self, accepted: Mask) -> bool:
         """False only if the jobs surely break the budget even on the cheapest machine."""
         least = float(self.jobs.lengths[accepted].sum()) * self.jobs.energies[0]
-        return bool(least <= self.jobs.budget * (1 + 3 * self.jobs.error))
+        return not (least > self.jobs.budget * (1 + 3 * self.jobs.error))
 
     def _branch(self, node: Node) -> None:
         jobs, best, decided = self.jobs, self.best, node.decided.astype(np.int64)

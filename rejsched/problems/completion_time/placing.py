@@ -94,7 +94,7 @@ class Placing:
             best.deadline.check()
             limit = jobs.limit(min(target, best.cost - 1), plan.price)
             counts, labels, pruned = _children(plan, rank, counts, labels, limit)
-            dropped = min(dropped, pruned)
+            dropped = np.minimum(dropped, pruned)  # unlike `min`, it keeps NaN, which proves 0
             depths = counts[labels.states * (m + 1) + labels.machines]
             whole = whole.take(labels.parents, axis=1)
             kept = prune(labels, depths, length, self.paces, self.energies, whole[0], whole[1])
@@ -102,7 +102,7 @@ class Placing:
                 slack = plan.price * np.abs(labels.total_energies[kept] - jobs.budget)
                 urgency = 0.02 + 0.5 * (rank / len(self.lengths)) ** 2
                 ranking = np.argpartition(labels.total_values[kept] + urgency * slack, width)
-                dropped = min(dropped, labels.total_values[kept[ranking[width:]]].min())
+                dropped = labels.total_values[kept[ranking[width:]]].min(initial=dropped)
                 kept, sufficed = np.sort(kept[ranking[:width]]), False
             if not len(kept):
                 break

@@ -60,7 +60,7 @@ def _add_image(tableau: Tableau, row: int, factor: float, image: Floats) -> None
 
 @subroutine
 def _image(tableau: Tableau, column: int) -> Floats:
-    """How much each basic variable falls for a unit of this column."""
+    """How much each basic variable falls if this column rises by 1."""
     image = np.zeros(len(tableau.basis))
     for at in range(tableau.starts[column], tableau.starts[column + 1]):
         _add_image(tableau, tableau.rows[at], tableau.entries[at], image)

@@ -57,20 +57,20 @@ def _beam(
     n, m, p = len(order), len(tolls), jobs.lengths[order]
     caps = (makespan - jobs.releases[order, None]) / jobs.paces
     _, firsts, kinds = np.unique(np.c_[jobs.paces, tolls], True, True, axis=0)
-    cell = max(1, caps.max(initial=0) * (n + 1) * len(firsts) // _MOST_CELLS)
-    top = int(caps.max(initial=0) / cell) + 1
+    tick = max(1, caps.max(initial=0) * (n + 1) * len(firsts) // _MOST_CELLS)
+    top = int(caps.max(initial=0) / tick) + 1
     earnings = np.zeros((n + 1, len(firsts), top + 1))  # by the jobs from k on, by kind and load
     for k in deadline.watch(reversed(range(n))):
-        after = np.arange(top + 1) + min(round(p[k] / cell), top)
+        after = np.arange(top + 1) + min(round(p[k] / tick), top)
         with_job = earnings[k + 1][:, np.minimum(after, top)] + (pi[k] - tolls[firsts, None] * p[k])
         earnings[k] = np.maximum(
-            earnings[k + 1], with_job * (after * cell <= caps[k, firsts, None])
+            earnings[k + 1], with_job * (after * tick <= caps[k, firsts, None])
         )
     loads, losses, layers = np.zeros((1, m)), np.zeros(1), []
     width, machines = min(_WIDTH, _MOST_STATES // (n * m + 1) + 1), np.arange(m)
     for k, penalty in enumerate(np.minimum(jobs.penalties[order], 1e300)):
         deadline.check()
-        before, after = (np.minimum(x / cell, top).astype(int) for x in (loads, loads + p[k]))
+        before, after = (np.minimum(x / tick, top).astype(int) for x in (loads, loads + p[k]))
         without = earnings[k + 1][kinds, before]
         taken = without - earnings[k + 1][kinds, after] + tolls * p[k]
         options = np.c_[np.where(loads + p[k] <= caps[k], taken, np.inf), [penalty] * len(loads)]

@@ -1,4 +1,7 @@
-"""The makespans that may still hold a better schedule, and the inequalities known for them."""
+"""The makespans that may still hold a better schedule, and the inequalities known for them.
+
+`Cuts.add` only chooses prices. `Cuts.record` proves a cut from any prices, and is the only way in.
+"""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
@@ -9,20 +12,20 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared.float_instance import FloatInstance
-from rejsched.problems.speeds_releases.earnings import SUM_ERROR, Groups, machine_kinds
+from rejsched.problems.speeds_releases.earnings import SUM_ERROR, GroupPrices, Groups, machine_kinds
 from rejsched.problems.speeds_releases.master import PatternMaster, Penalties
 from rejsched.problems.speeds_releases.pricing import Pricing
 from rejsched.runtime.deadline import Deadline
 
-_MOST_STEPS = 4096
-_MOST_CUTS, _MOST_PRICES = 128, 1_000_000
+_MOST_STEPS = 4096  # more tell makespans apart sooner, and make every bound slower
+_MOST_CUTS, _MOST_PRICES = 128, 1_000_000  # more are sought again less often, at the same cost
 
 
 class Detail(NamedTuple):
     """How closely a cut looks."""
 
     whole_jobs: int  # of the latest. So are half as many of the earliest, and of the last to end.
-    cells: int  # of the sketch that suggests its prices
+    ticks: int  # of the sketch that suggests its prices
 
 
 class Cuts:
@@ -49,7 +52,7 @@ class Cuts:
     def refine(self, cutoff: float) -> bool:
         """Drop the steps whose bound is above the cutoff, if that makes room to halve the rest."""
         must = self.problem.must
-        live = np.flatnonzero(self.bounds(must, must & False, slice(None)).max(axis=0) <= cutoff)
+        live = np.flatnonzero(~(self.bounds(must, must & False, slice(None)) > cutoff).any(axis=0))
         if has_room := 0 < 2 * len(live) <= _MOST_STEPS:
             self._divide(live)
         return has_room
@@ -80,7 +83,7 @@ class Cuts:
         """For each cut and step, a bound on the cost of the schedules with these decisions.
 
         Adding Σ π − capacity, which is not positive, leaves each job paying π or its penalty.
-        A job that cannot end by a step pays its penalty there.
+        A job that cannot end by a step pays its penalty there. NaN becomes −∞.
         """
         penalties = np.where(accepted, np.inf, self.jobs.penalties)
         paid = np.where(rejected, penalties, np.minimum(self.prices, penalties))
@@ -90,7 +93,7 @@ class Cuts:
         np.cumsum(penalties[late] - paid[:, late], axis=1, out=more[:, 1:])
         total = paid.sum(axis=1)[:, None] + more[:, counts] + self.times[steps]
         self.work += 100 + (total.size + paid.size) / 150
-        return np.asarray(total * (1 - SUM_ERROR) - self.capacities[:, steps])
+        return np.asarray(np.fmax(total * (1 - SUM_ERROR) - self.capacities[:, steps], -np.inf))
 
     def first_open(self, sets: Mask, cut: int) -> Indices:
         """For each row of `sets`, a step before which this cut rules it out."""
@@ -128,21 +131,30 @@ class Cuts:
         jobs, problem = self.jobs, self.problem
         can_run = jobs.earliest_ends <= makespan / jobs.scale
         groups = Groups(problem, jobs, can_run & (penalties.last > 0), detail.whole_jobs)
-        pricing = Pricing(groups, makespan, *machine_kinds(problem), detail.cells)
+        pricing = Pricing(groups, makespan, *machine_kinds(problem), detail.ticks)
         master = PatternMaster(pricing, penalties, self.deadline)
         start = groups.prices_like(*self.prices_of(near))
         tolerance = max(makespan / jobs.scale * 1e-7, 1 / (50 * jobs.scale))
         prices, _ = master.best_prices(start, target - penalties.first[~can_run].sum(), tolerance)
-        capacities = groups.capacities(prices, self.highs, self.deadline)
-        assert not np.isnan(capacities).any(), "it would rule out every set"
-        self.work += 2500 + 2 * problem.n
-        kept = np.ones(len(self.prices), dtype=bool)
-        if len(kept) >= self.most:
-            kept[self.last_used.argmin()] = False
-        self.prices = np.vstack([self.prices[kept], groups.job_prices(prices)])
-        self.capacities = np.vstack([self.capacities[kept], capacities])
-        self.energy_prices = np.append(self.energy_prices[kept], prices.energy)
-        self.last_used = np.append(self.last_used[kept], self.work)
+        self.record(groups, prices)
         shares = np.ones(problem.n)
         shares[groups.members] = master.rejected_shares()
         return shares
+
+    def record(self, groups: Groups, prices: GroupPrices) -> None:
+        """Keep the cut of these prices, in place of the least recently used if the pool is full.
+
+        A cut with NaN would seem to rule out every set, so it is kept as 0 ≤ 0.
+        """
+        job_prices, energy = groups.job_prices(prices), prices.energy
+        capacities = groups.capacities(prices, self.highs, self.deadline)
+        if np.isnan(np.r_[job_prices, energy, capacities]).any():
+            job_prices, energy, capacities = np.zeros_like(job_prices), 0, np.zeros_like(capacities)
+        self.work += 2500 + 2 * self.problem.n
+        kept = np.ones(len(self.prices), dtype=bool)
+        if len(kept) >= self.most:
+            kept[self.last_used.argmin()] = False
+        self.prices = np.vstack([self.prices[kept], job_prices])
+        self.capacities = np.vstack([self.capacities[kept], capacities])
+        self.energy_prices = np.append(self.energy_prices[kept], energy)
+        self.last_used = np.append(self.last_used[kept], self.work)

@@ -6,6 +6,7 @@ Give each job a price π and energy a price λ. In a schedule with makespan at m
     Σ π ≤ λ·budget + Σ_i K_i(T).
 
 That holds for any prices. Column generation over the machines' patterns only suggests them.
+The tables count work in equal amounts, called ticks.
 """
 
 from collections.abc import Sequence
@@ -23,7 +24,7 @@ from rejsched.runtime.kernel import kernel
 #: Above the relative error of a sum of five million floats of one sign.
 SUM_ERROR = 1e-9
 DIVISIBLE = -1  # in place of a size
-_MOST_CELLS, _CELLS_IN_ALL = 2**18, 2**22  # of one table, and of all machines' tables
+_MOST_TICKS, _TICKS_IN_ALL = 2**18, 2**22  # of one table, and of all machines' tables
 
 
 class GroupPrices(NamedTuple):
@@ -65,13 +66,13 @@ class Groups:
         pi[self.members] = prices.work[self.of_member] * self.jobs.lengths[self.members]
         return np.asarray(pi)
 
-    def cell(self, makespan: int, tables: int, most: int) -> int:
-        """The work in one cell, if there are so many tables and each may have `most` cells."""
-        return makespan // (min(self.problem.paces) * min(most, _CELLS_IN_ALL // tables + 1)) + 1
+    def tick(self, makespan: int, tables: int, most: int) -> int:
+        """The work in one tick, if there are so many tables and each may have `most` ticks."""
+        return makespan // (min(self.problem.paces) * min(most, _TICKS_IN_ALL // tables + 1)) + 1
 
-    def sizes(self, cell: int, more: int = 0) -> Indices:
-        """The whole cells in each group's length and `more`."""
-        sizes = [min((self.problem.lengths[j] + more) // cell, 2**60) for j in self.firsts]
+    def sizes(self, tick: int, more: int = 0) -> Indices:
+        """The whole ticks in each group's length and `more`."""
+        sizes = [min((self.problem.lengths[j] + more) // tick, 2**60) for j in self.firsts]
         return np.where(self.is_whole, np.array(sizes, np.int64), DIVISIBLE)
 
     def capacities(
@@ -79,17 +80,17 @@ class Groups:
         prices: GroupPrices,
         makespans: list[int],
         deadline: Deadline,
-        cells: int = _MOST_CELLS,
+        ticks: int = _MOST_TICKS,
     ) -> Floats:
         """No less than λ·budget + Σ K_i at each of the rising makespans."""
         problem, jobs = self.problem, self.jobs
         machines, counts = machine_kinds(problem)
-        cell = self.cell(makespans[-1], len(machines), cells)
-        steps, sizes = [problem.paces[i] * cell for i in machines], self.sizes(cell)
-        starts = in_cells([problem.releases[j] for j in self.firsts], steps)
-        ends = in_cells(makespans, steps) + (cell > 1)  # for rounding divisible work up to cells
+        tick = self.tick(makespans[-1], len(machines), ticks)
+        steps, sizes = [problem.paces[i] * tick for i in machines], self.sizes(tick)
+        starts = in_ticks([problem.releases[j] for j in self.firsts], steps)
+        ends = in_ticks(makespans, steps) + (tick > 1)  # for rounding divisible work up to ticks
         gains = prices.work * UP - prices.energy * DOWN * jobs.energies[machines, None]
-        gains *= np.where(self.is_whole, jobs.lengths[self.firsts], float(cell))
+        gains *= np.where(self.is_whole, jobs.lengths[self.firsts], float(tick))
         total = np.full(len(makespans), prices.energy * jobs.budget)
         for i in np.flatnonzero((gains > 0).any(axis=1)):
             deadline.check()
@@ -105,21 +106,21 @@ def machine_kinds(problem: UniformInstance) -> tuple[list[int], Indices]:
     return firsts, np.diff([*firsts, problem.m])
 
 
-def in_cells(times: Sequence[int], steps: Sequence[int]) -> Indices:
+def in_ticks(times: Sequence[int], steps: Sequence[int]) -> Indices:
     """A row for each step, with the whole steps in each of the times, which are not negative."""
     kind = np.int64 if max(*steps, *times, 0) < 2**62 else object
-    cells = np.array(times, dtype=kind) // np.array(steps, dtype=kind)[:, None]
-    return np.asarray(np.minimum(cells, 2**60), dtype=np.int64)
+    ticks = np.array(times, dtype=kind) // np.array(steps, dtype=kind)[:, None]
+    return np.asarray(np.minimum(ticks, 2**60), dtype=np.int64)
 
 
 @kernel
 def _earnings(starts: Indices, sizes: Indices, gains: Floats, top: int) -> Floats:
-    """The most that one machine earns by each cell up to `top`.
+    """The most that one machine earns by each tick up to `top`.
 
-    After each group, `best[t]` is the most that the groups so far earn by cell t. Divisible work
+    After each group, `best[t]` is the most that the groups so far earn by tick t. Divisible work
     is skipped if earlier divisible work pays as much.
     """
-    best_rate, same = 0.0, 0  # the two tables are the `same` before this cell
+    best_rate, same = 0.0, 0  # the two tables are the `same` before this tick
     best, other = np.zeros(top + 1), np.zeros(top + 1)
     for k in range(len(sizes)):
         start, size, gain = starts[k], sizes[k], gains[k]

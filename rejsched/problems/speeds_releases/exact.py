@@ -14,11 +14,10 @@ from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.rounding import rounding
+from rejsched.problems.speeds_releases.steering import Steering, Tuning
 from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER, Deadline, noting_limit
-
-_BUILDING = 0.25  # the share of the work for schedules of sets that are not listed
 
 
 def exact(
@@ -50,9 +49,11 @@ def exact(
 def search(sets: Candidates, factor: Fraction) -> None:
     """The parts take turns by their counted work, never by the clock.
 
-    Of the tree and the candidates, the one that holds the bound down gets twice as much.
+    Every better schedule is in the tree or has a candidate's set, so the lesser bound is proven.
     """
-    best, cuts, builder, tree = sets.best, sets.cuts, sets.builder, Tree(sets)
+    best, cuts, builder, tuning = sets.best, sets.cuts, sets.builder, Tuning()
+    tree = Tree(sets, steering := Steering(sets, tuning))
+    steps = {tree: tree.step, sets: steering.try_candidate, builder: builder.step}
     work: dict[Tree | Candidates | Builder, float] = {tree: 0, sets: 0, builder: 0}
     while True:
         bounds = {part: bound for part in (tree, sets) if (bound := part.bound) < best.cost}
@@ -60,10 +61,11 @@ def search(sets: Candidates, factor: Fraction) -> None:
         if best.is_within(factor):
             return
         best.deadline.check()
-        prover = min(bounds, key=lambda part: work[part] * (1 if bounds[part] == least else 2))
+        charged = {part: work[part] * tuning.urgency ** (bounds[part] > least) for part in bounds}
+        prover = min(charged, key=charged.__getitem__)
         # Once the tree is closed, every set that is worth building is a candidate.
-        is_due = tree in bounds and sets.seen and work[builder] < _BUILDING * cuts.work
+        is_due = tree in bounds and sets.seen and work[builder] < tuning.building * cuts.work
         part = builder if is_due else prover
         before = cuts.work
-        part.step()
+        steps[part]()
         work[part] += cuts.work - before

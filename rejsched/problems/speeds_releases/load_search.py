@@ -12,12 +12,12 @@ from rejsched.problems.speeds_releases.master import PatternMaster, Penalties
 from rejsched.problems.speeds_releases.pricing import Pricing
 from rejsched.runtime.deadline import Deadline
 
-_MOST_CELLS = 2**17
+_MOST_TICKS = 2**17
 
 
 def applies(groups: Groups, makespan: int) -> bool:
-    """The proof needs tables that count work to the unit."""
-    return len(groups.members) > 0 and groups.cell(makespan, groups.problem.m, _MOST_CELLS) == 1
+    """The proof needs tables that round no length."""
+    return len(groups.members) > 0 and groups.tick(makespan, groups.problem.m, _MOST_TICKS) == 1
 
 
 def rules_out(
@@ -28,7 +28,7 @@ def rules_out(
     It starts from prices for the jobs and for energy. Equal machines are in order of falling load.
     """
     problem, jobs, m = groups.problem, groups.jobs, groups.problem.m
-    pricing = Pricing(groups, makespan, list(range(m)), np.ones(m, np.int64), _MOST_CELLS)
+    pricing = Pricing(groups, makespan, list(range(m)), np.ones(m, np.int64), _MOST_TICKS)
     pricing.allowed = _subset_sums(
         [problem.lengths[j] for j in groups.members], len(pricing.allowed)
     )
@@ -46,9 +46,9 @@ def rules_out(
             if (split := _widest_mix(master)) is None:
                 return False
             machine, load = split
-            twins = kinds == kinds[machine]
-            lighter = np.where(twins & (machines >= machine), np.minimum(most, load), most)
-            heavier = np.where(twins & (machines <= machine), np.maximum(least, load + 1), least)
+            is_alike = kinds == kinds[machine]
+            lighter = np.where(is_alike & (machines >= machine), np.minimum(most, load), most)
+            heavier = np.where(is_alike & (machines <= machine), np.maximum(least, load + 1), least)
             stack += [(heavier, most), (least, lighter)]
         if not stack:
             return True

@@ -95,7 +95,7 @@ class PatternMaster:
         return centre, bound
 
     def limit_loads(self, least: Indices, most: Indices) -> None:
-        """Keep each kind of machine to loads in this range of cells."""
+        """Keep each kind of machine to loads in this range of ticks."""
         self.pricing.least, self.pricing.most = least, most
         counts = self.pricing.counts.astype(float)
         self.lp.bound(self.kind_rows, counts * (least > 0), counts)
@@ -168,4 +168,4 @@ class PatternMaster:
         energy = loads * self.pricing.energies[used] / (self.work_unit * self.energy_unit)
         self.lp.add(np.column_stack([work, used[:, None] == np.arange(len(patterns)), energy]), 0.0)
         self.kinds = np.concatenate([self.kinds, used])
-        self.loads = np.concatenate([self.loads, loads / self.pricing.cell])
+        self.loads = np.concatenate([self.loads, loads / self.pricing.tick])

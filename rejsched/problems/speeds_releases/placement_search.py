@@ -38,7 +38,7 @@ class Earnings(NamedTuple):
     gains: Floats  # laid out like the caps
     tables: Floats
     columns: Indices  # where each machine's part of a row begins, and then the row's length
-    cell: int  # the work per column
+    tick: int  # the work per column
     needed: float
 
 
@@ -64,18 +64,18 @@ def earnings_at(
     """Job k gains its price less `costs[k, i]` on machine i. A placement may cost `allowance`.
 
     The tables are written to `space`, which needs at least 2·(n + 1)·(m + 1) entries. If it is
-    short, work is rounded down to cells, which can only raise them.
+    short, work is rounded down to ticks, which can only raise them.
     """
     n, m = costs.shape
     gains = (prices[:, None] - costs).ravel()
     rounding = SUM_ERROR * (m * prices.sum() + costs.sum() + allowance)
     tops = np.maximum(question.caps[-m:], 0)
-    cell = sum(tops.tolist()) // (len(space) // (2 * n + 2) - m) + 1
-    columns = np.r_[0, np.cumsum(tops // cell + 1)].astype(np.int64)
-    lengths = np.minimum(question.lengths // cell, len(space)).astype(np.int64)
-    caps = np.maximum(question.caps // cell, -1).astype(np.int64)
+    tick = sum(tops.tolist()) // (len(space) // (2 * n + 2) - m) + 1
+    columns = np.r_[0, np.cumsum(tops // tick + 1)].astype(np.int64)
+    lengths = np.minimum(question.lengths // tick, len(space)).astype(np.int64)
+    caps = np.maximum(question.caps // tick, -1).astype(np.int64)
     _tabulate(lengths, caps, gains, space, columns)
-    return Earnings(gains, space, columns, cell, prices.sum() - allowance - rounding)
+    return Earnings(gains, space, columns, tick, prices.sum() - allowance - rounding)
 
 
 def first_path(question: PlacingQuestion, budget: int) -> SearchPath:
@@ -100,7 +100,7 @@ def first_path(question: PlacingQuestion, budget: int) -> SearchPath:
 def _tabulate(
     lengths: Indices, caps: Indices, gains: Floats, tables: Floats, columns: Indices
 ) -> None:
-    """Each machine's knapsack over the jobs, once in either direction. Sizes are in cells."""
+    """Each machine's knapsack over the jobs, once in either direction. Sizes are in ticks."""
     n, m, row = len(lengths), len(columns) - 1, columns[-1]
     for i in range(m):
         width, part = columns[i + 1] - columns[i], tables[columns[i] :]
@@ -135,7 +135,7 @@ def _pours(question: PlacingQuestion, path: SearchPath) -> bool:
 
 
 @subroutine
-def _is_twin(question: PlacingQuestion, path: SearchPath, i: int) -> bool:
+def _repeats_previous(question: PlacingQuestion, path: SearchPath, i: int) -> bool:
     """Whether machine i is like the one before it in every way that still matters."""
     caps, energies, marks, m = question.caps, question.energies, path.marks, len(question.energies)
     alike = i > 0 and energies[i] == energies[i - 1] and marks[i] == marks[i - 1]
@@ -159,7 +159,7 @@ def _rank_machines(
     A machine gains no more than it has at one end plus its table for all the other jobs. That
     holds for both ends. A branch is dropped if the machines' lesser bounds add up to too little.
     """
-    gains, tables, columns, cell, needed = earnings
+    gains, tables, columns, tick, needed = earnings
     marks, gained, (low, high) = path.marks, path.gained, (path.unplaced[0], path.unplaced[1])
     n, m, row = len(question.lengths), len(question.energies), columns[-1]
     k = high - 1 if end == EARLIEST else low
@@ -168,18 +168,18 @@ def _rank_machines(
     for i in range(m):
         own, far = end * m + i, (1 - end) * m + i
         at = own_row * row + columns[i]
-        most = gained[far] + tables[far_row * row + columns[i] + marks[far] // cell]
-        without = min(most, gained[own] + tables[at + marks[own] // cell])
+        most = gained[far] + tables[far_row * row + columns[i] + marks[far] // tick]
+        without = min(most, gained[own] + tables[at + marks[own] // tick])
         total += without
         room = min(marks[m + i], question.caps[k * m + i])
         if marks[i] + length <= room and length * question.energies[i] <= path.left[0]:
             mark = room - length if end == EARLIEST else marks[i] + length
-            taken = gained[own] + gains[k * m + i] + tables[at + mark // cell]
+            taken = gained[own] + gains[k * m + i] + tables[at + mark // tick]
             bounds[i], ranked[count], count = min(most, taken) - without, i, count + 1
     kept = 0
     for place in range(count):
         i = ranked[place]
-        if not (total + bounds[i] < needed or _is_twin(question, path, i)):
+        if not (total + bounds[i] < needed or _repeats_previous(question, path, i)):
             at, kept = kept, kept + 1
             while at and bounds[ranked[at - 1]] >= bounds[i]:
                 ranked[at], at = ranked[at - 1], at - 1

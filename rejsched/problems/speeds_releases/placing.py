@@ -70,7 +70,7 @@ class SetPlacer:
     ) -> Placement:
         """A complete search, which is exact for numbers of any size.
 
-        Any non-negative prices for the jobs and for energy will do. Each unit of `effort` doubles
+        Any non-negative prices for the jobs and for energy will do. Each level of `effort` doubles
         the nodes.
         """
         order, question = self._question(accepted, makespan)

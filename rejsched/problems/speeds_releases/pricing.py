@@ -14,16 +14,16 @@ from rejsched.problems.speeds_releases.earnings import (
     SUM_ERROR,
     GroupPrices,
     Groups,
-    in_cells,
+    in_ticks,
 )
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel
 
 
 class _Machines(NamedTuple):
-    """Each takes a load from `least` to `most` cells, and only one that is `allowed`."""
+    """Each takes a load from `least` to `most` ticks, and only one that is `allowed`."""
 
-    tolls: Floats  # of a cell
+    tolls: Floats  # of a tick
     least: Indices
     most: Indices
     allowed: Mask
@@ -32,25 +32,25 @@ class _Machines(NamedTuple):
 class Pricing:
     """Each of the `machines` stands for some `counts` of equal ones.
 
-    Lengths are rounded to the nearest cell, which suggests good prices with few cells. But the
-    earnings prove something only if a cell is one unit of work.
+    Lengths are rounded to the nearest tick, which suggests good prices with few ticks. But the
+    earnings prove something only if a tick is one unit of work.
     """
 
     def __init__(
-        self, groups: Groups, makespan: int, machines: list[int], counts: Indices, most_cells: int
+        self, groups: Groups, makespan: int, machines: list[int], counts: Indices, most_ticks: int
     ) -> None:
         problem, jobs, firsts = groups.problem, groups.jobs, groups.firsts
         self.groups, self.counts, self.energies = groups, counts, jobs.energies[machines]
         paces = sorted({problem.paces[i] for i in machines})
         self.by_pace = [np.flatnonzero([problem.paces[i] == p for i in machines]) for p in paces]
-        self.cell = cell = groups.cell(makespan, len(machines), most_cells)
-        self.sizes = groups.sizes(cell, cell // 2)
+        self.tick = tick = groups.tick(makespan, len(machines), most_ticks)
+        self.sizes = groups.sizes(tick, tick // 2)
         self.sizes[self.sizes == 0] = 1
-        self.work = abs(self.sizes) * float(cell)  # of one item
+        self.work = abs(self.sizes) * float(tick)  # of one item
         rooms = [max(0, makespan - problem.releases[j]) for j in firsts]
-        self.caps = in_cells(rooms, [pace * cell for pace in paces])
+        self.caps = in_ticks(rooms, [pace * tick for pace in paces])
         # Rounding must not decide whether a job fits a machine at all.
-        fits = in_cells(rooms, paces) >= jobs.lengths[firsts]
+        fits = in_ticks(rooms, paces) >= jobs.lengths[firsts]
         caps = np.maximum(self.caps, np.where(fits, self.sizes, 0))
         self.caps = np.maximum.accumulate(caps[:, ::-1], axis=1)[:, ::-1].copy()
         top = int(self.caps.max(initial=0))
@@ -63,7 +63,7 @@ class Pricing:
         A machine that has no pattern within its limits earns −∞.
         """
         gains = prices.work * self.work * (1 + SUM_ERROR)
-        tolls = prices.energy * self.energies * (self.cell * (1 - SUM_ERROR))
+        tolls = prices.energy * self.energies * (self.tick * (1 - SUM_ERROR))
         earned, items = np.empty(len(tolls)), np.empty((len(tolls), len(gains)))
         for caps, own in zip(self.caps, self.by_pace, strict=True):
             deadline.check()

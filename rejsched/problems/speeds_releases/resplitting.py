@@ -16,7 +16,7 @@ from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
 
 Bits = Annotated[NDArray[np.uint64], np.uint64]
-_MOST_CELLS = 4096  # of the longest job
+_MOST_TICKS = 4096  # of the longest job
 _MOST_WORDS = 2**23  # in the table
 _WORK_AT_ONCE = 20_000  # between two looks at the clock, in about a microsecond
 _PRIME = 2**31 - 1
@@ -27,8 +27,8 @@ class _Shop(NamedTuple):
 
     lengths: Floats
     releases: Floats
-    sizes: Indices  # the lengths in cells
-    cell: float
+    sizes: Indices  # the lengths in ticks
+    tick: float
     paces: Floats
     energies: Floats
     budget: float
@@ -40,7 +40,7 @@ class _Pair(NamedTuple):
     """Row k of `table` has the splits of the pair's first k jobs that meet both deadlines.
 
     A row has `width` words, with a blank one on either side. Bit b stands for a load on the first
-    machine that is b − 32·width cells above its present one.
+    machine that is b − 32·width ticks above its present one.
     """
 
     jobs: Indices
@@ -53,7 +53,7 @@ class _Pair(NamedTuple):
 
 class _Stage(NamedTuple):
     makespan: float
-    heat: float  # the mean number of cells that a move may leave unused on the cheaper machine
+    heat: float  # the mean number of ticks that a move may leave unused on the cheaper machine
     price: float  # of a unit of overtime, in energy
     moves: int
 
@@ -92,7 +92,7 @@ def _resplit(
     shop: _Shop, pair: _Pair, count: int, one: int, two: int, due: Floats, spare: int
 ) -> bool:
     """Take a random split that meets the machines' `due` times, if there is one. It gives machine
-    `one` as much work as possible, or up to `spare` cells less."""
+    `one` as much work as possible, or up to `spare` ticks less."""
     middle, load_one, load_two = 32 * pair.width, 0.0, 0.0
     for w in range((count + 1) * (pair.width + 1) + 1):
         pair.table[w] = 0
@@ -102,8 +102,8 @@ def _resplit(
         is_on_one = shop.places[j] == one
         load_one += shop.lengths[j] * is_on_one
         load_two += shop.lengths[j] * (not is_on_one)
-        room_one = ((due[0] - shop.releases[j]) / shop.paces[one] - load_one) / shop.cell
-        room_two = ((due[1] - shop.releases[j]) / shop.paces[two] - load_two) / shop.cell
+        room_one = ((due[0] - shop.releases[j]) / shop.paces[one] - load_one) / shop.tick
+        room_two = ((due[1] - shop.releases[j]) / shop.paces[two] - load_two) / shop.tick
         pair.most[k] = middle + math.floor(max(-middle - 1, min(room_one, middle)))
         pair.least[k] = middle - math.floor(max(-middle - 1, min(room_two, middle)))
         _carry(pair, k, 0 if is_on_one else shop.sizes[j], 0, pair.most[k])
@@ -184,7 +184,7 @@ def _walk(shop: _Shop, pair: _Pair, ends: Floats, stage: _Stage) -> tuple[int, b
                 more += lengths[jobs[k]] * (
                     energies[places[jobs[k]]] - energies[pair.old_places[k]]
                 )
-            allowed = spare * shop.cell * (energies[two] - energies[one])
+            allowed = spare * shop.tick * (energies[two] - energies[one])
             if more + stage.price * (later - overtime) <= allowed:
                 ends[one], ends[two], energy = end_one, end_two, energy + more
             else:
@@ -220,10 +220,10 @@ class Resplitter:
         lengths, releases, n = jobs.lengths[order], jobs.releases[order], len(order)
         if not lengths.any():
             return np.zeros(m)
-        cell = float(math.ceil(lengths.max() / min(_MOST_CELLS, 16 * _MOST_WORDS // n + 1)))
-        sizes, seed = np.rint(lengths / cell).astype(np.int64), rng.integers(1, _PRIME, 1)
+        tick = float(math.ceil(lengths.max() / min(_MOST_TICKS, 16 * _MOST_WORDS // n + 1)))
+        sizes, seed = np.rint(lengths / tick).astype(np.int64), rng.integers(1, _PRIME, 1)
         machines = jobs.paces, jobs.energies, budget
-        shop = _Shop(lengths, releases, sizes, cell, *machines, places[order], seed)
+        shop = _Shop(lengths, releases, sizes, tick, *machines, places[order], seed)
         width, ends = int(sizes.max()) // 16 + 2, np.zeros(m)
         table = np.empty((n + 1) * (width + 1) + 1, np.uint64)
         lists = np.zeros((4, n + 1), np.int64)

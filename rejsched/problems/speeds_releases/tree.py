@@ -1,9 +1,22 @@
-"""Branch and price over makespans and jobs, which lists the accepted sets that no cut rules out."""
+"""Branch and price over makespans and jobs, which lists the accepted sets that no cut rules out.
+
+A node stands for the schedules with a range of makespans and some decisions on jobs. Every cut
+gives a lower bound on their cost, whatever its prices are. Schedules leave the tree only if:
+
+1. a cut's bound for their makespan is above the cutoff, so none beats the best schedule (`step`);
+2. their set is handed to `Candidates`, and the node's bound rises to that of its other sets;
+3. they accept a job but reject an interchangeable one with a higher penalty, which is no cheaper.
+
+A node is pruned when no makespan is left, or its bound reaches the best cost (`_push`). Every split
+covers the whole node, and a bound that is NaN changes nothing. `steering` changes no bound.
+"""
 
 import heapq
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +24,16 @@ from rejsched.model.integer_instance import Floats, Mask
 from rejsched.problems.shared.subset_sums import MOST_BITS, lightest, members
 from rejsched.problems.speeds_releases.candidates import MOST_BYTES, Candidates
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR
-from rejsched.problems.speeds_releases.master import Penalties
+from rejsched.problems.speeds_releases.steering import Hints, Steering
 from rejsched.runtime.deadline import LimitReached
 
-_MOST_SETS, _MOST_JOBS = 1000, 300_000  # in one list
-_NEAR = 0.1  # a bound that is within this share of the gap of another is about as good
+
+class _Stage(Enum):
+    """What a node needs next. The steering may send it back for another cut."""
+
+    CUT = auto()
+    LIST = auto()
+    BRANCH = auto()
 
 
 @dataclass(frozen=True)
@@ -26,22 +44,30 @@ class _Node:
     high: int
     accepted: Mask
     rejected: Mask
-    level: int = 0  # of detail
-    value: float = math.inf  # the least bound at a makespan for which it sought a cut
-    cuts: int = 0  # since `value` was infinite
-    doubt: Floats | None = None  # how much work of each job its last linear program had split off
-    is_listed: bool = False
+    stage: _Stage = _Stage.CUT
+    hints: Hints = field(default_factory=Hints)
+
+    def restarted(self, more_detail: bool = False) -> "_Node":
+        return replace(self, stage=_Stage.CUT, hints=Hints(self.hints.level + more_detail))
+
+
+class _Weakest(NamedTuple):
+    """The step at which a node has its least bound, and the cut that gives this bound."""
+
+    step: int
+    cut: int
+    bounds: Floats  # by that cut, for each of the node's steps
 
 
 class Tree:
     """Every schedule that beats the best one is in an open node, or its set is a candidate.
 
-    Of sets that differ only by exchanging twins, that holds for the cheapest.
+    Of sets that differ only in interchangeable jobs, that holds for the cheapest.
     """
 
-    def __init__(self, sets: Candidates) -> None:
+    def __init__(self, sets: Candidates, steering: Steering) -> None:
         self.best, self.cuts, self.sets, self.jobs = sets.best, sets.cuts, sets, sets.jobs
-        self.most_sets = min(_MOST_SETS, _MOST_JOBS // (sets.problem.n + 1) + 1)
+        self.steering = steering
         self.open: list[tuple[int, int, _Node]] = []
         self.tickets = itertools.count()  # among equal bounds, the oldest comes first
         must = sets.problem.must
@@ -52,7 +78,7 @@ class Tree:
         return self.open[0][0] if self.open else self.best.cost
 
     def step(self) -> None:
-        """Give the node with the least bound a cut, or list its sets, or else branch on a job."""
+        """Bound the node with the least bound by all cuts. If it stays first, run its stage."""
         if len(self.open) * (500 + 10 * self.best.problem.n) > MOST_BYTES:
             raise LimitReached("memory")
         bound, _, node = heapq.heappop(self.open)
@@ -61,65 +87,67 @@ class Tree:
         steps = cuts.steps(node.low, node.high)
         by_cut = cuts.bounds(node.accepted, node.rejected, steps)
         bounds = by_cut.max(axis=0)
-        if not (bounds <= cutoff).any():
-            return None
-        step = int(bounds.argmin())
-        cut, at, least = int(by_cut[:, step].argmax()), steps.start + step, bounds[step]
+        if (bounds > cutoff).all():
+            return
+        first, last = np.flatnonzero(~(bounds > cutoff))[[0, -1]]
+        node = replace(
+            node, low=cuts.lows[steps.start + first], high=cuts.highs[steps.start + last]
+        )
+        at = int(bounds.argmin())
+        cut, least = int(by_cut[:, at].argmax()), bounds[at]
+        weakest = _Weakest(steps.start + at, cut, by_cut[cut, first : last + 1])
         cuts.last_used[cut] = cuts.work
-        first, last = steps.start + np.flatnonzero(bounds <= cutoff)[[0, -1]]
-        node = replace(node, low=cuts.lows[first], high=cuts.highs[last])
         if (own := self._whole(least)) > bound:
-            return self._push(own, node)
-        if cuts.lows[at] < cuts.highs[at] and cuts.refine(cutoff):
-            return self._push(bound, replace(node, value=math.inf, is_listed=False))
-        near = least - _NEAR * (cutoff - least)
-        # More cuts than the pool holds would only evict each other.
-        has_room = node.cuts <= len(cuts.prices)
-        if node.value == math.inf or (node.value - least > least - near and has_room):
-            return self._push(bound, self._with_cut(node, at, cut))
-        if not node.is_listed:
-            weak = steps.start + np.flatnonzero(by_cut[cut] < near)
-            first = max(first, weak[weak < at].max(initial=-1) + 1)
-            last = min(last, weak[weak > at].min(initial=steps.stop) - 1)
-            low, high = cuts.lows[first], cuts.highs[last]
-            self._push(bound, replace(node, high=low - 1, value=math.inf))
-            self._push(bound, replace(node, low=high + 1, value=math.inf))
-            node = replace(node, low=low, high=high, is_listed=True)
-            base = by_cut[cut, first - steps.start : last - steps.start + 1].min()
-            return self._push(max(bound, self._whole(self._list(node, cut, base))), node)
-        node = replace(node, value=math.inf, is_listed=False)
-        if node.level + 1 < len(self.sets.details):
-            return self._push(bound, replace(node, level=node.level + 1))
-        assert node.doubt is not None
-        accepted, rejected = self.sets.twins.around(int(node.doubt.argmax()))
-        self._push(bound, replace(node, accepted=node.accepted | accepted))
-        return self._push(bound, replace(node, rejected=node.rejected | rejected))
+            self._push(own, node)
+        elif cuts.lows[weakest.step] < cuts.highs[weakest.step] and cuts.refine(cutoff):
+            self._push(bound, node.restarted())
+        elif node.stage is _Stage.CUT or self.steering.wants_another_cut(node.hints, least):
+            self._cut(bound, node, weakest)
+        elif node.stage is _Stage.LIST:
+            self._list(bound, node, weakest)
+        else:
+            self._branch(bound, node)
+
+    def _cut(self, bound: int, node: _Node, weakest: _Weakest) -> None:
+        """Add a cut to the pool. The node's next visit applies it."""
+        decisions = node.accepted, node.rejected
+        hints = self.steering.cut_node(*decisions, node.hints, weakest.step, weakest.cut)
+        self._push(bound, replace(node, stage=_Stage.LIST, hints=hints))
+
+    def _list(self, bound: int, node: _Node, weakest: _Weakest) -> None:
+        """List sets for the makespans at which the cut is about as good. Split off the others."""
+        cuts, bounds = self.cuts, weakest.bounds
+        start = cuts.steps(node.low, node.high).start
+        at = weakest.step - start
+        weak = np.flatnonzero(bounds < self.steering.as_good_as(bounds[at]))
+        first, end = weak[weak < at].max(initial=-1) + 1, weak[weak > at].min(initial=len(bounds))
+        low, high = cuts.lows[start + first], cuts.highs[start + end - 1]
+        self._push(bound, replace(node.restarted(), high=low - 1))
+        self._push(bound, replace(node.restarted(), low=high + 1))
+        node = replace(node, low=low, high=high, stage=_Stage.BRANCH)
+        rest = self._hand_over(node, weakest.cut, bounds[first:end].min())
+        self._push(max(bound, self._whole(rest)), node)
+
+    def _branch(self, bound: int, node: _Node) -> None:
+        """Start again with more detailed cuts, or at the last level decide a job both ways."""
+        if node.hints.level + 1 < len(self.steering.details):
+            self._push(bound, node.restarted(more_detail=True))
+        else:
+            accepted, rejected = self.sets.interchangeable.around(node.hints.job)
+            self._push(bound, replace(node.restarted(), accepted=node.accepted | accepted))
+            self._push(bound, replace(node.restarted(), rejected=node.rejected | rejected))
 
     def _push(self, bound: int, node: _Node) -> None:
         if bound < self.best.cost and node.low <= node.high:
             heapq.heappush(self.open, (bound, next(self.tickets), node))
 
     def _whole(self, bound: float) -> int:
-        """A float bound as a cost, which is a whole number."""
+        """A float bound as a cost, which is a whole number. NaN gives 0."""
+        bound = bound if bound > 0 else 0.0
         above, below = min(bound, 2 * self.sets.cutoff + 1).as_integer_ratio()
         return -(-above * self.jobs.scale // below)
 
-    def _with_cut(self, node: _Node, step: int, near: int) -> _Node:
-        cuts, e, steps = self.cuts, self.jobs.penalties, slice(step, step + 1)
-        gap = self.sets.cutoff - cuts.bounds(node.accepted, node.rejected, steps).max()
-        first = np.where(node.accepted, np.inf, np.where(node.rejected, 0, e))
-        penalties = Penalties(first, np.maximum(first, e + 2 * gap))
-        target = self.sets.cutoff - cuts.times[step] - e[node.rejected].sum()
-        detail = self.sets.details[node.level]
-        shares = self.sets.cut(cuts.highs[step], penalties, detail, near, target)
-        shares = self.sets.twins.first(1 - shares)
-        doubt = (np.minimum(shares, 1 - shares) + 1e-3) * self.jobs.lengths
-        doubt[node.accepted | node.rejected] = -np.inf
-        value = min(node.value, cuts.bounds(node.accepted, node.rejected, steps).max())
-        count = 1 + node.cuts * (node.value < math.inf)
-        return replace(node, value=value, cuts=count, doubt=doubt, is_listed=False)
-
-    def _list(self, node: _Node, cut: int, base: float) -> float:
+    def _hand_over(self, node: _Node, cut: int, base: float) -> float:
         """Hand over the node's sets with the least bounds by one cut. Returns a bound on the rest.
 
         `base` is the cut's bound on the node. Deciding a job against its price adds the difference.
@@ -131,12 +159,13 @@ class Tree:
         usual[free] = e[free] >= prices[free]
         regrets = abs(e[free] - prices[free]) - SUM_ERROR * (e[free] + prices[free] + abs(base))
         # If a job cannot end by some of the node's makespans, `base` may hold its regret already.
-        regrets[(regrets < 0) | (usual & (cuts.first_steps > steps.start))[free]] = 0
-        order, most = np.argsort(regrets, kind="stable"), self.most_sets
+        regrets[~(regrets > 0) | (usual & (cuts.first_steps > steps.start))[free]] = 0
+        order, most = np.argsort(regrets, kind="stable"), self.steering.most_sets
         order, others = order[:MOST_BITS], regrets[order[MOST_BITS:]]
-        limit = min(self.sets.cutoff - base, rest := others.min(initial=np.inf))
+        limit = np.fmin(self.sets.cutoff - base, rest := others.min(initial=np.inf))
         sums, masks = lightest(regrets[order], limit, most + 1)
         sets = np.tile(usual, (len(masks[:most]), 1))
         sets[:, free[order]] ^= members(masks[:most], len(order)) > 0
         self.sets.add(sets)
-        return float(base + sums[most:].min(initial=rest))
+        rest = sums[most:].min(initial=rest)
+        return float(base + rest) if rest < math.inf else math.inf

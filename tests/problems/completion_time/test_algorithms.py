@@ -8,7 +8,6 @@ from fractions import Fraction
 from threading import Event
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generators
@@ -21,6 +20,7 @@ from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline
 from tests import truth
 from tests.mip.test_speeds_and_releases import each_solver
+from tests.problems.searches import random_search
 
 OBJECTIVE = "total_completion_time"
 NUMBERS = {
@@ -57,8 +57,7 @@ def reference(folder, name):
         yield Instance(**case["instance"]), case
 
 
-@settings(max_examples=120)
-@given(instances, st.sampled_from([1, 0.5, 0.1]))
+@random_search(120, instances, st.sampled_from([1, 0.5, 0.1]))
 def test_against_brute_force(instance, epsilon):
     costs = truth.completion_costs(instance)
     optimum = min(costs.values())
@@ -79,8 +78,7 @@ def test_against_brute_force(instance, epsilon):
         assert cost == optimum if is_optimal else truth.exact(result.lower_bound) <= optimum
 
 
-@settings(max_examples=150)
-@given(instances)
+@random_search(150, instances)
 def test_narrow_passes_and_splitting_keep_the_optimum(instance):
     best = BestSoFar(CompletionInstance.of(instance), Deadline())
     exact.Search(best, 0, exact.Widths(first=1, split=0)).run()
@@ -104,8 +102,9 @@ def test_exact_agrees_with_the_second_prover_past_brute_force(seed):
 
 
 @each_solver
-@settings(max_examples=25)
-@given(instance=st.builds(drawn, st.sampled_from(list(NUMBERS)), st.integers(0, 2**32), st.just(4)))
+@random_search(
+    25, instance=st.builds(drawn, st.sampled_from(list(NUMBERS)), st.integers(0, 2**32), st.just(4))
+)
 def test_general_solvers_against_brute_force(algorithm, options, instance):
     result, costs = solve(instance, algorithm, **options), truth.completion_costs(instance)
     if result.status == "optimal":
@@ -148,8 +147,7 @@ def test_the_suite_is_proved_within_its_known_bounds(generated_data):
         assert (quick := solve(instance, "greedy")).lower_bound <= result.cost <= quick.cost
 
 
-@settings(max_examples=120)
-@given(instances)
+@random_search(120, instances)
 def test_the_second_prover_confirms_the_optimum_and_no_near_miss(instance):
     costs = truth.completion_costs(instance)
     by_cost = {cost: places for places, cost in costs.items()}

@@ -6,17 +6,16 @@ import statistics
 from threading import Event
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from generators import generate, known_optimum
 from rejsched import Instance, solve
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import RATES, instances
 
 
-@settings(max_examples=200)
-@given(instances())
+@random_search(200, instances())
 def test_the_schedule_is_feasible_and_the_bound_true(instance):
     result, optimum = solve(instance, "greedy"), truth.optimum(instance)
     assert truth.cost_of(instance, result.schedule.assignment) >= optimum
@@ -24,7 +23,8 @@ def test_the_schedule_is_feasible_and_the_bound_true(instance):
     assert result.finished and result.guarantee is None
 
 
-@given(
+@random_search(
+    100,
     st.lists(st.integers(0, 100) | st.floats(0.01, 100), max_size=40),
     st.lists(RATES, min_size=1, max_size=6),
 )

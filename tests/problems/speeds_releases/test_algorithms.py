@@ -10,7 +10,6 @@ from fractions import Fraction
 from threading import Event
 
 import pytest
-from hypothesis import given, settings
 
 import rejsched
 from benchmarks.verification import one_unit_dearer
@@ -30,6 +29,7 @@ from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
 from rejsched.solving import run_algorithm
 from tests import truth
+from tests.problems.searches import quick_and_slow, random_search
 from tests.strategies import general_instances, instances
 
 RUNS = [
@@ -52,8 +52,7 @@ def check(instance, optimum, name, options, factor):
     return result
 
 
-@settings(max_examples=150)
-@given(general_instances())
+@random_search(150, general_instances())
 def test_each_algorithm_keeps_its_factor(instance):
     optimum = min(truth.general_costs(instance).values())
     for run in RUNS + PLAIN_RUNS:
@@ -61,8 +60,9 @@ def test_each_algorithm_keeps_its_factor(instance):
 
 
 @pytest.mark.parametrize("run", RUNS, ids=lambda run: run[0])
-def test_the_small_reference_instances(generated_data, run):
-    for line in (generated_data / "general-small.jsonl").read_text().splitlines()[::3]:
+@pytest.mark.parametrize("stride", quick_and_slow(15, 3))
+def test_the_small_reference_instances(generated_data, run, stride):
+    for line in (generated_data / "general-small.jsonl").read_text().splitlines()[::stride]:
         case = json.loads(line)
         check(Instance(**case["instance"]), Fraction(case["optimum"]), *run)
 
@@ -83,7 +83,7 @@ def searched(instance, change=lambda candidates: None):
     return best.cost * best.problem.unit, best.bound * best.problem.unit
 
 
-@given(general_instances())
+@random_search(100, general_instances())
 def test_exact_needs_no_heuristic(instance):
     """With a good first schedule, a search that cuts off the optimum would go unnoticed."""
     assert searched(instance) == (min(truth.general_costs(instance).values()),) * 2
@@ -99,7 +99,9 @@ def test_the_search_alone_and_the_second_prover_agree_with_the_dynamic_program(s
     assert rejsched.verify_optimal(one_unit_dearer(optimal)) == "not_optimal"
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(1, 8))]
+)
 def test_of_equal_jobs_only_the_dearest_are_tried(seed):
     rng = random.Random(seed)
     jobs = [(*rng.choice([(7, 3), (7, 0), (11, 3)]), rng.choice([5, 5, 6, 8])) for _ in range(16)]
@@ -154,7 +156,7 @@ def test_greedy_is_near_the_optimum_on_the_small_reference_instances(generated_d
     assert sum(ratios) / len(ratios) < 1.01 and max(ratios) < 1.15
 
 
-@given(instances())
+@random_search(100, instances())
 def test_rounding_on_the_papers_problem(instance):
     check(instance, truth.optimum(instance), "rounding", {}, 2)
 

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from hypothesis import given
+import pytest
 from hypothesis import strategies as st
 
 from generators import generate
@@ -18,11 +18,13 @@ from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts, Detail
 from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
 from rejsched.problems.speeds_releases.master import Penalties
+from rejsched.problems.speeds_releases.steering import Steering, Tuning
 from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import general_instances
 
 
@@ -36,7 +38,7 @@ def schedules(instance):
     ]
 
 
-@given(general_instances())
+@random_search(100, general_instances())
 def test_the_fluid_and_late_jobs_bounds(instance):
     problem, found = schedules(instance)
     optimum, relaxed = min(t + e for _, t, e in found), fluid.fluid_of_all_jobs(problem)
@@ -44,7 +46,7 @@ def test_the_fluid_and_late_jobs_bounds(instance):
     assert fluid.late_jobs_bound(problem) <= optimum
 
 
-@given(general_instances(max_jobs=4))
+@random_search(100, general_instances(max_jobs=4))
 def test_no_completion_costs_less_than_its_bound(instance):
     problem, found = schedules(instance)
     bound = dp.CompletionBound(problem)
@@ -56,7 +58,7 @@ def test_no_completion_costs_less_than_its_bound(instance):
             assert partial.energy <= bound.budgets[done]
 
 
-@given(general_instances(), st.sampled_from([2, 50, 10**6]), st.booleans())
+@random_search(100, general_instances(), st.sampled_from([2, 50, 10**6]), st.booleans())
 def test_trimming_adds_less_than_two_sides_a_job(instance, share, prunes):
     problem, found = schedules(instance)
     optimum, best = min(t + e for _, t, e in found), BestSoFar(problem, NEVER)
@@ -75,27 +77,29 @@ def least_makespans(found):
     return [(np.array(jobs, dtype=bool), makespan) for jobs, makespan in least.items()]
 
 
-@given(general_instances(), st.integers(0, 2**32), st.sampled_from([1, 7, 5000]))
-def test_any_prices_give_a_valid_cut(instance, seed, cells):
+@random_search(100, general_instances(), st.integers(0, 2**32), st.sampled_from([1, 7, 5000]))
+def test_any_prices_give_a_valid_cut(instance, seed, ticks):
     (problem, found), rng = schedules(instance), np.random.default_rng(seed)
     makespans, jobs = sorted({t for _, t, _ in found}), in_floats(problem)
     groups = Groups(problem, jobs, rng.random(problem.n) < 0.8, rng.choice([0, 12]))
     groups.is_whole &= rng.random(len(groups.is_whole)) < 0.6
     energy_price = rng.choice([0, rng.random()]) / (jobs.energies.max() or 1)
     prices = GroupPrices(rng.random(len(groups.firsts)), energy_price)
-    capacities = groups.capacities(prices, makespans, NEVER, cells)
+    capacities = groups.capacities(prices, makespans, NEVER, ticks)
     for places, makespan, _ in found:
         weight = sum(map(Fraction, groups.job_prices(prices)[places >= 0]))
         assert weight <= Fraction(capacities[makespans.index(makespan)])
 
 
-@given(general_instances(max_jobs=4), st.sampled_from([0, 2, 12]), st.sampled_from([3, 5000]))
-def test_cuts_spare_every_schedule_also_after_their_steps_are_halved(instance, whole_jobs, cells):
+@random_search(
+    100, general_instances(max_jobs=4), st.sampled_from([0, 2, 12]), st.sampled_from([3, 5000])
+)
+def test_cuts_spare_every_schedule_also_after_their_steps_are_halved(instance, whole_jobs, ticks):
     problem, found = schedules(instance)
     jobs, costs = in_floats(problem), sorted(t + e for _, t, e in found)
     cuts = Cuts(problem, jobs, max(t for _, t, _ in found), NEVER)
     at = min(found, key=lambda one: one[1] + one[2])[1]
-    cuts.add(at, Penalties(jobs.penalties, 2 * jobs.penalties), Detail(whole_jobs, cells), 0, 0.0)
+    cuts.add(at, Penalties(jobs.penalties, 2 * jobs.penalties), Detail(whole_jobs, ticks), 0, 0.0)
     for most in costs[-1], costs[len(costs) // 8]:
         cuts.refine(math.nextafter(most / jobs.scale, math.inf))
         for places, makespan, penalty in found:
@@ -111,27 +115,27 @@ def kinds(problem, accepted):
     return sorted((problem.lengths[j], problem.releases[j]) for j in np.flatnonzero(accepted))
 
 
-@given(general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
+@random_search(100, general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
 def test_the_tree_lists_each_set_that_beats_the_best_cost(instance, most_sets, rank):
     """No schedule is ever offered, so the tree has to hand over every such set."""
     problem, found = schedules(instance)
     best, costs = BestSoFar(problem, NEVER), sorted({t + e for _, t, e in found})
     best.cost = costs[min(rank, len(costs) - 1)] + 1
     cuts = Cuts(problem, in_floats(problem), best.cost, NEVER)
-    tree = Tree(sets := Candidates(best, Builder(best, cuts)))
-    tree.most_sets = most_sets
+    sets = Candidates(best, Builder(best, cuts))
+    tree = Tree(sets, Steering(sets, Tuning(most_sets=most_sets)))
     while tree.bound < best.cost:
         tree.step()
         assert min(tree.bound, sets.bound) <= costs[0]
     lows = {tuple(one.accepted): one.low for one in sets.waiting}
     for places, makespan, penalty in found:
-        first = sets.twins.first(places >= 0) > 0
+        first = sets.interchangeable.first(places >= 0) > 0
         assert kinds(problem, first) == kinds(problem, places >= 0)
         assert sets.builder.penalty(first) <= penalty
         assert makespan + penalty >= best.cost or lows[tuple(first)] <= makespan
 
 
-@given(general_instances(), st.integers(0, 2**32), st.sampled_from([0, 12]))
+@random_search(100, general_instances(), st.integers(0, 2**32), st.sampled_from([0, 12]))
 def test_neither_pouring_nor_the_search_on_loads_rules_out_a_schedule(instance, seed, whole_jobs):
     (problem, found), rng = schedules(instance), np.random.default_rng(seed)
     jobs = in_floats(problem)
@@ -144,6 +148,7 @@ def test_neither_pouring_nor_the_search_on_loads_rules_out_a_schedule(instance, 
             assert not load_search.rules_out(groups, makespan, prices, 30, NEVER)
 
 
+@pytest.mark.slow
 def test_the_search_on_loads_branches_to_rule_out_what_no_cut_can():
     """At each set's least makespan it must fail, and one unit below it should succeed."""
     alone = branching = 0
@@ -159,7 +164,8 @@ def test_the_search_on_loads_branches_to_rule_out_what_no_cut_can():
     assert 0 < alone < branching
 
 
-@given(
+@random_search(
+    100,
     general_instances(),
     st.integers(0, 2**32),
     st.sampled_from(placing.SetPlacer.rules),
@@ -180,7 +186,7 @@ def test_branching_decides_each_set_at_its_least_makespan(instance, seed, rule, 
         assert not makespan or placer.decide(accepted, makespan - 1, prices, 10).is_impossible
 
 
-@given(general_instances(max_jobs=4))
+@random_search(100, general_instances(max_jobs=4))
 def test_the_linear_program_of_rounding_at_each_schedules_thresholds(instance):
     problem, found = schedules(instance)
     p, a, e, cheapest = problem.lengths, problem.releases, problem.penalties, {}

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched
@@ -14,12 +13,13 @@ from rejsched.audit import audit
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import general_instances
 
 PLAIN = Instance([4, 7, 3], [9, 2, 6], [2, 1], 10)
 
 
-@given(general_instances(max_jobs=4), st.randoms(use_true_random=False))
+@random_search(100, general_instances(max_jobs=4), st.randoms(use_true_random=False))
 def test_every_scorer_agrees_with_brute_force(instance, rng):
     costs, problem = truth.general_costs(instance), UniformInstance.of(instance)
     ranks = np.append(np.argsort(problem.machines), -1)
@@ -34,7 +34,7 @@ def test_every_scorer_agrees_with_brute_force(instance, rng):
                 Schedule(instance, places)
 
 
-@given(general_instances(max_jobs=4))
+@random_search(100, general_instances(max_jobs=4))
 def test_the_second_prover_tells_the_optimum_from_the_next_best(instance):
     by_cost = {cost: places for places, cost in truth.general_costs(instance).items()}
     for cost, answer in zip(sorted(by_cost), ["optimal", "not_optimal"], strict=False):

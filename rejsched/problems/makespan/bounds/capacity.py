@@ -106,7 +106,7 @@ def least_net_cost(pieces: Pieces, weight: float, price: float, low: float, high
 
     The function is convex and piecewise linear, so it is least at an end or at a corner.
     """
-    least = np.inf
+    least = -np.inf if np.isnan(price) else np.inf  # `min` would pass over NaN
     for makespan in (low, high):
         least = min(least, weight * makespan * DOWN - price * most_work(pieces, makespan))
     for k in range(len(pieces.slopes)):
@@ -120,7 +120,7 @@ def least_net_cost(pieces: Pieces, weight: float, price: float, low: float, high
 def _makespans(pieces: Pieces, works: Floats) -> Floats:
     bounds = np.full(len(works), np.inf)
     for k in range(len(works)):
-        if works[k] * DOWN <= pieces.end_works[-1] * UP:
+        if not works[k] * DOWN > pieces.end_works[-1] * UP:
             own = makespan_on(pieces, piece_of(pieces, works[k]), works[k])
             bounds[k] = max(own, makespan_on(pieces, 0, works[k]))
     return bounds

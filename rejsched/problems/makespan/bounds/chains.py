@@ -78,7 +78,7 @@ def _options(chains: _Chains, price: float, room: float) -> tuple[_Options, floa
     total, first, kept, at = least.sum(), np.zeros(groups + 1, np.int64), 0, 0
     for g in range(groups):
         while at <= ends[g] + g:
-            if priced[at] <= least[g] or priced[at] + total <= (room + least[g]) * UP:
+            if priced[at] <= least[g] or not priced[at] + total > (room + least[g]) * UP:
                 work[kept], penalty[kept], end[kept] = work[at], penalty[at], end[at]
                 kept += 1
             at += 1
@@ -126,7 +126,7 @@ def _combine(options: _Options, price: float, room: float, most: int) -> _Pairs:
                 if heads[k] < size and work[heads[k]] + options.work[first[g] + k] < w:
                     pick, w = k, work[heads[k]] + options.work[first[g] + k]
             paid = penalty[heads[pick]] + options.penalty[first[g] + pick]
-            if paid < least and price * w + paid + rest[g + 1] <= room:
+            if paid < least and not price * w + paid + rest[g + 1] > room:
                 new_work[used - start], new_penalty[used - start], least = w, paid, paid
                 trail[used] = (start - size + heads[pick]) * count + first[g] + pick
                 used += 1
@@ -155,8 +155,8 @@ class PricedRange:
         self.job_costs = JobCosts(priced, problem.e_float)
 
     def cost_bounds(self, priced_sums: Floats) -> Floats:
-        """The cost that each value of θ·work + penalties proves."""
-        return priced_sums * self._shrink + self._net
+        """The cost that each value of θ·work + penalties proves. NaN becomes −∞."""
+        return np.asarray(np.fmax(priced_sums * self._shrink + self._net, -np.inf))
 
     def bound(self, family: SetFamily, to_beat: int, most_effort: int) -> ChainBound:
         """Bound a family whose groups are chains by `rank`.

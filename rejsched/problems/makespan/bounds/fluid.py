@@ -118,6 +118,7 @@ def relax(
     if low > high or forced > most_work(pieces, longest):
         return FluidSolution(np.inf, asked, high, low, forced, 0, 0.0)
     work, split, price = _fill(data, decisions, weight, low, high, forced)
+    price = price if price >= 0 else 0.0  # in place of NaN, since any θ ≥ 0 will do
 
     charged, excess = price * forced, 0.0
     for j in range(len(p)):
@@ -125,6 +126,7 @@ def relax(
             free = decisions[j] == FREE and p[j] <= high
             charged, excess = _add(charged, excess, min(e[j], price * p[j]) if free else e[j])
     bound = charged * DOWN + least_net_cost(pieces, weight, price, low, longest)
+    bound = 0.0 if np.isnan(bound) else bound  # so no caller can prune by NaN, or sort by it
     makespan = max(low, makespan_on(pieces, piece_of(pieces, work), work))
     return FluidSolution(bound, asked, high, makespan, work, split, price)
 
@@ -170,7 +172,7 @@ class FluidRelaxation:
     def open_ranges(self, to_beat: int) -> list[FluidSolution]:
         """Ranges that hold the makespan of every schedule that costs less than `to_beat`."""
         heap, above, found = [self.solve(1.0)], cutoff(to_beat, Fraction(1)), list[FluidSolution]()
-        while heap and (solution := heapq.heappop(heap)).bound <= above:
+        while heap and not (solution := heapq.heappop(heap)).bound > above:
             halves = self.halves(solution, 1.0) if len(heap) + len(found) < _MOST_SPLITS else []
             found += [] if halves else [solution]
             for half in halves:

@@ -1,4 +1,8 @@
-"""Branch and bound over accepted sets, with the fluid relaxation at each node."""
+"""Branch and bound over accepted sets, with the fluid relaxation at each node.
+
+A node is pruned only if its fluid bound is above the cutoff, so that none of its sets beats the
+best schedule. Every job that is branched on is tried both ways. Only `_next_decision` steers.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.model.integer_instance import Indices, Mask
+from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.problems.makespan.bounds.fluid import (
     ACCEPT,
     FREE,
@@ -15,10 +19,11 @@ from rejsched.problems.makespan.bounds.fluid import (
     Decisions,
     FluidData,
     FluidRelaxation,
+    FluidSolution,
     cutoff,
     relax,
 )
-from rejsched.runtime.kernel import kernel
+from rejsched.runtime.kernel import kernel, subroutine
 
 _OPEN, _LEAF, _DONE = 0, 1, 2
 
@@ -43,6 +48,23 @@ class _Path(NamedTuple):
     cursor: Indices  # the depth, and whether the node is being left
 
 
+@subroutine
+def _next_decision(p: Floats, decisions: Decisions, solution: FluidSolution) -> tuple[int, int]:
+    """A free job, or -1 at a leaf, and the decision to try first.
+
+    First comes a job too long for the relaxed makespan, then the split job, then any.
+    """
+    longest, length, last = -1, solution.makespan, -1
+    for j in range(min(solution.split + 1, len(p))):
+        if decisions[j] == FREE:
+            last = j
+            if p[j] > length:
+                longest, length = j, p[j]
+    if longest >= 0:
+        return longest, REJECT
+    return last, REJECT if last == solution.split else ACCEPT
+
+
 @kernel
 def _walk(
     data: FluidData, family: SetFamily, path: _Path, weight: float, above: float, nodes: int
@@ -58,7 +80,7 @@ def _walk(
         job, decision = -1, REJECT
         if not leaving:
             solution = relax(data, decisions, weight, 0.0, np.inf)
-            leaving, makespan, split = solution.bound > above, solution.makespan, solution.split
+            leaving = solution.bound > above
         if leaving:
             while depth and other_way[depth] == 0:
                 depth -= 1
@@ -71,15 +93,7 @@ def _walk(
             job, decision = abs(other_way[depth]) - 1, ACCEPT if other_way[depth] > 0 else REJECT
             other_way[depth], leaving = 0, 0
         else:
-            # First a job too long for the relaxed makespan, then the split job, then any.
-            last = -1
-            for j in range(min(split + 1, len(p))):
-                if decisions[j] == FREE:
-                    last = j
-                    if p[j] > makespan:
-                        job, makespan = j, p[j]
-            if job < 0:
-                job, decision = last, REJECT if last == split else ACCEPT
+            job, decision = _next_decision(p, decisions, solution)
             if job < 0:
                 outcome, leaving = _LEAF, 1
                 break

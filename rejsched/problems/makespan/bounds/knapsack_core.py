@@ -118,7 +118,7 @@ def _apply(
         rest = max(add * w * DOWN + net_add, high_price * w * DOWN + net_drop)
         if add <= slope <= drop:
             rest = max(rest, own)
-        if paid * DOWN + rest <= (min(cheapest - best.aim.slack, best.aim.target) - 1) * UP:
+        if not paid * DOWN + rest > (min(cheapest - best.aim.slack, best.aim.target) - 1) * UP:
             kept -= kept > 0 and new.work[kept - 1] == w
             new.work[kept], new.penalty[kept], new.trail[kept] = w, paid, trail[at] | bit << change
             kept += 1
@@ -175,7 +175,7 @@ class CoreSearch:
         while size and len(adds) + len(drops) and best.cost[0] - aim.slack > aim.bound:
             before = best.cost[0]
             limit = min(before - aim.slack, aim.target) - 1
-            adds, drops = adds[floor[adds] <= limit], drops[floor[drops] <= limit]
+            adds, drops = adds[~(floor[adds] > limit)], drops[~(floor[drops] > limit)]
             jobs, core = self._next_changes(adds, drops)
             lists.even.trail[:size], done = np.arange(size) << _BATCH, 0
             while size and done < len(jobs) and not is_cut_short:

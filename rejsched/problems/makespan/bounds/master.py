@@ -62,7 +62,7 @@ class Limits:
 
 
 class JobsAndMachines(NamedTuple):
-    """Jobs in kinds and machines in groups of equal rate, with time counted in cells."""
+    """Jobs in kinds and machines in groups of equal rate, with time counted in ticks."""
 
     size: Indices
     penalties: Floats
@@ -120,13 +120,13 @@ class MasterProblem:
         self.first_load, self.solves = len(self.lp), 0
         self.length, self.last_used = np.zeros((2, 0), np.int64)  # of each load
 
-    def restrict(self, cell: int, limits: Limits) -> None:
-        """Allow only loads up to `cell`, and rejections and tallies within `limits`."""
+    def restrict(self, tick: int, limits: Limits) -> None:
+        """Allow only loads up to `tick`, and rejections and tallies within `limits`."""
         self._forget()
         lowest = np.where(limits.lowest > 0, limits.lowest, -1)  # an idle limit gets no price
         self.lp.bound(self.limited, np.r_[limits.least, lowest], np.r_[limits.most, limits.highest])
         loads = slice(self.first_load, len(self.lp))
-        self.lp.bound(loads, self.required, np.where(self.length <= cell, np.inf, 0))
+        self.lp.bound(loads, self.required, np.where(self.length <= tick, np.inf, 0))
 
     def solve(self, deadline: Deadline) -> tuple[float, Floats]:
         """The value and the duals."""
@@ -136,10 +136,10 @@ class MasterProblem:
         self.last_used[self.uses() > 0] = self.solves
         return self.lp.objective * self.money, self.lp.tableau.duals.copy()
 
-    def add_loads(self, trial: Floats, cell: int) -> tuple[float, int]:
+    def add_loads(self, trial: Floats, tick: int) -> tuple[float, int]:
         """About the bound that these duals prove, and the number of loads that they add."""
         self.lp.reserve(2 * len(trial), 20 * len(trial) + 2 * int(self.data.counts.sum()))
-        bound, lengths = add_loads(self.layout, self.lp.tableau, trial, cell)
+        bound, lengths = add_loads(self.layout, self.lp.tableau, trial, tick)
         self.length = np.concatenate([self.length, lengths])
         self.last_used = np.concatenate([self.last_used, np.full(len(lengths), self.solves)])
         return bound * self.money, len(lengths)

@@ -147,7 +147,7 @@ def _add_load(layout: Layout, t: Tableau, load: Indices, preferred: int) -> int:
 
 
 @kernel
-def add_loads(layout: Layout, t: Tableau, trial: Floats, cell: int) -> tuple[float, Indices]:
+def add_loads(layout: Layout, t: Tableau, trial: Floats, tick: int) -> tuple[float, Indices]:
     """Add the useful loads that the `trial` duals suggest. Groups that those treat alike share
     a table. Returns about the bound that the duals prove, and the new loads' lengths."""
     kinds, groups, jobs = len(layout.size), len(layout.energy), 0
@@ -171,10 +171,10 @@ def add_loads(layout: Layout, t: Tableau, trial: Floats, cell: int) -> tuple[flo
             worth, own = trial[k], layout.size[k]
             for c in range(classes):
                 worth += _tally_dual(layout, trial, low, c) * layout.in_class[k * classes + c]
-            fitting = min(layout.counts[k], cell // own) if own else layout.counts[k]
+            fitting = min(layout.counts[k], tick // own) if own else layout.counts[k]
             for _ in range(fitting if worth > toll[low] * own else 0):
                 kind[n], size[n], profit[n], n = k, own, worth, n + 1
-        earned, starts, loads = _good_loads(kind[:n], size[:n], profit[:n], toll[low:high], cell)
+        earned, starts, loads = _good_loads(kind[:n], size[:n], profit[:n], toll[low:high], tick)
         for k in range(len(starts) - 1):
             group = low + k if k < high - low else -1
             bound -= layout.machines[group] * earned[k] if group >= 0 else 0.0

@@ -47,8 +47,8 @@ class CostToGo:
         bounds = priced.max(axis=0)
         if self._table:
             row = self._table[layer]
-            cells = np.minimum(vectors[:m].sum(axis=0) // self._cell, len(row) - 1)
-            bounds = np.maximum(bounds, row[cells.astype(np.int64)])
+            ticks = np.minimum(vectors[:m].sum(axis=0) // self._tick, len(row) - 1)
+            bounds = np.maximum(bounds, row[ticks.astype(np.int64)])
         return self._proven(bounds + penalty)
 
     def guess_bounds(self) -> Floats:
@@ -63,7 +63,7 @@ class CostToGo:
         return self._proven(np.maximum(root + (forced + own) * (1 - self._error), q))
 
     def _proven(self, bounds: Floats) -> Floats:
-        return np.ceil(bounds * (1 - self._error))
+        return np.where(np.isnan(bounds), 0, np.ceil(bounds * (1 - self._error)))
 
     def _margin(self) -> tuple[Mask, Floats]:
         """The jobs that the relaxation accepts, and prices of work around its marginal one."""
@@ -109,17 +109,17 @@ class CostToGo:
     def _fill_table(self, cells: int, deadline: Deadline) -> Mask:
         """Per layer and accepted work: the least further penalty plus fluid makespan.
 
-        Lengths are rounded down to whole cells. Returns jobs that attain the least of all.
+        Lengths are rounded down to whole ticks. Returns jobs that attain the least of all.
         """
         problem = self.problem
         lengths, penalties = problem.p[self.order].tolist(), problem.e_float[self.order]
         step, total = math.gcd(*lengths) or 1, sum(lengths)  # every load is a multiple of step
         most = min(total, problem.budget // problem.rates[0]) if problem.rates[0] else total
         width = min(cells // (problem.n + 1), 2 ** min(problem.n + 4, 20))
-        self._cell = step * (most // step // width + 1)
-        work = np.arange(most // self._cell + 1) * float(self._cell)
+        self._tick = step * (most // step // width + 1)
+        work = np.arange(most // self._tick + 1) * float(self._tick)
         row = np.ceil(self._capacity.makespans(work) / float(step)) * float(step)
-        shifts = [min(p // self._cell, len(row)) for p in lengths]
+        shifts = [min(p // self._tick, len(row)) for p in lengths]
         rows = [row]
         for shift, e in zip(shifts[::-1], penalties[::-1], strict=True):
             deadline.check()
@@ -128,10 +128,10 @@ class CostToGo:
             np.minimum(fits, rows[-1][shift:], out=fits)
             rows.append(row)
         self._table = rows[::-1]
-        cell, accepted = 0, np.zeros(problem.n, dtype=bool)
+        tick, accepted = 0, np.zeros(problem.n, dtype=bool)
         for layer, (shift, e) in enumerate(zip(shifts, penalties, strict=True)):
-            if self._table[layer][cell] < self._table[layer + 1][cell] + e:
-                cell += shift
+            if self._table[layer][tick] < self._table[layer + 1][tick] + e:
+                tick += shift
                 accepted[self.order[layer]] = True
         return accepted
 

@@ -7,7 +7,7 @@ from rejsched.problems.makespan.bounds.capacity import FluidCapacity
 
 _LAYERS = 24  # before the last few jobs, sums are dense and keeping in proportion is enough
 _MACHINES = 6
-_CELLS = 40_000
+_TICKS = 40_000
 
 
 class Guide:
@@ -28,20 +28,20 @@ class Guide:
         if (chances := self._chances.get(layer)) is None:
             distances: Floats = np.square(loads - self._shares * loads.sum(axis=0)).sum(axis=0)
         else:
-            gaps = np.rint((self._targets - loads) / self._cell) + self._over
-            cells = gaps.clip(0, chances.shape[1] - 1).astype(np.int64)
-            distances = -np.take_along_axis(chances, cells, axis=1).prod(axis=0)
+            gaps = np.rint((self._targets - loads) / self._tick) + self._over
+            ticks = gaps.clip(0, chances.shape[1] - 1).astype(np.int64)
+            distances = -np.take_along_axis(chances, ticks, axis=1).prod(axis=0)
         return np.asarray(distances)
 
     def _tabulate(self, lengths: Floats) -> None:
         """Per layer, machine and gap: how likely a random share of the later jobs is to fill it."""
         last = lengths[::-1][:_LAYERS]
-        self._cell = last.sum() // _CELLS + 1
-        size = int(last.sum() / self._cell) + 2
-        self._over = size // 8  # cells for loads past their target
+        self._tick = last.sum() // _TICKS + 1
+        size = int(last.sum() / self._tick) + 2
+        self._over = size // 8  # ticks for loads past their target
         misses = np.arange(-self._over, size, dtype=float)
         chances = np.tile((1 + misses**2) ** -2, (len(self._targets), 1))
         for count, length in enumerate(last, 1):
-            taken = np.roll(chances, round(length / self._cell), axis=1)
+            taken = np.roll(chances, round(length / self._tick), axis=1)
             chances = chances + self._shares * (taken - chances)
             self._chances[len(lengths) - count] = chances

@@ -27,7 +27,7 @@ _MOVES_PER_MACHINE = 500
 class JointLocalSearch:
     """Two searches take turns: annealing, and dividing the jobs of two places anew.
 
-    The first changes many jobs at once, and the second meets loads to the unit. Each starts from
+    The first changes many jobs at once, and the second meets loads exactly. Each starts from
     the best schedule, or aims at the latest set and makespan of the search, which is the `focus`.
     """
 

@@ -1,4 +1,7 @@
-"""`exact`: relaxations propose accepted sets and bound the rest; Φ, run to the end, places them."""
+"""`exact`: relaxations propose accepted sets and bound the rest; Φ, run to the end, places them.
+
+This module only shares out the work. It proves nothing itself, but passes on the knapsack's bound.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +12,7 @@ from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 from rejsched.model.result import Outcome
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation
 from rejsched.problems.makespan.bounds.knapsack import KnapsackSettings, knapsack_bound
+from rejsched.problems.makespan.bounds.pattern_steering import Tuning
 from rejsched.problems.makespan.exact.local_search import JointLocalSearch
 from rejsched.problems.makespan.heuristics.greedy import greedy
 from rejsched.problems.makespan.heuristics.rounding import rounding
@@ -24,6 +28,12 @@ _POLISH = Fraction(1, 10**6)
 _EFFORT, _EFFORT_IF_BLURRED = 4, 32
 #: Steps of the fluid tree, in which most small instances are proved.
 _FEW_STEPS = 6
+#: The knapsack may give up one part in so many of the allowed gap. More leaves more to schedules.
+_GAP_PARTS = 8
+#: The fluid tree's work for each of the other methods', while the gap is too small for patterns.
+_FLUID_SHARE = 3
+#: Local search's shares of all work, and of that up to the last improvement. Proofs wait for it.
+_LOCAL_SHARE, _LOCAL_REWARD = 0.25, 0.4
 
 
 def exact(
@@ -48,7 +58,8 @@ class ExactSearch(AcceptedSetSearch):
 
     #: Work that the heuristics wait for, in which small instances are proved without them.
     delay = 5_000
-    most_diving = 0.7  # unlike a scheme, it may return any set that a dive finds
+    #: Unlike a scheme, it may return any set that a dive finds.
+    pattern_tuning = Tuning(most_diving=0.7)
 
     def __init__(self, problem: IntegerInstance, deadline: Deadline, factor: Fraction) -> None:
         deadline = replace(deadline, count_work=self._count)
@@ -112,7 +123,7 @@ class ExactSearch(AcceptedSetSearch):
     def _solve_knapsack(self, method: str) -> Mask | None:
         """Raise the bound and place the best set. Most of the gap is left to its schedule."""
         incumbent = self.incumbent
-        slack = int((incumbent.factor - 1) * incumbent.bound / 8)
+        slack = int((incumbent.factor - 1) * incumbent.bound / _GAP_PARTS)
         settings = KnapsackSettings(
             slack, method == "loads", before_long_pass=self._take_heuristics
         )
@@ -126,7 +137,7 @@ class ExactSearch(AcceptedSetSearch):
         every_method, fluid_tree = self._with_local_search(), self.decide(self._by_fluid(), "sets")
         spent = {every_method: 0.0, fluid_tree: 0.0}
         while True:
-            is_due = self._is_blurred() and spent[fluid_tree] < 3 * spent[every_method]
+            is_due = self._is_blurred() and spent[fluid_tree] < _FLUID_SHARE * spent[every_method]
             search, start = fluid_tree if is_due else every_method, self.work
             next(search)
             self._work += 500
@@ -142,7 +153,8 @@ class ExactSearch(AcceptedSetSearch):
         """Local search gets a share of the work, and more of that up to the last improvement."""
         cost, until_improved = self.incumbent.cost, 0.0
         for _ in self.all_sets():
-            self.local_search.work_up_to(0.25 * self.work + 0.4 * until_improved - self.delay)
+            share = _LOCAL_SHARE * self.work + _LOCAL_REWARD * until_improved
+            self.local_search.work_up_to(share - self.delay)
             if self.incumbent.cost < cost:
                 cost, until_improved = self.incumbent.cost, self.work
             yield

@@ -1,6 +1,6 @@
 """Filling one machine after another almost exactly. It proves nothing.
 
-Where lengths have many digits, two machines' jobs are too few to meet a load to the unit, but a
+Where lengths have many digits, two machines' jobs are too few to meet a load exactly, but a
 sample of all the jobs that are left is enough. Long jobs go first, so that the last machines have
 many short jobs to choose from. `CoverSearch` places those together.
 """

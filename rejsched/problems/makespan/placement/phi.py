@@ -8,6 +8,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask
 from rejsched.problems.makespan.bounds import patterns, reachable
+from rejsched.problems.makespan.bounds.column_generation import ColumnGeneration
 from rejsched.problems.makespan.placement import configurations, exchange
 from rejsched.problems.makespan.placement.cover import CoverSearch
 from rejsched.problems.makespan.placement.filling import Filling
@@ -35,8 +36,8 @@ class Phi:
         self.effort = 1
         self.bound_from = "bounds"
         self._partitions: PartitionSearch | None = None
-        self._patterns: patterns.PatternRelaxation | None = None
-        self._allowed_cell = math.inf  # the pattern relaxation allows this makespan
+        self._patterns: ColumnGeneration | None = None
+        self._allowed_tick = math.inf  # the pattern relaxation allows this makespan
         self._stride = 0  # how far above `lower` the next cover search looks
 
     def run(self, precision: Fraction) -> None:
@@ -137,7 +138,7 @@ class Phi:
             self.run_scheme(precision, steps=50 * self.effort)
 
     def _meet_exactly(self, target: int, sufficient: int) -> bool:
-        """The methods for loads that must be met almost to the unit. True if a bound moved."""
+        """The methods for loads that must be met almost exactly. True if a bound moved."""
         jobs, before, steps = self.jobs, (self.lower, self.upper), self.effort * 1_000_000
         if loads := jobs.reachable:
             ends = float(self.lower), float(target + 1)
@@ -177,38 +178,39 @@ class Phi:
     def _relax(self, target: int) -> None:
         """Rule out makespans at which the pattern relaxation leaves work unplaced."""
         jobs = self.jobs
-        if self._patterns is None or target // self._patterns.scale > self._patterns.top:
-            self._allowed_cell = math.inf
+        if self._patterns is None or target // self._patterns.lp.scale > self._patterns.lp.top:
+            self._allowed_tick = math.inf
             lengths, counts = np.unique(jobs.p, return_counts=True)
             if not patterns.worthwhile(len(lengths), jobs.n, jobs.machines.extra):
                 return
             rates, spare = jobs.machines.extra, jobs.spare
             if not jobs.budget_binds:
                 rates, spare = [0] * jobs.m, 0
-            self._patterns = patterns.PatternRelaxation(
-                lengths.tolist(), lengths.astype(float), counts, rates, spare, target
+            kinds = lengths.tolist(), lengths.astype(float), counts
+            self._patterns = ColumnGeneration(
+                patterns.PatternRelaxation(*kinds, rates, spare, target)
             )
-        relaxation = self._patterns
+        relaxation = self._patterns.lp
         limits, scale = relaxation.whole(), relaxation.scale
-        cell = highest = min(target // scale, relaxation.top)
-        while self.lower // scale <= cell < self._allowed_cell:
-            solved = relaxation.solve(cell, limits, 0, 1e-7 * target, self.deadline)
-            unplaced = relaxation.bounds(solved.prices, limits, cell)
-            if not unplaced[cell] > 0:
-                self._allowed_cell = cell
+        tick = highest = min(target // scale, relaxation.top)
+        while self.lower // scale <= tick < self._allowed_tick:
+            solved = self._patterns.solve(tick, limits, 0, 1e-7 * target, self.deadline)
+            unplaced = relaxation.bounds(solved.prices, limits, tick)
+            if not unplaced[tick] > 0:
+                self._allowed_tick = tick
             if len(short := np.flatnonzero(unplaced > 0)):
                 self._prove((int(short[-1]) + 1) * scale, "patterns")
-            cell = int(self.lower // scale + min(self._allowed_cell, highest + 1) - 1) // 2
+            tick = int(self.lower // scale + min(self._allowed_tick, highest + 1) - 1) // 2
 
     def _dive(self, target: int) -> None:
         """Round the pattern relaxation to a schedule, at the bound or else at `target`."""
-        relaxation = self._patterns
+        program = self._patterns
         for makespan in sorted({self.lower, target}):
-            if relaxation is None or not self.lower <= makespan <= target < self.upper:
+            if program is None or not self.lower <= makespan <= target < self.upper:
                 return
-            cell = min(makespan // relaxation.scale, relaxation.top)
-            limits, nothing = relaxation.whole(), 1e-7 * makespan
-            if found := relaxation.dive(cell, limits, nothing, self.effort, self.deadline):
+            tick = min(makespan // program.lp.scale, program.lp.top)
+            limits, nothing = program.lp.whole(), 1e-7 * makespan
+            if found := program.dive(tick, limits, nothing, self.effort, self.deadline):
                 self.offer_places(found[1])
 
     def offer_places(self, machines: Indices) -> None:

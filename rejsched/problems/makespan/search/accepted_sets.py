@@ -17,6 +17,7 @@ from typing import NamedTuple
 from rejsched.model.integer_instance import Mask
 from rejsched.problems.makespan.bounds import fluid_tree, pattern_tree
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation, exact_bound
+from rejsched.problems.makespan.bounds.pattern_steering import Tuning
 from rejsched.problems.makespan.placement.phi import Placer
 from rejsched.problems.makespan.search.incumbent import Incumbent
 from rejsched.problems.makespan.search.set_cache import AcceptedSet, SetCache
@@ -43,7 +44,7 @@ class AcceptedSetSearch(ABC):
 
     #: Steps of branching with the fluid bound, before the dearer pattern relaxation takes over.
     head_start = 60
-    most_diving = pattern_tree.DIVING
+    pattern_tuning = Tuning()
 
     def __init__(self, fluid: FluidRelaxation, placer: Placer, precision: Fraction) -> None:
         self.fluid, self.placer = fluid, placer
@@ -140,7 +141,7 @@ class AcceptedSetSearch(ABC):
     def _by_patterns(self) -> Iterator[Step]:
         incumbent, weight = self.incumbent, self.incumbent.makespan_weight
         tree = pattern_tree.PatternTree(
-            self.fluid, weight, lambda: incumbent.to_beat, self.deadline, self.most_diving
+            self.fluid, weight, lambda: incumbent.to_beat, self.deadline, self.pattern_tuning
         )
         for proposal in tree.proposals():
             accepted = proposal and self.consider(proposal.accepted, proposal.makespan)

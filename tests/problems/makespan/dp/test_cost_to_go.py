@@ -5,17 +5,16 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 from rejsched.model.instance import integer_form
 from rejsched.problems.makespan.dp import cost_to_go
 from rejsched.runtime.deadline import Deadline
+from tests.problems.searches import random_search
 from tests.strategies import instances
 
 
 @pytest.mark.parametrize("cells", [20, 10**6])  # a coarse table and a fine one
-@settings(max_examples=60)
-@given(instances(max_jobs=4))
+@random_search(60, instances(max_jobs=4))
 def test_no_bound_exceeds_the_cost_of_a_schedule_that_it_stands_for(cells, instance):
     problem = integer_form(instance)
     bounds = cost_to_go.CostToGo(problem, Deadline(), cells)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from threading import Event
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example
 from hypothesis import strategies as st
 
 from generators import generate
@@ -17,6 +17,7 @@ from rejsched.problems.makespan.dp import pruned
 from rejsched.runtime.deadline import Deadline
 from rejsched.solving import run_algorithm
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import instances
 
 MODES = pytest.mark.parametrize("exhaustive", [False, True])
@@ -46,9 +47,8 @@ def check(instance, result, factor):
 
 
 @MODES
+@random_search(150, instance=instances())
 @awkward
-@settings(max_examples=150)
-@given(instance=instances())
 def test_dp1_is_exact(instance, exhaustive):
     result = solve(instance, "dp1", exhaustive=exhaustive)
     check(instance, result, 1)
@@ -57,15 +57,13 @@ def test_dp1_is_exact(instance, exhaustive):
 
 @MODES
 @pytest.mark.parametrize("epsilon", [Fraction(1), Fraction(1, 10)])
+@random_search(75, instance=instances())
 @awkward
-@settings(max_examples=75)
-@given(instance=instances())
 def test_dp2_keeps_theorem_4(instance, epsilon, exhaustive):
     check(instance, solve(instance, "dp2", epsilon, exhaustive=exhaustive), 1 + epsilon)
 
 
-@settings(max_examples=100)
-@given(instances(max_machines=4), st.sampled_from(["dp1", "dp2"]))
+@random_search(100, instances(max_machines=4), st.sampled_from(["dp1", "dp2"]))
 def test_a_pass_that_left_vectors_out_is_never_taken_as_complete(instance, algorithm):
     """Passes start with one vector a layer, so that small instances need several."""
     with pytest.MonkeyPatch.context() as patch:

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -16,15 +15,18 @@ from rejsched.model.instance import integer_form
 from rejsched.model.numbers import ROUNDING
 from rejsched.problems.makespan.bounds import fluid_tree, knapsack
 from rejsched.problems.makespan.bounds.capacity import FluidCapacity, most_work
+from rejsched.problems.makespan.bounds.column_generation import ColumnGeneration
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation, exact_bound
 from rejsched.problems.makespan.bounds.knapsack import KnapsackSettings, knapsack_bound
 from rejsched.problems.makespan.bounds.master import Prices
+from rejsched.problems.makespan.bounds.pattern_steering import Tuning
 from rejsched.problems.makespan.bounds.pattern_tree import PatternTree
 from rejsched.problems.makespan.bounds.patterns import PatternRelaxation
 from rejsched.problems.makespan.placement.partition_search import PartitionSearch
 from rejsched.problems.makespan.placement.phi import Phi, Placer
 from rejsched.runtime.deadline import Deadline
 from tests import truth
+from tests.problems.searches import quick_and_slow, random_search
 from tests.strategies import CORNERS, corner_instance, corners, instances
 
 STRETCHES = st.sampled_from([Fraction(1), Fraction(5, 4), Fraction(61, 60)])
@@ -43,17 +45,16 @@ def least(problem, makespan_weight=1):
     return min(makespan_weight * span + penalty for _, span, penalty in outcomes(problem))
 
 
-@settings(max_examples=300)
-@given(instances() | corners, STRETCHES)
+@random_search(300, instances() | corners, STRETCHES)
 def test_the_fluid_bound_holds(instance, makespan_weight):
     fluid = FluidRelaxation(integer_form(instance))
     bound = fluid.best_range(float(makespan_weight), Deadline()).bound
     assert exact_bound(bound, makespan_weight) <= least(fluid.problem, makespan_weight)
 
 
-@settings(max_examples=300)
-@given(
-    instances().filter(lambda instance: knapsack.applies(FluidRelaxation(integer_form(instance))))
+@random_search(
+    300,
+    instances().filter(lambda instance: knapsack.applies(FluidRelaxation(integer_form(instance)))),
 )
 def test_the_knapsack_bound_holds_and_is_exact_on_one_machine(instance):
     problem = integer_form(instance)
@@ -64,8 +65,9 @@ def test_the_knapsack_bound_holds_and_is_exact_on_one_machine(instance):
 
 
 @pytest.mark.parametrize("kind", CORNERS)
-def test_both_bounds_hold_where_rounding_misleads(kind):
-    for seed in range(600):
+@pytest.mark.parametrize("seeds", quick_and_slow(120, 600))
+def test_both_bounds_hold_where_rounding_misleads(kind, seeds):
+    for seed in range(seeds):
         problem = integer_form(corner_instance(kind, seed))
         fluid, best = FluidRelaxation(problem), least(problem)
         assert fluid.lower_bound(Deadline()) <= best, seed
@@ -73,8 +75,7 @@ def test_both_bounds_hold_where_rounding_misleads(kind):
             assert knapsack_bound(fluid, best + 1, Deadline(), KnapsackSettings())[0] <= best, seed
 
 
-@settings(max_examples=200)
-@given(instances() | corners, st.data())
+@random_search(200, instances() | corners, st.data())
 def test_the_capacity_in_floats_errs_on_the_safe_side_of_pouring(instance, data):
     problem = integer_form(instance)
     capacity = FluidCapacity(problem.rates, problem.budget)
@@ -108,7 +109,7 @@ def test_any_prices_give_a_valid_pattern_bound_within_limits_on_the_tallies(seed
     limits = replace(
         lp.whole(), lowest=np.maximum(0, tallies - wider[0]), highest=tallies + wider[1]
     )
-    best = lp.solve(span // lp.scale, limits, math.inf, -1, Deadline()).prices
+    best = ColumnGeneration(lp).solve(span // lp.scale, limits, math.inf, -1, Deadline()).prices
     for prices in best, best._replace(tally=rng.normal(0, 5, len(tallies))):
         bounds = lp.bounds(prices, limits, lp.top)
         for own, span, penalty in found:
@@ -131,7 +132,7 @@ def test_generating_loads_reaches_the_value_of_the_program_with_all_loads(seed):
     costs = np.r_[e, np.zeros(3 * len(loads))]
     truth = linprog(costs, np.vstack(rows), np.r_[-counts, 1, 1, 1, budget]).fun
     lp = PatternRelaxation(p.tolist(), e * 1.0, counts, rates, budget, makespan)
-    prices = lp.solve(lp.top, lp.whole(), math.inf, -1, Deadline()).prices
+    prices = ColumnGeneration(lp).solve(lp.top, lp.whole(), math.inf, -1, Deadline()).prices
     assert lp.bounds(prices, lp.whole(), lp.top)[-1] == pytest.approx(truth, abs=1e-3)
 
 
@@ -152,23 +153,26 @@ def test_the_knapsack_bound_matches_a_plain_table_over_many_batches(seed):
     assert p[accepted].sum() <= capacity
 
 
-@settings(max_examples=150)
-@given(instances().filter(lambda instance: instance.n), st.integers(0, 10**6))
+@random_search(150, instances().filter(lambda instance: instance.n), st.integers(0, 10**6))
 def test_any_prices_give_a_valid_pattern_bound_at_every_makespan(instance, seed):
     problem, rng = integer_form(instance), np.random.default_rng(seed)
     ones, longest = np.ones(problem.n, np.int64), int(problem.p.sum())
     lp = PatternRelaxation(
         problem.p.tolist(), problem.e_float, ones, problem.rates, problem.budget, longest
     )
-    best = lp.solve(int(rng.integers(lp.top + 1)), lp.whole(), math.inf, -1, Deadline()).prices
+    best = (
+        ColumnGeneration(lp)
+        .solve(int(rng.integers(lp.top + 1)), lp.whole(), math.inf, -1, Deadline())
+        .prices
+    )
     noisy = Prices(best.job * rng.uniform(0, 2, problem.n), best.energy / 2, rng.normal(size=1))
     for prices in (best, noisy):
         bounds = lp.bounds(prices, lp.whole(), lp.top)
         assert all(bounds[span // lp.scale] <= penalty for _, span, penalty in outcomes(problem))
 
 
-@settings(max_examples=150)
-@given(
+@random_search(
+    150,
     instances().filter(lambda instance: instance.n) | corners,
     STRETCHES,
     st.sampled_from([0, 0.05, 0.5]),
@@ -183,7 +187,10 @@ def test_both_trees_reach_a_best_set(instance, makespan_weight, room):
     )
     assert best in [costs.get(tuple(leaf)) for leaf in leaves if leaf is not None]
 
-    patterns, reached = PatternTree(fluid, makespan_weight, lambda: to_beat, Deadline()), False
+    patterns, reached = (
+        PatternTree(fluid, makespan_weight, lambda: to_beat, Deadline(), Tuning()),
+        False,
+    )
     for candidate in patterns.proposals():
         if candidate and candidate.is_leaf:
             is_best = costs.get(tuple(candidate.accepted)) == best
@@ -192,8 +199,7 @@ def test_both_trees_reach_a_best_set(instance, makespan_weight, room):
     assert reached
 
 
-@settings(max_examples=400)
-@given(instances(max_jobs=7, max_machines=4, must_accept=True))
+@random_search(400, instances(max_jobs=7, max_machines=4, must_accept=True))
 def test_each_bound_on_a_makespan_holds_and_the_search_is_exact(instance):
     problem = integer_form(instance)
     jobs = Placer(problem, Deadline()).phi(problem.must).jobs

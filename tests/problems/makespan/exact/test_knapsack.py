@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generators
@@ -17,6 +16,7 @@ from rejsched.problems.makespan.bounds.knapsack import KnapsackSettings
 from rejsched.problems.makespan.bounds.reachable import can_hold, least_makespan, reachable_loads
 from rejsched.runtime.deadline import NEVER
 from tests.problems.makespan.exact.test_bounds import least, outcomes
+from tests.problems.searches import random_search
 from tests.strategies import corners, instances, stepped_instance
 
 ANY = instances() | corners
@@ -27,8 +27,7 @@ def fluid_of(instance):
     return FluidRelaxation(integer_form(instance))
 
 
-@settings(max_examples=200)
-@given((ANY | STEPPED).map(fluid_of).filter(knapsack.applies))
+@random_search(200, (ANY | STEPPED).map(fluid_of).filter(knapsack.applies))
 def test_reachable_loads_allow_every_schedule(fluid):
     loads = reachable_loads(fluid.problem.p, fluid.capacity)
     for mask, span, _ in outcomes(fluid.problem):
@@ -49,8 +48,7 @@ def test_reachable_loads_raise_the_fluid_makespan(times, rates, budget, fluid_ma
     assert least_makespan(loads, float(sum(times)), 0.0, 1000.0) == makespan
 
 
-@settings(max_examples=200)
-@given(ANY.map(fluid_of).filter(knapsack.applies))
+@random_search(200, ANY.map(fluid_of).filter(knapsack.applies))
 def test_the_cardinality_bound_holds(fluid):
     assert cardinality_bound(fluid, fluid.solve(1.0), NEVER) <= least(fluid.problem)
 
@@ -63,8 +61,9 @@ def test_the_cardinality_bound_closes_a_strongly_correlated_knapsack():
 
 
 @pytest.mark.parametrize(("few", "most"), [(10**4, 10**4), (0, 10**4), (0, 2)])
-@settings(max_examples=150)
-@given(instance=ANY | STEPPED, gap=st.sampled_from([0, 0, Fraction(1, 20)]), small=st.booleans())
+@random_search(
+    150, instance=ANY | STEPPED, gap=st.sampled_from([0, 0, Fraction(1, 20)]), small=st.booleans()
+)
 def test_the_bound_holds_in_one_pass_in_many_and_when_cut_short(few, most, instance, gap, small):
     """On numbers of any size."""
     fluid = fluid_of(instance)

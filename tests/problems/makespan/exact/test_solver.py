@@ -4,7 +4,6 @@ import threading
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generators
@@ -16,6 +15,7 @@ from rejsched.problems.makespan.exact.solver import ExactSearch
 from rejsched.runtime.deadline import NEVER
 from rejsched.solving import run_algorithm
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import corners, instances
 
 FAMILIES = ["independent", "correlated", "coarse", "heavy_tail", "bulky"]
@@ -28,8 +28,7 @@ def check(instance):
     return result
 
 
-@settings(max_examples=2000)
-@given(instances() | instances() | corners)
+@random_search(2000, instances() | instances() | corners)
 def test_it_agrees_with_brute_force(instance):
     check(instance)
 
@@ -95,8 +94,7 @@ def test_published_makespans_are_enclosed(published_data):
         assert result.lower_bound <= case.optimum <= result.cost, case.name
 
 
-@settings(max_examples=150)
-@given(instances() | corners, st.sampled_from([1e-9, 0.01, 0.3]))
+@random_search(150, instances() | corners, st.sampled_from([1e-9, 0.01, 0.3]))
 def test_a_gap_is_proved_exactly(instance, gap):
     run = run_algorithm(find("exact"), instance, {"gap": gap}, None, None)
     cost = truth.cost_of(instance, run.result.schedule.assignment)
@@ -117,8 +115,7 @@ def test_a_bad_gap_is_refused(gap):
         rejsched.solve(generators.generate("coarse", 3, 2), gap=gap)
 
 
-@settings(max_examples=150)
-@given(instances() | corners)
+@random_search(150, instances() | corners)
 def test_a_start_is_kept_without_time_and_improved_with_it(instance):
     best, other = rejsched.solve(instance), rejsched.solve(instance, "greedy", time_limit=0)
     assert rejsched.solve(instance, start=best.schedule, time_limit=0).cost == best.cost

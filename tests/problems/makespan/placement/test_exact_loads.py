@@ -8,7 +8,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generators
@@ -20,6 +19,7 @@ from rejsched.problems.shared.subset_sums import MeetInTheMiddle, lightest, memb
 from rejsched.runtime.deadline import NEVER
 from tests import truth
 from tests.problems.makespan.placement.test_phi import FORCED, forced, makespan_of, phi_of
+from tests.problems.searches import random_search
 from tests.strategies import corners, fine_instance
 
 
@@ -31,7 +31,9 @@ def required_jobs(instance):
     return Placer(problem, NEVER).phi(problem.must).jobs, least
 
 
-@given(st.lists(st.integers(1, 30), max_size=9), st.integers(0, 90), st.integers(0, 20))
+@random_search(
+    100, st.lists(st.integers(1, 30), max_size=9), st.integers(0, 90), st.integers(0, 20)
+)
 def test_subsets_are_listed_once_each(lengths, high, width):
     p, every = np.array(lengths, float), np.arange(2 ** len(lengths))
     loads = members(every, len(p)) @ p
@@ -41,8 +43,7 @@ def test_subsets_are_listed_once_each(lengths, high, width):
     assert list(lightest(p, float(high), 7).loads) == sorted(loads[loads <= high])[:7]
 
 
-@settings(max_examples=200)
-@given(FORCED | corners)
+@random_search(200, FORCED | corners)
 def test_the_counting_bound_holds_and_is_the_best_of_its_kind(instance):
     jobs, least = required_jobs(instance)
     assert jobs.quick_bound() <= least
@@ -95,8 +96,7 @@ def decided_by_cover(jobs, least, kind=CoverSearch):
     return counts
 
 
-@settings(max_examples=300)
-@given(FORCED | corners)
+@random_search(300, FORCED | corners)
 def test_the_cover_search_is_never_wrong(instance):
     decided_by_cover(*required_jobs(instance))
 

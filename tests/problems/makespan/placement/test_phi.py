@@ -5,7 +5,6 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rejsched import InfeasibleError, Instance, minimize_makespan
@@ -15,6 +14,7 @@ from rejsched.problems.makespan.placement.partition_search import PartitionSearc
 from rejsched.problems.makespan.placement.phi import Phi, Placer
 from rejsched.runtime.deadline import Deadline
 from tests import truth
+from tests.problems.searches import random_search
 from tests.strategies import instances
 
 EPSILONS = st.sampled_from([Fraction(1, k) for k in (1, 2, 4, 20)])
@@ -52,8 +52,7 @@ def crowded(seed):
 
 
 @pytest.mark.parametrize("exhaustive", [False, True])
-@settings(max_examples=100)
-@given(instance=FORCED, epsilon=EPSILONS)
+@random_search(100, instance=FORCED, epsilon=EPSILONS)
 def test_phi_is_within_its_factor_and_its_bound_is_one(exhaustive, instance, epsilon):
     least = least_of(instance)
     result = minimize_makespan(instance, epsilon, exhaustive=exhaustive)
@@ -87,8 +86,7 @@ def test_corner_cases(instance, least, exhaustive):
     assert result.lower_bound <= result.cost == least
 
 
-@settings(max_examples=100)
-@given(instance=FORCED | st.integers(0, 999).map(crowded))
+@random_search(100, instance=FORCED | st.integers(0, 999).map(crowded))
 def test_each_certificate_is_valid_on_its_own(instance):
     phi, least = phi_of(instance)
     jobs = phi.jobs

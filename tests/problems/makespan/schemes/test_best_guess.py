@@ -6,7 +6,6 @@ from threading import Event
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rejsched
@@ -30,6 +29,7 @@ from tests.problems.makespan.schemes.cases import (
     searched,
     small,
 )
+from tests.problems.searches import random_search
 from tests.strategies import corners
 
 #: Each takes methods away from the search, so that the others have to find the best guess alone.
@@ -50,8 +50,7 @@ def cost_of_best_guess(instance, algorithm, epsilon):
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=80)
-@given(st.data(), EPSILONS, st.sampled_from(list(HANDICAPS)))
+@random_search(80, st.data(), EPSILONS, st.sampled_from(list(HANDICAPS)))
 def test_the_default_is_the_best_guess_by_brute_force(algorithm, data, epsilon, handicap):
     instance = data.draw(small(algorithm))
     with pytest.MonkeyPatch.context() as patch:
@@ -75,8 +74,7 @@ def test_each_method_finds_the_same_best_guess(algorithm, handicap, monkeypatch)
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=40)
-@given(st.data(), EPSILONS, st.integers(0, 30))
+@random_search(40, st.data(), EPSILONS, st.integers(0, 30))
 def test_the_bound_holds_in_every_mode_and_at_any_effort(algorithm, data, epsilon, effort):
     instance = data.draw(small(algorithm) if algorithm == "approx3" else small(algorithm) | corners)
     least = float(cost_of_best_guess(instance, algorithm, epsilon)) if instance.n < 9 else math.inf
@@ -91,8 +89,7 @@ def test_the_bound_holds_in_every_mode_and_at_any_effort(algorithm, data, epsilo
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=40)
-@given(st.data(), EPSILONS)
+@random_search(40, st.data(), EPSILONS)
 def test_no_scale_is_bounded_above_one_of_its_sets(algorithm, data, epsilon):
     instance = data.draw(small(algorithm))
     scheme, problem = searched(instance, algorithm, epsilon), integer_form(instance)
@@ -126,8 +123,7 @@ def test_only_a_scheme_has_a_best_guess():
 
 
 @pytest.mark.parametrize("algorithm", COUNTED)
-@settings(max_examples=40)
-@given(st.data(), EPSILONS)
+@random_search(40, st.data(), EPSILONS)
 def test_the_count_of_guesses_is_that_of_the_plain_algorithm(algorithm, data, epsilon):
     """Guesses with an infeasible program count too, so here every program is made feasible."""
     instance, nothing = data.draw(small(algorithm)), BasicSolution(np.zeros(0, int), {})

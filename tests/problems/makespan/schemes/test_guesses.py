@@ -25,11 +25,11 @@ from tests.problems.makespan.schemes.cases import (
     searched,
     small,
 )
+from tests.problems.searches import random_search
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=60)
-@given(data=st.data(), epsilon=EPSILONS)
+@random_search(60, data=st.data(), epsilon=EPSILONS)
 def test_the_accepted_sets_are_those_of_the_text(algorithm, data, epsilon):
     """Where no program has two optima, the two assertions say that the collections are equal."""
     instance = data.draw(small(algorithm))
@@ -55,8 +55,7 @@ def holds(sets, accepted):
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=50)
-@given(data=st.data(), epsilon=EPSILONS)
+@random_search(50, data=st.data(), epsilon=EPSILONS)
 def test_every_set_is_in_the_searched_family_and_leads_back_to_a_guess(algorithm, data, epsilon):
     instance = data.draw(small(algorithm))
     scheme = searched(instance, algorithm, epsilon)
@@ -75,7 +74,11 @@ def test_every_set_is_in_the_searched_family_and_leads_back_to_a_guess(algorithm
 @pytest.mark.parametrize("algorithm", SCHEMES)
 @pytest.mark.parametrize(
     ("family", "n", "floats"),
-    [("heavy_tail", 300, True), ("coarse", 2000, False), ("bulky", 20_000, False)],
+    [
+        ("heavy_tail", 300, True),
+        ("coarse", 2000, False),
+        pytest.param("bulky", 20_000, False, marks=pytest.mark.slow),
+    ],
 )
 def test_the_search_makes_the_papers_set_of_each_guess_on_large_instances(
     algorithm, family, n, floats

@@ -9,7 +9,6 @@ from functools import cache
 from threading import Event
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rejsched
@@ -18,6 +17,7 @@ from rejsched.problems.makespan.schemes.first_guess import GuessSearch
 from tests import truth
 from tests.problems.makespan.schemes import literal
 from tests.problems.makespan.schemes.cases import EPSILONS, SCHEMES, all_sets, small
+from tests.problems.searches import quick_and_slow, random_search
 
 MODES = ({}, {"search": "first"}, {"exhaustive": True})
 
@@ -42,15 +42,13 @@ def check(instance, algorithm, epsilon, modes=MODES):
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=70)
-@given(data=st.data(), epsilon=EPSILONS)
+@random_search(70, data=st.data(), epsilon=EPSILONS)
 def test_membership_quality_and_factor_in_every_mode(algorithm, data, epsilon):
     check(data.draw(small(algorithm)), algorithm, epsilon)
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@settings(max_examples=50)
-@given(data=st.data(), epsilon=EPSILONS)
+@random_search(50, data=st.data(), epsilon=EPSILONS)
 def test_the_search_over_guesses_needs_no_help_from_the_shortcuts(algorithm, data, epsilon):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(GuessSearch, "consider", lambda *_: None)
@@ -95,9 +93,10 @@ def test_corner_cases(algorithm, instance):
 
 
 @pytest.mark.parametrize("algorithm", SCHEMES[:3])
-def test_reference_intervals(algorithm, generated_data):
-    checked = 0
-    for number, line in enumerate((generated_data / "small.jsonl").read_text().splitlines()):
+@pytest.mark.parametrize("stride", quick_and_slow(7, 1))
+def test_reference_intervals(algorithm, generated_data, stride):
+    checked, lines = 0, (generated_data / "small.jsonl").read_text().splitlines()
+    for number, line in list(enumerate(lines))[::stride]:
         row = json.loads(line)
         for epsilon, (low, high) in row["intervals"].get(algorithm, {}).items():
             for exhaustive in (False, True)[: 1 + (number % 15 == 0)]:
@@ -107,7 +106,7 @@ def test_reference_intervals(algorithm, generated_data):
                 assert exhaustive or result.cost == result.best_guess_bound == low, row["name"]
                 assert result.lower_bound <= row["optimum"]
                 checked += 1
-    assert checked > 100
+    assert checked > 100 // stride
 
 
 @cache

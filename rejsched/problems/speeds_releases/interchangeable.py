@@ -6,7 +6,7 @@ from rejsched.model.integer_instance import Floats, Mask
 from rejsched.model.uniform_instance import UniformInstance
 
 
-class Twins:
+class Interchangeable:
     """Each class is ranked by falling penalty, and some optimal schedule accepts its first jobs."""
 
     def __init__(self, problem: UniformInstance) -> None:
@@ -26,5 +26,5 @@ class Twins:
 
     def around(self, job: int) -> tuple[Mask, Mask]:
         """The jobs that are accepted if this one is, and those that are rejected if it is."""
-        is_twin, rank = self.classes == self.classes[job], self.ranks[job]
-        return is_twin & (self.ranks <= rank), is_twin & (self.ranks >= rank)
+        is_alike, rank = self.classes == self.classes[job], self.ranks[job]
+        return is_alike & (self.ranks <= rank), is_alike & (self.ranks >= rank)
