@@ -10,8 +10,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from experiments.report import phrases, style
-from experiments.report.models import SchedulingModel
 from experiments.report.phrases import Format, at
+from experiments.report.problem_types import ProblemType
 
 #: The columns that most tables begin with.
 LABEL = ("algorithm", "epsilon")
@@ -79,7 +79,7 @@ class Section:
     findings: list[str] = field(default_factory=list)
     charts: dict[str, Chart] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    model: SchedulingModel | None = None  # if the report has to say so
+    problem_type: ProblemType | None = None  # if the report has to say so
 
     def add_alarm(self, fault: str, runs: pd.DataFrame) -> None:
         """Name the runs that show a fault, if there are any."""

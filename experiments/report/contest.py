@@ -54,7 +54,7 @@ def ranks(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
     each = each.assign(rank=each.mean_cost.fillna(math.inf).groupby(each.instance).rank())
     table = grouped(each, ["title"], _RANKS).rename(columns={"title": "algorithm"})
     table = table.sort_values("mean rank", kind="stable", ignore_index=True)
-    statistic, p = friedman(each.pivot_table("rank", "unit", "title"))
+    statistic, p = friedman(each.pivot_table("rank", "observation", "title"))
     table.attrs |= {"statistic": statistic, "p": p, "instances": size}
     test = phrases.when(len(table) > 1, f" (p of the Friedman test: {phrases.probability(p)})")
     caption = f"Mean ranks by cost on {phrases.counted(size, 'instance')}{test}."

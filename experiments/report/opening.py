@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from experiments.report.blocks import Section
 from experiments.report.curves import FEWEST_INSTANCES
-from experiments.report.models import SchedulingModel
+from experiments.report.problem_types import ProblemType
 from experiments.report.sections.instance_traits import optima_found
 from experiments.report.sections.outcomes import runs_made
 from experiments.report.study import Study
@@ -23,10 +23,10 @@ _MOST_TERMINAL_ROWS = 12
 
 @dataclass(frozen=True)
 class Opening:
-    """The alarms and counts cover the folder. The rest is about its first model."""
+    """The alarms and counts cover the folder. The rest is about its first problem type."""
 
     alarms: list[str]
-    model: SchedulingModel | None
+    problem_type: ProblemType | None
     figures: list[str]
     tables: list[str]
     findings: list[str]
@@ -35,10 +35,10 @@ class Opening:
     @classmethod
     def of(cls, study: Study, sections: Sequence[Section]) -> "Opening":
         theirs = study.instances.instance.isin(study.runs.instance[study.runs.own])
-        present = set(study.instances.model[theirs] if theirs.any() else study.instances.model)
-        model = next((section.model for section in sections if section.model in present), None)
-        own = [section for section in sections if section.model in (None, model)]
-        suffix = study.suffix(model)
+        present = set((study.instances[theirs] if theirs.any() else study.instances).problem_type)
+        leading = next((s.problem_type for s in sections if s.problem_type in present), None)
+        own = [section for section in sections if section.problem_type in (None, leading)]
+        suffix = study.problem_types[leading] if leading else ""
         solid = {k for s in own for k, c in s.charts.items() if c.instances >= FEWEST_INSTANCES}
         tables = {name for section in sections for name in section.tables}
         has_main = f"ratio_vs_epsilon{suffix}" in solid
@@ -46,13 +46,13 @@ class Opening:
         figures = list(_OWN_FIGURES if is_contest else _FIGURES)
         if not is_contest and not has_main:
             figures[0] = "ratio_upper_vs_epsilon"
-        first = [name + study.suffix(one) for name in study.requested for one in study.models]
+        first = [name + end for name in study.requested for end in study.problem_types.values()]
         ours = _OWN_TABLES if is_contest else _TABLES
         first += [name + suffix for name in ours if name not in study.requested]
         by_interest = [*own[1:], own[0]] if is_contest else own
         return cls(
             list(dict.fromkeys(alarm for section in sections for alarm in section.alarms)),
-            model,
+            leading,
             [name + suffix for name in figures if name + suffix in solid][:MOST_FIGURES],
             [name for name in first if name in tables][:MOST_TABLES],
             [section.headline for section in by_interest if section.headline][:MOST_FINDINGS],
@@ -61,14 +61,15 @@ class Opening:
 
 
 def terminal_summary(study: Study, opening: Opening, sections: Sequence[Section]) -> str:
-    """The opening, with a small table in place of the figures. The other models' tables follow."""
+    """The opening, with a small table in place of the figures. The other types' tables follow."""
     tables = {name: table for section in sections for name, table in section.tables.items()}
     small = {}
-    for suffix in map(study.suffix, study.models):
+    for suffix in study.problem_types.values():
         if (summary := tables.get(f"summary{suffix}")) is not None:
             is_short = len(summary) <= _MOST_TERMINAL_ROWS
             small[suffix] = summary if is_short else tables.get(f"overview{suffix}", summary)
-    first = small.pop(study.suffix(opening.model), tables.get("outcomes"))
+    leading = study.problem_types[opening.problem_type] if opening.problem_type else ""
+    first = small.pop(leading, tables.get("outcomes"))
     blocks = [
         "\n".join(_item("! ", alarm) for alarm in opening.alarms),
         "" if first is None else as_text(first),

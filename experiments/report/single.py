@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from experiments.report import phrases, style
 from experiments.report.contest import convergence, profile, ranks, results_chart
 from experiments.report.sections import all_sections
+from experiments.report.sections.baseline import comparison_name
 from experiments.report.shaped import results, selected
 from experiments.report.study import Study
 from rejsched.model.errors import RejschedError, shown
@@ -90,7 +91,7 @@ def _find(study: Study, kind: str, name: str, where: Any, **shape: Any) -> Any:
         return _SHAPED[kind][name](study, selected(study, where or {}), **shape)
     if where:
         raise RejschedError(f"where: only {phrases.listed(_SHAPED[kind])} take it")
-    wanted = str(name).replace("against_baseline", study.comparison_name)
+    wanted = str(name).replace("against_baseline", comparison_name(study))
     blocks: dict[str, Any] = {}
     for section in all_sections(study):
         blocks |= section.tables if kind == "table" else section.charts

@@ -48,7 +48,7 @@ def spread_chart(
     if not parts:
         return None
     parts.sort(key=lambda part: (not part.violation.any(), not part.own.any()))
-    greedy = study.runs[study.runs.algorithm == study.label_of("greedy")]
+    greedy = study.runs[study.runs.algorithm == study.labels.running("greedy")]
     greedy = greedy.groupby("instance")[ratio].first()
     runs = pd.concat(_described(part, along, greedy) for part in parts)
     if study.shared_axes and (runs.method == "greedy").any():

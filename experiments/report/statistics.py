@@ -9,27 +9,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy  # it loads `stats`, which takes most of a second, only if a test is made
 from numpy.typing import ArrayLike
-from scipy import stats
-from scipy.special import stdtrit
 
 from experiments.report.blocks import Column
 from experiments.report.phrases import Format
 
 
-def estimate(values: pd.Series, units: pd.Series) -> tuple[float, float, float]:
-    """The mean of the values that are there, and the ends of its 95 % interval over units.
+def estimate(values: pd.Series, observations: pd.Series) -> tuple[float, float, float]:
+    """The mean of the values that are there, and the ends of its 95 % interval.
 
-    Only units are independent, so a unit's deviations from the mean are added up before they are
-    squared. With one value for each unit, this is the usual interval.
+    The values of one observation are not independent, so their deviations from the mean are added
+    up before they are squared. With one value for each observation, this is the usual interval.
     """
     values = values.dropna().astype(float)
     mean = float(values.mean())
-    deviations = (values - mean).groupby(units[values.index].to_numpy()).sum()
+    deviations = (values - mean).groupby(observations[values.index].to_numpy()).sum()
     if (count := len(deviations)) < 2:
         return mean, math.nan, math.nan
     error = math.sqrt((deviations**2).sum() * count / (count - 1)) / len(values)
-    half = float(stdtrit(count - 1, 0.975)) * error
+    half = float(scipy.special.stdtrit(count - 1, 0.975)) * error
     return mean, mean - half, mean + half
 
 
@@ -57,26 +56,27 @@ def mean_with_interval(column: str, heading: str, show: Format) -> dict[str, Col
     """The three columns of an `estimate`."""
 
     def part(place: int) -> Column:
-        return Column(lambda rows: estimate(rows[column], rows.unit)[place], show=show)
+        return Column(lambda rows: estimate(rows[column], rows.observation)[place], show=show)
 
     return {name: part(place) for place, name in enumerate([heading, "95% low", "95% high"])}
 
 
 def wilcoxon(pairs: pd.DataFrame) -> tuple[float, float]:
-    """The signed-rank test over units: its two-sided p, and the sum of the signed ranks.
+    """The signed-rank test over observations: its two-sided p, and the sum of the signed ranks.
 
-    A pair is a cost, the other cost and a unit. A unit's difference is the mean of (cost − other) /
-    (cost + other), which ranks like the ratio's logarithm, but keeps ties exact and allows 0.
+    A pair is a cost, the other cost and an observation. An observation's difference is the mean of
+    (cost − other) / (cost + other), which ranks like the ratio's logarithm, but keeps ties exact
+    and allows 0.
     """
-    by_unit: dict[str, list[Fraction]] = {}
-    for cost, other, unit in pairs.itertuples(index=False):
+    by_observation: dict[str, list[Fraction]] = {}
+    for cost, other, observation in pairs.itertuples(index=False):
         a, b = Fraction(str(cost)), Fraction(str(other))
-        by_unit.setdefault(unit, []).append((a - b) / (a + b or 1))
-    differences = [float(sum(own) / len(own)) for own in by_unit.values() if sum(own)]
+        by_observation.setdefault(observation, []).append((a - b) / (a + b or 1))
+    differences = [float(sum(own) / len(own)) for own in by_observation.values() if sum(own)]
     if not differences:
         return 1.0, 0.0
-    signed_ranks = np.sign(differences) * stats.rankdata(np.abs(differences))
-    return float(stats.wilcoxon(differences).pvalue), float(signed_ranks.sum())
+    signed_ranks = np.sign(differences) * scipy.stats.rankdata(np.abs(differences))
+    return float(scipy.stats.wilcoxon(differences).pvalue), float(signed_ranks.sum())
 
 
 def friedman(scores: pd.DataFrame) -> tuple[float, float]:
@@ -86,7 +86,7 @@ def friedman(scores: pd.DataFrame) -> tuple[float, float]:
     if not centred.any():
         return 0.0, 1.0
     statistic = float(freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())
-    return statistic, float(stats.chi2.sf(statistic, freedom))
+    return statistic, float(scipy.stats.chi2.sf(statistic, freedom))
 
 
 def improvements(runs: pd.DataFrame) -> pd.DataFrame:

@@ -53,6 +53,8 @@ _SETTINGS = {
     "grid.color": "#e2e2e2", "grid.linewidth": 0.5, "lines.linewidth": 1.3,
     "lines.markersize": 4, "lines.markeredgewidth": 0.8, "legend.frameon": False,
     "text.parse_math": False, "pdf.fonttype": 42,
+    # Matplotlib 3.11 reads this for a PDF too, and would otherwise embed a font again for "ε".
+    "ps.fonttype": 42,
 }
 # fmt: on
 
@@ -82,15 +84,15 @@ def look(study: Study, label: str) -> Look:
     So does ``search: first``, in a paler colour if the best guess was sought as well.
     """
     labels = study.whole.labels  # so that a selection changes no colour
-    variants = {name: _variant(row.method, row.options) for name, row in labels.iterrows()}
-    slots = {_variant(name, ""): slot for name, slot in _LOOKS.items()}
-    absent = [slot for variant, slot in slots.items() if variant not in variants.values()]
+    setups = {name: _setup(row.method, row.options) for name, row in labels.facts.iterrows()}
+    slots = {_setup(name, ""): slot for name, slot in _LOOKS.items()}
+    absent = [slot for setup, slot in slots.items() if setup not in setups.values()]
     spare = itertools.cycle([_SPARE, *absent])
-    for variant in (*variants.values(), wanted := variants.get(label, _variant(label, ""))):
-        if variant not in slots:
-            slots[variant] = next(spare)
+    for setup in (*setups.values(), wanted := setups.get(label, _setup(label, ""))):
+        if setup not in slots:
+            slots[setup] = next(spare)
     colour, marker = slots[wanted]
-    return {"color": pale(colour) if label in study.whole.best_of else colour, "marker": marker}
+    return {"color": pale(colour) if label in labels.best_of else colour, "marker": marker}
 
 
 def pale(colour: str) -> str:
@@ -98,7 +100,8 @@ def pale(colour: str) -> str:
     return to_hex((red, green, blue))
 
 
-def _variant(method: str, options: str) -> str:
+def _setup(method: str, options: str) -> str:
+    """A method with those of its options that earn it a look of its own."""
     declared = ALGORITHMS[method].checked_options({}) if method in ALGORITHMS else {}
     chosen = {**declared, **json.loads(options or "{}"), "exhaustive": None}
     if "search" in declared:

@@ -6,9 +6,11 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 from ruamel.yaml import YAML
 
@@ -84,11 +86,13 @@ def _written(table: pd.DataFrame, name: str, kind: str) -> bytes:
 
 def _rendered(figure: style.ReportFigure) -> tuple[bytes, bytes]:
     """As PNG and as PDF. Equal data give equal bytes."""
-    raw, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="tiff", dpi=figure.dpi)
-    image = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
+    png, pdf = io.BytesIO(), io.BytesIO()
+    canvas: Any = FigureCanvasAgg(figure)
+    pixels, size = canvas.print_to_buffer()  # `savefig` would draw it twice
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    image = image.quantize(256, Image.Quantize.MEDIANCUT)
     image.save(png, "png", dpi=(style.DPI, style.DPI))
-    figure.set_layout_engine("none")  # the layout is done, and is most of the time
+    figure.set_layout_engine(None)  # the layout is done; with "none" it would still be drawn twice
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return png.getvalue(), pdf.getvalue()
 

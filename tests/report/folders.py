@@ -96,30 +96,31 @@ def save_worst(folder, name, algorithm, epsilon, ratio, guarantee, **fields):
 def store_study(folder, schemes, epsilons, sizes, families=("independent",), repeats=1):
     """A grid with data for every section."""
     rng, runs, audit = np.random.default_rng(0), [], []
-    cells = itertools.product((*families, "bad_approx1"), sizes, (0.25, 0.5, None), range(repeats))
-    for family, n, tightness, repeat in cells:
+    points = itertools.product((*families, "bad_approx1"), sizes, (0.25, 0.5, None), range(repeats))
+    for family, n, tightness, repeat in points:
         name = f"{family}-n{n}-t{tightness}-r{repeat}"
         known = n < sizes[-1] or tightness != 0.5
-        cell = {"family": family, "n": n, "tightness": tightness, "optimum": 1e6 if known else None}
+        facts = {"family": family, "n": n, "tightness": tightness}
+        facts["optimum"] = 1e6 if known else None
         base = 1e6 if known else 80
 
         def cost(scale, base=base):
             return base * (1 + scale * rng.random() ** 3 * (rng.random() < 0.7))
 
-        runs.append(run(name, "greedy", cost=cost(1 / n), runtime=1e-5 * n, **cell))
+        runs.append(run(name, "greedy", cost=cost(1 / n), runtime=1e-5 * n, **facts))
         for label, method, slow in (("exact", "exact", 1), ("cbc", "milp", 300)):
             time = 1e-4 * slow * n * rng.lognormal()
             end = {"status": "feasible", "finished": False} if time > 10 else {}
             runs.append(
-                run(name, label, None, base, method=method, runtime=min(time, 10), **cell | end)
+                run(name, label, None, base, method=method, runtime=min(time, 10), **facts | end)
             )
         for (rank, method), epsilon in itertools.product(enumerate(schemes, 1), epsilons):
             scale = epsilon * (0.5 if family.startswith("bad_") else 2 / n)
             time = 1e-5 * rank**2 * n / epsilon * rng.lognormal()
             end = {"finished": time < 10, "runtime": min(time, 10)}
-            runs.append(run(name, method, epsilon, cost(scale), **cell | end))
+            runs.append(run(name, method, epsilon, cost(scale), **facts | end))
             if n == sizes[0]:
-                twin = {"method": method, "options": LINE_BY_LINE, "runtime": 99 * time}
-                runs.append(run(name, f"{method}-lines", epsilon, cost(scale), **cell | twin))
+                lines = {"method": method, "options": LINE_BY_LINE, "runtime": 99 * time}
+                runs.append(run(name, f"{method}-lines", epsilon, cost(scale), **facts | lines))
                 audit.append(check(name, method, epsilon, proof_ratio=cost(2 * scale) / base))
     return store(folder, runs, audit)

@@ -184,7 +184,7 @@ def test_one_rule_gives_the_verdict_in_the_table_and_in_every_sentence(build):
     assert section.headline == "In a paired test, greedy loses to ptas (schemes at ε = 0.5)."
 
 
-def test_instances_that_share_their_jobs_are_one_unit(tmp_path):
+def test_instances_that_share_their_jobs_are_one_observation(tmp_path):
     costs = [110, 111, 112, 130, 131, 132]
     runs = [run(i, "mine", None, cost, trial=0) for i, cost in enumerate(costs)]
     runs += [run(i, "greedy") for i in range(6)]
@@ -253,10 +253,10 @@ def test_no_growth_is_fitted_to_fixed_costs(build):
 
 
 def test_modes_are_compared_where_both_finished(build):
-    twin = {"method": "approx1", "options": LINE_BY_LINE, "runtime": 1.0}
+    lines = {"method": "approx1", "options": LINE_BY_LINE, "runtime": 1.0}
     runs = [run(i, "approx1", 1, cost) for i, cost in enumerate((110, 120, 190, 199))]
-    runs += [run(i, "lines", 1, cost, **twin) for i, cost in enumerate((110, 100))]
-    runs += [run(2, "lines", 1, 250, **twin | CUT)]
+    runs += [run(i, "lines", 1, cost, **lines) for i, cost in enumerate((110, 100))]
+    runs += [run(2, "lines", 1, 250, **lines | CUT)]
     audit = [check(i, "approx1", 1, proof_ratio=r) for i, r in enumerate((1.2, 1.4, 2, 2))]
     (row,) = build(runs, audit).rows("modes")
     assert has(row, {"instances": 2, "left out": 1, "same cost": 0.5, "speed-up": 100})
@@ -324,7 +324,7 @@ def test_an_algorithm_keeps_its_look_whatever_else_ran(tmp_path):
     highs = {"method": "milp", "options": '{"solver": "highs"}'}
     runs = [run(1, "ptas", 1), run(1, "milp"), run(1, "highs", **highs), run(1, "mine:own")]
     many, one = Study.read(store(tmp_path, runs)), Study.read(store(tmp_path, runs[:1]))
-    looks = [style.look(many, label) for label in many.labels.index]
+    looks = [style.look(many, label) for label in many.labels.facts.index]
     assert all(len({look[part] for look in looks}) == 4 for part in ("color", "marker"))
     assert style.look(many, "ptas") == style.look(one, "ptas")
 

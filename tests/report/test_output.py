@@ -101,7 +101,7 @@ def test_equal_data_give_equal_bytes_in_any_row_order(tmp_path):
     assert outputs[0] == outputs[1]
 
 
-def test_one_cell_then_only_failures(tmp_path):
+def test_one_run_then_only_failures(tmp_path):
     summary = write_report(store(tmp_path, [run(1, "approx1", 0.25, 103)]))
     assert "1.03000" in summary
     assert names(tmp_path, "figures/*") == {"ratio_vs_epsilon"}

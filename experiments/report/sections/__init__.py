@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from experiments.report import style
 from experiments.report.blocks import Chart, Section
-from experiments.report.models import PAPER, SchedulingModel
+from experiments.report.problem_types import ProblemType
 from experiments.report.sections.audit import audit, modes
 from experiments.report.sections.baseline import against_baseline, against_rounding
 from experiments.report.sections.best_guess import best_guess
@@ -21,7 +21,7 @@ from experiments.report.sections.sweeps import sweeps, trials
 from experiments.report.sections.worst import worst
 from experiments.report.study import Study
 
-_PER_MODEL = (
+_PER_TYPE = (
     records,
     best_known,
     claimed_bounds,
@@ -43,13 +43,14 @@ _PER_MODEL = (
 
 
 def all_sections(study: Study) -> Iterator[Section]:
-    """The counts of all runs, and then every other section for one model after the other."""
+    """The counts of all runs, and then every other section for one problem type at a time."""
     yield _unless_requested(outcomes(study), study)
-    for model in study.models:
-        part = study.of_model(model)
-        for build in (requested, *_PER_MODEL) if len(part.instances) else [worst]:
+    is_plain = all(own.is_plain for own in study.problem_types)
+    for problem_type, suffix in study.problem_types.items():
+        part = study.of_type(problem_type)
+        for build in (requested, *_PER_TYPE) if len(part.instances) else [worst]:
             section = build(part) if build is requested else _unless_requested(build(part), study)
-            yield section if study.models == [PAPER] else _marked(section, model, study)
+            yield section if is_plain else _marked(section, problem_type, suffix)
 
 
 def _unless_requested(section: Section, study: Study) -> Section:
@@ -58,10 +59,9 @@ def _unless_requested(section: Section, study: Study) -> Section:
     return replace(section, tables=tables)
 
 
-def _marked(section: Section, model: SchedulingModel, study: Study) -> Section:
-    """The section with its model named on every part that may be read alone."""
-    note = f"Instances {model.words}"
-    suffix = study.suffix(model)
+def _marked(section: Section, problem_type: ProblemType, suffix: str) -> Section:
+    """The section with its problem type named on every part that may be read alone."""
+    note = f"Instances {problem_type.words}"
 
     def marked(chart: Chart) -> Chart:
         def draw() -> style.ReportFigure:
@@ -74,4 +74,4 @@ def _marked(section: Section, model: SchedulingModel, study: Study) -> Section:
         table.attrs["caption"] = f"{note}: {table.attrs['caption']}"
     charts = {name + suffix: marked(chart) for name, chart in section.charts.items()}
     tables = {name + suffix: table for name, table in section.tables.items()}
-    return replace(section, charts=charts, tables=tables, model=model)
+    return replace(section, charts=charts, tables=tables, problem_type=problem_type)

@@ -113,9 +113,9 @@ def _inequalities(stored: pd.DataFrame, section: Section) -> None:
 
 def modes(study: Study) -> Section:
     section = Section("Does the search agree with the line-by-line mode?")
-    runs, twins = study.typical.dropna(subset="epsilon"), study.labels.method[study.labels.twin]
-    slow = runs[runs.algorithm.isin(twins.index)]
-    slow = slow.assign(twin=slow.algorithm, algorithm=slow.method.map(study.label_of))
+    runs, facts = study.typical.dropna(subset="epsilon"), study.labels.facts
+    slow = runs[runs.algorithm.isin(facts.index[facts.repeats])]
+    slow = slow.assign(slow_label=slow.algorithm, algorithm=slow.method.map(study.labels.running))
     if slow.empty:
         return section
     pairs = slow.merge(runs, on=[*LABEL, "instance", "method", "trial"], suffixes=("_slow", ""))
@@ -123,7 +123,7 @@ def modes(study: Study) -> Section:
     kept = pairs.finished & pairs.finished_slow & pairs.ratio.notna()
     audited = kept & pairs.proof_ratio.notna()
     pairs["kept"] = audited.where(audited.groupby(pairs.place_slow).transform("any"), kept)
-    table = grouped(pairs, ["twin", *LABEL], _MODES).drop(columns="twin")
+    table = grouped(pairs, ["slow_label", *LABEL], _MODES).drop(columns="slow_label")
     note = f"{_MODES_NOTE} The speed-up is the median quotient of the two modes' times."
     section.add_table("modes", _MODES_CAPTION, note, table)
     words, drawn = (_MODES_CAPTION, _MODES_NOTE), table[table.instances > 0]

@@ -18,43 +18,49 @@ _MOST_ROWS_DRAWN = 60
 _CHANGES = ["change", "95% low", "95% high"]
 _COLUMNS = {
     "pairs": Column("paired", "sum"),
-    "units": Column("unit.where(paired)", "nunique"),
+    "units": Column("observation.where(paired)", "nunique"),
     "unfinished": Column("cut & paired", "sum"),
     "failed": Column("~paired", "sum"),
     "cheaper": Column("mean_cost < other", "sum"),
     "equal": Column("mean_cost == other", "sum"),
     "dearer": Column("mean_cost > other", "sum"),
     **mean_with_interval("log_quotient", "change", change),
-    "test": Column(lambda own: wilcoxon(own[own.paired][["mean_cost", "other", "unit"]])),
+    "test": Column(lambda own: wilcoxon(own[own.paired][["mean_cost", "other", "observation"]])),
 }
 _CHANGE = (
     "The change is the geometric mean of the cost ratios, less 1, with Student's 95% interval; "
     "below 0 the algorithm is cheaper. A pair is one instance, with the mean cost of its trials. "
-    "Pairs that share their jobs are one unit, and only units count as independent. "
+    "Pairs that have the same jobs are not independent, so they count as one observation; the "
+    "column “units” has the number of observations. "
     "Unfinished runs count with the schedule they had; pairs with a failed run are left out. "
     "Algorithms may rest on different instances, none of them bad by construction."
 )
 _DRAWN = "Below 0 an algorithm is cheaper. A point is the geometric mean of the ratios, less 1."
 _TEST = (
-    "p is that of the two-sided Wilcoxon signed-rank test over the units that differ, rounded up, "
-    "and the direction is the side to which their ranks lean. Holm's correction is over this "
-    "table's rows; intervals have none. The verdict is that direction if Holm p is at most "
-    f"{_LEVEL}, but mixed if the change points the other way."
+    "p is that of the two-sided Wilcoxon signed-rank test over the observations that differ, "
+    "rounded up, and the direction is the side to which their ranks lean. Holm's correction is "
+    "over this table's rows; intervals have none. The verdict is that direction if Holm p is at "
+    f"most {_LEVEL}, but mixed if the change points the other way."
 )
 
 
+def comparison_name(study: Study) -> str:
+    is_greedy = study.baseline == study.whole.labels.running("greedy")
+    return "against_greedy" if is_greedy else "against_baseline"
+
+
 def against_baseline(study: Study) -> Section:
-    section, table = _compared(study, study.baseline, study.comparison_name)
+    section, table = _compared(study, study.baseline, comparison_name(study))
     if table.empty:
         return section
     label = str(study.baseline)
     words = f"Cost against {label} on the same instances, with its 95% interval.", _DRAWN
     scale = Scale(f"cost against {label if len(label) <= 8 else 'baseline'} (%)")
-    table = table[~table.algorithm.isin(study.first_twins)].dropna(subset="change")
+    table = table[~table.algorithm.isin(study.early_repeats)].dropna(subset="change")
     table = table.assign(instances=table.pairs, scale=scale, **(100 * table[_CHANGES]))
     chart = curves_chart(study, words, table, EPSILON, {"change": {}})
-    section.add_chart(study.comparison_name, chart)
-    drawn = study.inexact(table).head(_MOST_ROWS_DRAWN)
+    section.add_chart(comparison_name(study), chart)
+    drawn = study.labels.inexact(table).head(_MOST_ROWS_DRAWN)
     if drawn.epsilon.isna().any():
         draw = partial(_intervals, study, drawn, scale.title)
         section.charts["comparison"] = Chart(*words, draw, drawn.pairs.max())
@@ -63,7 +69,7 @@ def against_baseline(study: Study) -> Section:
 
 def against_rounding(study: Study) -> Section:
     """The simplest algorithm with a proven factor is a second baseline."""
-    label = study.whole.label_of("rounding")
+    label = study.whole.labels.running("rounding")
     return _compared(study, None if label == study.baseline else label, "against_rounding")[0]
 
 
@@ -85,7 +91,7 @@ def _compared(study: Study, label: str | None, name: str) -> tuple[Section, pd.D
     several = phrases.when(theirs.epsilon.nunique() > 1, ", or at the same ε,")
     caption = f"Cost against {at(label, theirs.epsilon.min())}{several} on the same instances."
     section.add_table(name, caption, f"{_CHANGE} {_TEST}", table)
-    inexact = study.inexact(table[~table.algorithm.isin(study.first_twins)])
+    inexact = study.labels.inexact(table[~table.algorithm.isin(study.early_repeats)])
     section.headline = _headline(inexact, label)
     return section, table
 

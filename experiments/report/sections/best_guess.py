@@ -67,10 +67,10 @@ def _best(study: Study, section: Section) -> None:
 
 
 def _paired(study: Study, section: Section) -> None:
-    runs, bests = study.typical, list(study.best_of.values())
-    early = runs[runs.algorithm.isin(study.best_of)]
-    names = {first: first if bests.count(b) > 1 else b for first, b in study.best_of.items()}
-    early = early.assign(algorithm=early.algorithm.replace(study.best_of), name=early.algorithm)
+    runs, best_of = study.typical, study.labels.best_of
+    early, bests = runs[runs.algorithm.isin(best_of)], list(best_of.values())
+    names = {first: first if bests.count(best) > 1 else best for first, best in best_of.items()}
+    early = early.assign(algorithm=early.algorithm.replace(best_of), name=early.algorithm)
     pairs = early.merge(runs, on=[*LABEL, "instance", "trial"], suffixes=("_first", ""))
     pairs = pairs.assign(algorithm=pairs.name.map(names), lost=pairs.failed | pairs.failed_first)
     lost = pairs.groupby(list(LABEL)).lost.transform("sum")

@@ -2,8 +2,9 @@
 
 from experiments.report import phrases
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
+from experiments.report.columns import FAILURES
 from experiments.report.phrases import counted, listed
-from experiments.report.study import FAILURES, Study
+from experiments.report.study import Study
 
 _MOST_CAUSES = 20
 _ENDS = {
@@ -71,7 +72,7 @@ def _violations(study: Study, section: Section) -> None:
     if checked and broken.empty:
         section.headline = (
             f"No finished run is above its proven bound ({checked:,} checked against an optimum"
-            f"{phrases.when(len(study.models) > 1, ', over all models')})."
+            f"{phrases.when(len(study.problem_types) > 1, ', over all problem types')})."
         )
     table = broken[[*LABEL, "instance", "ratio"]].assign(bound=broken.guarantee)
     words = "Runs that finished above their proven bound.", "Each shows a fault in code or proof."

@@ -8,10 +8,11 @@ import pandas as pd
 from experiments.report import phrases
 from experiments.report.axes import EPSILON, JOBS, Along
 from experiments.report.blocks import LABEL, Column, Section, grouped
+from experiments.report.columns import alike_but
 from experiments.report.phrases import at, percent
 from experiments.report.spread import TRUE, UPPER, Reference, reference_for, spread_chart
 from experiments.report.statistics import at_every_epsilon, groups, matched
-from experiments.report.study import Study, alike_but
+from experiments.report.study import Study
 from rejsched.model.algorithm import Role
 from rejsched.problems import with_role
 
@@ -86,7 +87,7 @@ def _excesses(runs: pd.DataFrame, reference: Reference) -> pd.DataFrame:
 
 def _overview(study: Study, section: Section, scope: str) -> None:
     reference = reference_for(study.searches)
-    means = _excesses(study.inexact(study.searches), reference)
+    means = _excesses(study.labels.inexact(study.searches), reference)
     levels = sorted(means.epsilon.dropna().unique(), reverse=True)
     places = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_EPSILONS)).round()
     columns = {
@@ -127,7 +128,7 @@ def _over(
 ) -> None:
     """A panel for each algorithm at its largest ε, and where there is room at its smallest."""
     axis = ["n", "m"] if along is JOBS else ["tightness"]
-    labels = [own for _, own in groups(study.inexact(runs), "algorithm")]
+    labels = [own for _, own in groups(study.labels.inexact(runs), "algorithm")]
     parts = [own[own.place == own.place.min()] for own in labels]
     parts += [own[own.place == own.place.max()] for own in labels if own.place.nunique() > 1]
     parts = [matched(part, along.column, alike_but(*axis)) for part in parts]
@@ -146,6 +147,6 @@ def _headline(study: Study) -> str:
         return ""
     labels, by_epsilon = means.algorithm.unique(), means.groupby("epsilon").excess.max()
     ends = (at(percent(value), e) for e, value in by_epsilon.iloc[[-1, 0]].items())
-    early = phrases.when(study.labels.stops_early[labels].all(), " (search: first)")
+    early = phrases.when(study.labels.facts.stops_early[labels].all(), " (search: first)")
     of = f"{phrases.named(labels)}{early} is{phrases.when(len(labels) > 1, ' at most')}"
     return f"The mean cost above {reference.name} of {of} {' and '.join(dict.fromkeys(ends))}."

@@ -8,9 +8,10 @@ import pandas as pd
 from experiments.report import phrases
 from experiments.report.axes import EPSILON, JOBS, Along, Powers, log_seconds
 from experiments.report.blocks import LABEL, Chart, Column, Section, formatted, grouped
+from experiments.report.columns import alike_but
 from experiments.report.curves import HOLLOW, curves_chart
 from experiments.report.statistics import estimate, groups, matched
-from experiments.report.study import Study, alike_but
+from experiments.report.study import Study
 
 #: No run is faster than the fixed costs, so they are at most a tenth of this many fastest runs.
 _ABOVE_FASTEST = 10
@@ -73,15 +74,16 @@ def _fit(runs: pd.DataFrame, x: pd.Series, kind: list[str]) -> list[float | str 
     kinds = runs.groupby(kind, sort=False, dropna=False).ngroup()
     logs = pd.Series(log_seconds(runs.time), runs.index)
     points = logs.groupby([kinds, x]).mean().where(runs.finished.groupby([kinds, x]).all()).dropna()
-    slopes, used, units = [], [], []
-    first_unit = runs.unit.groupby(kinds).min()
+    slopes, used, observations = [], [], []
+    first_observation = runs.observation.groupby(kinds).min()
     for one, line in points.groupby(level=0):
         sizes = line.index.get_level_values(1).to_numpy()
         if sizes.max() >= 2 * sizes.min():
             slopes.append(np.polyfit(np.log10(sizes), line, 1)[0])
             used += [sizes.min(), sizes.max()]
-            units.append(first_unit.loc[[one]].item())
-    found, independent = estimate(pd.Series(slopes), pd.Series(units)), len(set(units))
+            observations.append(first_observation.loc[[one]].item())
+    found = estimate(pd.Series(slopes), pd.Series(observations))
+    independent = len(set(observations))
     if independent >= _FEWEST_FITS and found[2] - found[0] <= _WIDEST_MARGIN:
         return [min(used), max(used), len(slopes), *found, unfinished, None]
     if independent >= _FEWEST_FITS:
@@ -99,7 +101,7 @@ def _chart(study: Study, parts: list[pd.DataFrame], along: Along, alike: str) ->
     columns = {"median": Column("time", "median"), "all": Column("finished", "all")}
     table = grouped(runs, list(dict.fromkeys([*LABEL, "instances", along.column])), columns)
     table["not all finished"] = table["median"].mask(table["all"])
-    is_exact = table.algorithm.map(study.labels.exact)
+    is_exact = study.labels.are_exact(table)
     table["panel"] = np.where(is_exact, "exact solvers", "schemes and heuristics")
     if along is JOBS:
         table["title"] = list(map(phrases.at, table.algorithm, table.epsilon))

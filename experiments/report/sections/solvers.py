@@ -33,7 +33,7 @@ _KEY = "The gap is that of an unproved run's cost over the best lower bound that
 
 def solvers(study: Study) -> Section:
     section = Section("Where do the exact solvers stop?")
-    runs = study.main[study.main.algorithm.isin(study.labels.index[study.labels.exact])]
+    runs = study.main[study.labels.are_exact(study.main)]
     if runs.cost.isna().all():
         return section
     runs = runs.assign(time=runs.runtime.where(runs.proves, np.inf))

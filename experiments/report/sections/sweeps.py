@@ -11,9 +11,10 @@ from experiments.config.values import swept_label, value_text
 from experiments.report import phrases
 from experiments.report.axes import Along
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
+from experiments.report.columns import alike_but
 from experiments.report.spread import reference_for, spread_chart
 from experiments.report.statistics import groups, matched, mean_with_interval, trials_pooled
-from experiments.report.study import Study, alike_but
+from experiments.report.study import Study
 
 _POOLED = {
     "instances": Column("mean_cost", "count"),
@@ -73,21 +74,21 @@ def _options(study: Study, section: Section) -> None:
 
 def _family_parameters(study: Study, section: Section) -> None:
     """Those that take several values within a family, and have no figure of their own."""
-    runs = study.inexact(study.main)
-    variants = {text: json.loads(text) for text in runs.variant.unique()}
-    for key in sorted({key for variant in variants.values() for key in variant}):
-        texts = {t: value_text(variant[key]) for t, variant in variants.items() if key in variant}
-        own = runs[runs.variant.isin(texts)]
-        own = own[own.variant.map(texts).groupby(own.family).transform("nunique") > 1]
-        others = {t: json.dumps(_without(key, variants[t])) for t in texts}
-        values = pd.Series([variants[text][key] for text in own.variant], own.index, object)
-        own = own.assign(title=own.algorithm, others=own.variant.map(others), value=values)
+    runs = study.labels.inexact(study.main)
+    decoded = {text: json.loads(text) for text in runs.other_parameters.unique()}
+    for key in sorted({key for given in decoded.values() for key in given}):
+        texts = {t: value_text(given[key]) for t, given in decoded.items() if key in given}
+        own = runs[runs.other_parameters.isin(texts)]
+        own = own[own.other_parameters.map(texts).groupby(own.family).transform("nunique") > 1]
+        others = own.other_parameters.map({t: json.dumps(_without(key, decoded[t])) for t in texts})
+        values = pd.Series([decoded[text][key] for text in own.other_parameters], own.index, object)
+        own = own.assign(title=own.algorithm, others=others, value=values)
         _add(study, section, "family", key, own)
 
 
 def _add(study: Study, section: Section, kind: str, key: str, runs: pd.DataFrame) -> None:
     """A table and a figure. The column `value` has the parameter's value for each run."""
-    alike = ["instance"] if kind == "sweep" else [*alike_but("variant"), "others"]
+    alike = ["instance"] if kind == "sweep" else [*alike_but("other_parameters"), "others"]
     shown = [v if type(v) in (int, float) and isfinite(v) else value_text(v) for v in runs.value]
     levels = sorted(set(shown), key=lambda value: (isinstance(value, str), value))
     place = {value: level for level, value in enumerate(levels)}

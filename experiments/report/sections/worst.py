@@ -48,7 +48,8 @@ def worst(study: Study) -> Section:
     is_mode = runs.method.isin(ALGORITHMS) & ~runs.has_gap
     runs = runs.assign(method=runs.method.where(is_mode, runs.algorithm))
     found = pd.DataFrame([*runs[_FIELDS].to_numpy().tolist(), *searched], columns=_FIELDS)
-    labels = {m: study.label_of(m) or study.label_of(m, exhaustive=True) for m in {*found.method}}
+    running = study.labels.running
+    labels = {name: running(name) or running(name, exhaustive=True) for name in {*found.method}}
     found["algorithm"] = found.method.map(labels).fillna(found.method)
     if study.chosen:
         found = found[found.algorithm.isin(study.chosen)]
