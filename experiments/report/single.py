@@ -92,11 +92,12 @@ def _find(study: Study, kind: str, name: str, where: Any, **shape: Any) -> Any:
     if where:
         raise RejschedError(f"where: only {phrases.listed(_SHAPED[kind])} take it")
     wanted = str(name).replace("against_baseline", comparison_name(study))
-    blocks: dict[str, Any] = {}
-    for section in all_sections(study):
-        blocks |= section.tables if kind == "table" else section.charts
-        if wanted in blocks:
-            return blocks[wanted]
+    for sections in (all_sections(study, wanted), all_sections(study)):  # all, to list their names
+        blocks: dict[str, Any] = {}
+        for section in sections:
+            blocks |= section.tables if kind == "table" else section.charts
+            if wanted in blocks:
+                return blocks[wanted]
     raise RejschedError(
         f"{study.folder}: these runs give no {kind} {shown(name)}. "
         f"They give: {', '.join(blocks | _SHAPED[kind])}."

@@ -7,9 +7,8 @@ import pytest
 from scipy import stats
 
 import experiments
-from experiments.report import phrases, style
+from experiments.report import phrases, sections, style
 from experiments.report.axes import Excess
-from experiments.report.sections import all_sections
 from experiments.report.statistics import matched
 from experiments.report.study import Study
 from rejsched.problems import ALGORITHMS
@@ -28,9 +27,9 @@ class Report:
     def panel(self, name):
         return experiments.figure(self.folder, name).axes[0]
 
-    def section(self, title):
+    def section(self, build):
         """For its sentences, which only the whole page shows, and that takes seconds to draw."""
-        return next(one for one in all_sections(Study.read(self.folder)) if title in one.title)
+        return build(Study.read(self.folder))
 
 
 @pytest.fixture
@@ -48,14 +47,14 @@ def test_every_ending_is_counted(build):
     report = build([run(i, "approx1", 1, **end) for i, end in enumerate(ends)])
     assert list(report.rows("outcomes")[0].values()) == ["approx1", 8, 2, 1, 1, 1, 2, 0, 1]
     assert [row["runs"] for row in report.rows("failures")] == [2, 1, 1]
-    assert report.section("runs end").alarms == [
+    assert report.section(sections.outcomes).alarms == [
         "2 runs of approx1 ended in an error: see the table failures."
     ]
 
 
 def test_a_violated_bound_is_an_alarm_with_its_instance(build):
     report = build([run("culprit", "approx2", 0.5, 160, violation=True)])
-    section = report.section("runs end")
+    section = report.section(sections.outcomes)
     assert "VIOLATED" in section.alarms[0]
     assert "approx2 at ε = 0.5 on culprit" in section.alarms[0]
     assert not section.headline
@@ -63,13 +62,13 @@ def test_a_violated_bound_is_an_alarm_with_its_instance(build):
 
 def test_a_contradiction_is_an_alarm(build):
     report = build([run("culprit", "exact")], contradiction=["9 is above 8"])
-    assert "culprit (9 is above 8)" in report.section("runs end").alarms[0]
+    assert "culprit (9 is above 8)" in report.section(sections.outcomes).alarms[0]
 
 
 def test_audits_that_failed_are_counted(build):
     failed = {"instance": "2", "method": "ptas", "epsilon": 1, "message": "timeout"}
     report = build([run(1, "ptas", 1), run(2, "ptas", 1)], [check(1, "ptas", 1), failed])
-    assert report.section("analysis loose").findings[0].startswith("1 audit did not complete")
+    assert report.section(sections.audit).findings[0].startswith("1 audit did not complete")
     assert report.rows("audit")[0]["checks"] == 1
 
 
@@ -102,9 +101,8 @@ def test_the_headline_figure_draws_the_same_instances_at_every_epsilon(build):
     for epsilon in (1, 0.1):
         runs += [run("bad", "approx2", epsilon, 170, family="bad_approx2")]
         runs += [run("open", "approx2", epsilon, 120, optimum=None)]
-    panels = {
-        name: build(runs).panel(name) for name in ("ratio_vs_epsilon", "ratio_upper_vs_epsilon")
-    }
+    report = build(runs)
+    panels = {name: report.panel(name) for name in ("ratio_vs_epsilon", "ratio_upper_vs_epsilon")}
 
     def heights(name):
         lines = panels[name].lines
@@ -126,7 +124,7 @@ def test_a_special_case_stays_out_of_the_sweep_over_budgets(build):
     ]
     runs.append(run("pcmax", "greedy", None, 190, tightness=None, parameters={"rejection": False}))
     report = build(runs)
-    (chart,) = report.section("above the optimum").charts
+    (chart,) = report.section(sections.ratios).charts
     panel = report.panel(chart)
     assert [name.get_text() for name in panel.get_xticklabels()] == ["0.5", "none"]
     assert max(max(line.get_ydata()) for line in panel.lines) == pytest.approx(-1)
@@ -180,7 +178,7 @@ def test_one_rule_gives_the_verdict_in_the_table_and_in_every_sentence(build):
     ]
     assert few["95% high"] < 0 and few["p"] < 0.05 < few["Holm p"]
     assert often["change"] > 0 and often["Holm p"] < 0.05
-    section = report.section("beat greedy")
+    section = report.section(sections.against_baseline)
     assert section.headline == "In a paired test, greedy loses to ptas (schemes at ε = 0.5)."
 
 
@@ -270,7 +268,7 @@ def test_audit_reports_slack_and_names_a_violation(build):
     second, tenth = report.rows("audit")
     assert has(second, {"violated": 0, "tight": 0.5, "least slack": 0, "median slack": 0.25})
     assert has(tenth, {"checks": 2, "violated": 1, "least slack": -0.2})
-    assert "Lemma 10, by 1 run: approx2 at ε = 1 on 2" in report.section("analysis loose").alarms[0]
+    assert "Lemma 10, by 1 run: approx2 at ε = 1 on 2" in report.section(sections.audit).alarms[0]
     (row,) = report.rows("audit_ratios")
     assert has(row, {"instances": 1, "proof's guess, mean": 1.2, "guess found, worst": 1.05})
 
@@ -286,7 +284,7 @@ def test_worst_cases_draw_on_bad_families_and_the_search(build, tmp_path):
     assert has(coarse, {"worst found": 1.7, "typical": 1.02, "worst instance": "worst/a.json"})
     assert has(fine, {"worst found": 1.3, "margin used": 0.6, "worst instance": "trap"})
     assert has(greedy, {"worst found": 1.4, "typical": 1.05, "bound": math.nan})
-    assert ["torn.json" in alarm for alarm in report.section("runs end").alarms] == [True]
+    assert ["torn.json" in alarm for alarm in report.section(sections.outcomes).alarms] == [True]
 
 
 def test_solvers_are_compared_on_the_instances_that_all_ran(build):
@@ -348,10 +346,7 @@ def test_an_enclosed_best_guess_has_two_ends_and_an_early_stop_a_warning(build):
     report = build(runs)
     coarse, _ = report.rows("best_guess")
     assert has(coarse, {"guess proved": 0.5, "mean at least": 0.05, "mean at most": 0.1})
-    assert (
-        "For quick the search stopped as soon as"
-        in report.section("above the optimum").findings[-1]
-    )
+    assert "For quick the search stopped as soon as" in report.section(sections.ratios).findings[-1]
 
 
 def test_stopping_early_is_compared_on_the_same_instances(build):
@@ -363,7 +358,7 @@ def test_stopping_early_is_compared_on_the_same_instances(build):
     (row,) = report.rows("first_vs_best")
     assert has(row, {"pairs": 2, "failed": 1, "excess best": 0.05, "excess first": 0.15})
     assert has(row, {"extra cost": 0.1, "same cost": 0.5, "speed-up": 4, "time saved": 0.75})
-    assert "adds 10% to the cost" in report.section("best guess").headline
+    assert "adds 10% to the cost" in report.section(sections.best_guess).headline
 
 
 def test_the_guesses_are_counted_on_the_instance_with_the_median_time(build):

@@ -91,7 +91,7 @@ def test_pdfs_are_vector_graphics(full):
         assert b"/Subtype /Image" not in path.read_bytes()
 
 
-def test_equal_data_give_equal_bytes_in_any_row_order(tmp_path):
+def test_equal_data_give_equal_bytes_in_any_row_order(tmp_path, real_fonts):
     runs = [run(i, "approx1", 0.5, 100 + i / 7) for i in range(9)] + [run(1, "exact")]
     outputs = []
     for folder in (store(tmp_path / "a" / "x", runs), store(tmp_path / "b" / "x", runs[::-1])):
@@ -99,6 +99,8 @@ def test_equal_data_give_equal_bytes_in_any_row_order(tmp_path):
         written = {p: data for p, data in contents(folder).items() if p.suffix != ".parquet"}
         outputs.append((summary, written))
     assert outputs[0] == outputs[1]
+    pdf = (folder / "figures" / "ratio_vs_epsilon.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/Subtype /Image" not in pdf
 
 
 def test_one_run_then_only_failures(tmp_path):

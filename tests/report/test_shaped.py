@@ -15,7 +15,7 @@ import pytest
 from scipy import stats
 
 import experiments
-from experiments.report.sections import all_sections
+from experiments.report import sections
 from experiments.report.shaped import MEASURES
 from experiments.report.study import Study
 from rejsched import RejschedError
@@ -170,12 +170,14 @@ def test_problems_are_never_pooled(tmp_path):
         experiments.table(tmp_path, f"mine{end}").iloc[0, 0] for end in ("", "_completion_time")
     ]
     assert gaps == pytest.approx([0.1, 0.5])
-    assert "The table lost was not made: where: n: there is no 3" in said(tmp_path)
+    assert "The table lost was not made: where: n: there is no 3" in said(
+        tmp_path, sections.requested
+    )
 
 
-def said(folder):
-    sections = all_sections(Study.read(folder))
-    return " ".join(text for s in sections for text in (*s.alarms, s.headline, *s.findings))
+def said(folder, *builds):
+    made = [build(Study.read(folder)) for build in builds]
+    return " ".join(text for s in made for text in (*s.alarms, s.headline, *s.findings))
 
 
 def mean_costs():
@@ -268,7 +270,7 @@ def test_claimed_bounds_are_tabulated_and_a_false_one_is_an_alarm(tmp_path):
     runs = [run(i, "a", None, 100, None, claimed_bound=b, lower_bound=90) for i, b in claims]
     (row,) = experiments.table(store(tmp_path, runs), "bounds").to_dict("records")
     assert list(row.values())[2:8] == pytest.approx([3, 0.05, 0.2, 1, 2, 1])
-    assert "FALSE LOWER BOUND CLAIMED by 1 run: a on 2." in said(tmp_path)
+    assert "FALSE LOWER BOUND CLAIMED by 1 run: a on 2." in said(tmp_path, sections.claimed_bounds)
 
 
 def test_records_give_gaps_and_good_news_and_a_given_optimum_is_not_proved(tmp_path):
@@ -276,7 +278,7 @@ def test_records_give_gaps_and_good_news_and_a_given_optimum_is_not_proved(tmp_p
     runs += [run(2, "greedy", None, 5, 5), run(3, "greedy", None, 5, 5, lower_bound=5)]
     runs = [one | {"exact_cost": str(one["cost"])} for one in runs]
     store(tmp_path, runs, record=["7", "10", "5", None], known_optimum=[None, None, "5", "5"])
-    text = said(tmp_path)
+    text = said(tmp_path, sections.records, sections.best_known, sections.instances)
     assert "Good news: 1 new record, by greedy, on 0." in text
     assert "greedy averages 5% above the best known values" in text
     assert "The optimum is proved for 1 and given for 1 of 4 instances." in text

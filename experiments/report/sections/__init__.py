@@ -1,6 +1,6 @@
 """The sections of the report, in order. Each is a function from a `Study` to a `Section`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from experiments.report import style
@@ -21,34 +21,41 @@ from experiments.report.sections.sweeps import sweeps, trials
 from experiments.report.sections.worst import worst
 from experiments.report.study import Study
 
-_PER_TYPE = (
-    records,
-    best_known,
-    claimed_bounds,
-    ratios,
-    best_guess,
-    claims,
-    against_baseline,
-    against_rounding,
-    solvers,
-    worst,
-    trials,
-    sweeps,
-    runtime,
-    guesses,
-    modes,
-    audit,
-    instances,
-)
+#: Each with how the names of its tables and figures begin, so that one can be made on its own.
+_PER_TYPE: dict[Callable[[Study], Section], str | tuple[str, ...]] = {
+    records: "records",
+    best_known: ("results", "ranks", "profile", "convergence"),
+    claimed_bounds: "bounds",
+    ratios: ("overview", "summary", "ratio"),
+    best_guess: ("best_guess", "first_vs_best"),
+    claims: ("claims", "ratio_vs_m"),
+    against_baseline: ("against", "comparison"),
+    against_rounding: "against_rounding",
+    solvers: "solvers",
+    worst: "worst_cases",
+    trials: "trials",
+    sweeps: ("sweep", "family"),
+    runtime: "runtime",
+    guesses: "guesses",
+    modes: "modes",
+    audit: "audit",
+    instances: ("instances", "verification"),
+}
 
 
-def all_sections(study: Study) -> Iterator[Section]:
-    """The counts of all runs, and then every other section for one problem type at a time."""
+def all_sections(study: Study, name: str = "") -> Iterator[Section]:
+    """The counts of all runs, and then every other section for one problem type at a time.
+
+    With the name of a table or figure, those that cannot have it are skipped.
+    """
     yield _unless_requested(outcomes(study), study)
     is_plain = all(own.is_plain for own in study.problem_types)
+    builds = [build for build, starts in _PER_TYPE.items() if not name or name.startswith(starts)]
     for problem_type, suffix in study.problem_types.items():
+        if name and not name.endswith(suffix):
+            continue
         part = study.of_type(problem_type)
-        for build in (requested, *_PER_TYPE) if len(part.instances) else [worst]:
+        for build in (requested, *builds) if len(part.instances) else [worst]:
             section = build(part) if build is requested else _unless_requested(build(part), study)
             yield section if is_plain else _marked(section, problem_type, suffix)
 
