@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 import rejsched
-from experiments.report import write_report
+from experiments.report import sections, write_report
 from experiments.report.latex import as_latex
+from experiments.report.study import Study
 from tests.report.folders import run, store, store_study
 
 ODD = r"=_a$x^$ <b>&50% #1 {\b}~|[é]εαΩ漢"
@@ -55,6 +56,13 @@ def test_a_full_grid_gives_every_table_and_figure_in_every_form(full):
     for suffix in ("tex", "md", "csv"):
         assert names(folder, f"tables/*.{suffix}") == set(tables.split())
     assert "approx2 (search: first) is " in summary
+
+
+def test_a_name_leads_to_the_section_that_has_it(full):
+    study = Study.read(full[0])
+    for build, starts in sections._PER_TYPE.items():
+        section = build(study)
+        assert all(name.startswith(starts) for name in (*section.tables, *section.charts))
 
 
 def test_the_page_opens_with_the_main_figure_and_a_few_short_findings(full):
