@@ -6,10 +6,10 @@ import re
 from rejsched.files.options import flag, note
 from rejsched.model.errors import RejschedError, shown
 
-#: A table has too few words to tell one code page from another, so only one is offered.
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_be", "utf_16_le", "utf_32", "cp1252"]
-#: The bytes that are judged. Fewer let cp1252 pass for UTF-16, and more let UTF-8 pass for cp1252.
-_SAMPLE = 16
+#: The candidates, and the bytes whose words are judged. A table has too few words to tell one code
+#: page from another, or from UTF-16, so for text without zero bytes the first that fits is taken.
+_NARROW = ["ascii", "utf_8", "utf_16", "utf_32", "cp1252"], 0
+_WIDE = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be"], 64
 _NON_ASCII_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][^\s,;\"]{0,20}")
 _FENCED = re.compile(r"\s*```\w*(?=[\r\n])(.*)```\s*", re.DOTALL)
 
@@ -18,8 +18,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     """Text, by the byte-order mark, else `encoding`, else as charset-normalizer finds likeliest."""
     from charset_normalizer import from_bytes  # slow to import
 
+    candidates, sample = _WIDE if data.count(0, 0, 400) > 3 else _NARROW
     # With a finite threshold, a table that is rich in signs would be taken for no text at all.
-    best = from_bytes(data, 1, _SAMPLE, math.inf, _ENCODINGS, preemptive_behaviour=False).best()
+    best = from_bytes(data, 1, sample, math.inf, candidates, preemptive_behaviour=False).best()
     chosen = best.encoding if best and (best.bom or not encoding) else encoding or "UTF-8"
     advice = f"name its encoding with {flag('encoding', 'NAME')}, such as utf-8, cp1251 or gbk"
     try:

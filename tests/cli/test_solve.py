@@ -121,7 +121,7 @@ def test_bad_machines(run, table, message):
 
 
 def test_a_name_cannot_act_on_the_terminal(run):
-    Path("jobs.csv").write_text("job,duration,penalty\n\x1b[2Jx,1,9\n")
+    Path("jobs.csv").write_text("job,p,e\n\x1b[2Jx,1,9\n")
     assert "  \\x1b[2Jx\n" in run(SOLVE).out
 
 
