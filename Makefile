@@ -38,7 +38,7 @@ notebooks: $(VENV)/installed-dev
 lowest: $(VENV)/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct \
-	    --only-binary :all: --requirements pyproject.toml --extra test
+	    --compile-bytecode --only-binary :all: --requirements pyproject.toml --extra test
 	$(LOWEST) -m experiments.run config.yaml --output .venv-lowest/results
 	$(LOWEST) $(NO_RUN_FAILED) .venv-lowest/results
 	$(LOWEST) -m pytest -q -n 2 tests/mip tests/runtime/test_compiler.py

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from experiments.report import style
 from rejsched.runtime.first_answer import never_interpret
 
 never_interpret()  # tests are of the compiled code, whatever is in the cache
@@ -39,3 +40,17 @@ def published_data(pytestconfig):
     if not folder.is_dir():
         pytest.fail(f"--published-data: {given} is not a folder", pytrace=False)
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_fonts():
+    """Embedding TrueType fonts is half of a figure's time, so only `real_fonts` does it."""
+    settings = style._SETTINGS
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(style, "_SETTINGS", settings | {"pdf.fonttype": 3, "ps.fonttype": 3})
+        yield settings
+
+
+@pytest.fixture
+def real_fonts(quick_fonts, monkeypatch):
+    monkeypatch.setattr(style, "_SETTINGS", quick_fonts)

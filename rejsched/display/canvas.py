@@ -37,6 +37,7 @@ _STYLE: Any = {
     "font.size": 9,
     "legend.frameon": False,
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,  # which Matplotlib 3.11 also reads for a PDF
     "svg.fonttype": "none",
     "savefig.dpi": 130,
 }

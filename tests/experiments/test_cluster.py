@@ -37,6 +37,7 @@ def cluster(tmp_path_factory):
             yield cluster
 
 
+@pytest.mark.slow
 def test_workers_with_other_code_are_refused(cluster, lab, monkeypatch):
     monkeypatch.setattr(session, "fingerprint", lambda name: "newer")
     text = "instances: {family: coarse, n: 4, m: 2}\nalgorithms: greedy\n"
@@ -45,6 +46,7 @@ def test_workers_with_other_code_are_refused(cluster, lab, monkeypatch):
     assert len(lab.runs) == 0
 
 
+@pytest.mark.slow
 def test_dask_agrees_with_a_local_run_though_a_worker_is_killed(cluster, lab):
     (lab.folder / "jobs.txt").write_text("2 3 5 6 7\n")
     (lab.folder / "remote.py").write_text("from trials import cheapest, eat\n")
@@ -79,6 +81,7 @@ algorithms:
 """
 
 
+@pytest.mark.slow
 def test_a_killed_grid_of_trials_resumes_to_the_rows_of_a_local_run(cluster, lab, inline):
     (lab.folder / "data").write_text("-1 " * 7)
     (lab.folder / "reject.py").write_text("print(open('data').read())")

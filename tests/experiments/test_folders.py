@@ -85,6 +85,7 @@ def assert_holds_the_folder_of_format_2(folder):
     assert "worst/dp2-eps0.5-seed0.json" in experiments.table(folder, "worst_cases").to_csv()
 
 
+@pytest.mark.slow
 def test_a_folder_of_format_2_opens_and_gives_a_report_without_being_changed(lab):
     shutil.copytree(DATA / "format2", lab.out)
     assert rebuild.main([str(lab.out)]) == 0

@@ -31,6 +31,7 @@ def assert_resumes_to_the_undisturbed_result(lab, inline):
     eventually(lambda: not any((lab.folder / "tmp").iterdir()))
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_points_ends_like_an_undisturbed_one(lab, inline):
     rng, stored = random.Random(0), 0
     config = lab.write(GRID)
@@ -46,6 +47,7 @@ def test_a_run_killed_at_random_points_ends_like_an_undisturbed_one(lab, inline)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_ctrl_c_stores_what_has_ended(lab, inline, stop):
     process = start(
         lab.write(GRID),
@@ -62,6 +64,7 @@ def test_ctrl_c_stores_what_has_ended(lab, inline, stop):
     assert_resumes_to_the_undisturbed_result(lab, inline)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_its_torn_row_run_again(lab, inline):
     def full():
         resource.setrlimit(resource.RLIMIT_FSIZE, (25_000, 25_000))

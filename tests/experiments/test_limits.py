@@ -62,6 +62,7 @@ def test_each_kind_of_misbehaviour_gives_its_row_and_the_grid_goes_on(lab, monke
         assert runs.peak_memory["snack"] > runs.peak_memory["cheapest"] + 0.9 * 10**8
 
 
+@pytest.mark.slow
 def test_loading_is_outside_the_clock_and_the_kill_limit(lab):
     (lab.folder / "slow.py").write_text(
         "import multiprocessing, time\n"
@@ -73,6 +74,7 @@ def test_loading_is_outside_the_clock_and_the_kill_limit(lab):
     assert lab.runs.runtime[0] < 2.3
 
 
+@pytest.mark.slow
 def test_preparing_and_verifying_are_outside_the_clock_and_the_kill_limit(lab, monkeypatch):
     """A pause stands in for the seconds that 100,000 jobs with decimal release times take."""
     (lab.folder / "sitecustomize.py").write_text(
@@ -95,6 +97,7 @@ def test_preparing_and_verifying_are_outside_the_clock_and_the_kill_limit(lab, m
     assert lab.runs.runtime.max() < 2.2
 
 
+@pytest.mark.slow
 def test_a_warm_up_is_one_call_outside_the_clock_and_the_kill_limit(lab):
     two = ONE.replace("}", ", repeats: 2}")
     lab.run(two + "time_limit: 0.01\nalgorithms: {name: 'trials:slow_at_first', warm_up: true}")
@@ -132,6 +135,7 @@ def test_an_algorithm_that_cannot_be_loaded_stops_the_command_before_any_run(lab
     assert len(lab.runs) == 0
 
 
+@pytest.mark.slow
 def test_a_waiting_solver_counts_only_in_the_runs_that_use_it(lab):
     hard = "instances: {family: correlated, n: 60, m: 20}\ntime_limit: 0.5\nalgorithms:\n"
     rest = "- {name: 'trials:cheapest', label: rest, pause: 0.3}\n"
@@ -140,6 +144,7 @@ def test_a_waiting_solver_counts_only_in_the_runs_that_use_it(lab):
     assert runs.peak_memory["highs"] > runs.peak_memory["rest"] + 15 * 10**6
 
 
+@pytest.mark.slow
 def test_a_killed_solver_starts_again_outside_the_kill_limit(lab, monkeypatch):
     (lab.folder / "sitecustomize.py").write_text(
         "import sys, time\ntime.sleep(2.1 * any('serve()' in word for word in sys.orig_argv))\n"

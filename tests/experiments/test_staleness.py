@@ -137,7 +137,7 @@ def test_other_functions_start_where_the_command_did(lab, inline, monkeypatch):
 def test_an_interrupted_rerun_does_not_bring_the_old_rows_back(lab, inline, monkeypatch):
     lab.run(SMALL + "algorithms: [greedy, 'trials:cheapest']")
     with monkeypatch.context() as patch:
-        patch.setattr(pipeline, "run_cells", lambda *_: sys.exit())
+        patch.setattr(pipeline, "make_runs", lambda *_: sys.exit())
         with pytest.raises(SystemExit):
             lab.run(None, "--rerun", "greedy")
     assert "4 stored, 4 to do" in lab.run(None, "--ignore-code-changes")

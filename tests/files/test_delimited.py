@@ -90,7 +90,7 @@ def test_other_code_pages_need_the_option(read_text, name, encoding):
     assert read_text(content, encoding=encoding).job_names == (name,)
 
 
-@pytest.mark.parametrize("name", ["5 €", "Tür", "Café", "½", "é\0"])
+@pytest.mark.parametrize("name", ["5 €", "Tür", "Café", "½", "é\0é"])
 @pytest.mark.parametrize("rows", [0, 500])
 def test_a_single_sign_is_read_in_utf_8_and_in_cp1252(read_text, name, rows):
     text = "job,p,e\r" + "a,1,2\r" * rows + f"{name},1,2\r"

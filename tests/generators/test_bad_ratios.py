@@ -21,6 +21,7 @@ CLAIMS = {
     ("n", "m", "exhaustive"),
     [(4, 1, True), (7, 3, True), (4, 1, False), (7, 3, False), (10, 2, False), (201, 5, False)],
 )
+@pytest.mark.slow
 def test_the_scheme_falls_into_its_trap(algorithm, asked, n, m, exhaustive):
     family, epsilon = f"bad_{algorithm}", Fraction(1, {0.3: 4}.get(asked, round(1 / asked)))
     instance = generate(family, n, m, target_epsilon=asked)

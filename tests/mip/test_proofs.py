@@ -31,6 +31,7 @@ def test_instances_on_which_default_settings_prove_a_false_optimum(
 @each_solver
 @pytest.mark.parametrize("trap", cases.TRAPS)
 @pytest.mark.parametrize("size", [10**6, 10**9, 10**11, 10**14])
+@pytest.mark.slow
 def test_no_bound_is_above_the_optimum(algorithm, options, trap, size):
     # Without its range, HiGHS errs on 1% of the near ties: here on seeds 207 and 209.
     for seed in range(205, 211) if trap is cases.near_tie else range(8):
@@ -55,6 +56,7 @@ def test_no_bound_is_above_the_optimum(algorithm, options, trap, size):
         ("cbc", "coarse", 30, 2, 7307, 1000),  # false with coefficients of 500,000
     ],
 )
+@pytest.mark.slow
 def test_proofs_past_brute_force_agree_with_exact(solver, family, n, m, seed, resolution):
     instance = generators.generate(family, n, m, seed=seed, resolution=resolution)
     result = rejsched.solve(instance, "milp", solver=solver)

@@ -51,6 +51,7 @@ def test_each_algorithm_gives_the_same_answer_interpreted(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_a_run_that_is_not_quick_is_done_again_by_the_compiled_kernels(tmp_path):
     rejsched.write(LATE, tmp_path / "x.json")
     code = (

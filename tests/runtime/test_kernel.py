@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from rejsched.model.integer_instance import Floats
 from rejsched.runtime.kernel import kernel, subroutine, uncompiled
@@ -27,6 +28,7 @@ def outer(x: int) -> int:
 """
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_recompiles_its_callers(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
 
