@@ -57,7 +57,7 @@ def main() -> None:
     small = 12, 2, True, False
     cbc, beside = median("milp", *small), []
     for name, known in ALGORITHMS.items():
-        if Restriction.NO_BUDGET in known.needs:
+        if Restriction.NO_BUDGET in known.needs or known.only_for:
             continue
         time = cbc if name == "milp" else median(name, *small, epsilon=0.25)
         row = [name, seconds(time), f"{cbc / time:.3g}", "", ""]

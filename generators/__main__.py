@@ -20,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if ":" in options.family:
         plugins.load(options.family, Path.cwd())
     parameters, paths = _parameters(options.parameters), _paths(options)
+    if "variant" in parameters and not families.takes_variant(options.family):
+        parameters["variant"] = plugins.load_variant(parameters["variant"], Path.cwd())
     if not options.force and (taken := next(filter(os.path.lexists, paths), None)):
         raise rejsched.RejschedError(f"{taken} exists. Use --force to replace it.")
     for repeat, path in enumerate(paths):

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
@@ -20,6 +21,8 @@ from rejsched import Instance
 from rejsched.model.epsilon import FINEST
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.model.instance import MOST_JOBS, MOST_MACHINES
+from rejsched.model.variant import variant_name
+from rejsched.problems.variants.small_instances import with_drawn_data
 
 
 @dataclass(frozen=True)
@@ -124,6 +127,7 @@ def generate(
         ``release_spread`` and ``objective`` keep the same draws.
     **parameters
         ``rates``, ``tightness``, ``rejection`` and the family's ranges: see docs/families.md.
+        With ``variant``, a subclass of `rejsched.Variant`, the same jobs get its data as well.
 
     Examples
     --------
@@ -201,13 +205,31 @@ def build(
     """What `generate` and `known_optimum` give, at once."""
     n, m = checked_whole("n", n, 1, MOST_JOBS), checked_whole("m", m, 1, MOST_MACHINES)
     place = n, m, checked_whole("seed", seed, 0, 2**128), checked_whole("repeat", repeat, 0, 2**128)
+    parameters = dict(parameters)
+    variant = None if takes_variant(family) else parameters.pop("variant", None)
     given = resolve(family, parameters)
     if ":" in family:
-        return _users(family, n=n, m=m, rng=_stream(family, place, given), **given), None
-    declared = find(family)
-    # Defaults stay out of the seed, so that a family can gain a parameter and keep its instances.
-    seeding = {k: v for k, v in declared.changed(given).items() if k not in EXTENSIONS}
-    return declared.build(n, m, _stream(declared.name, place, seeding), given)
+        rng = _stream(family, place, given)
+        instance, optimum = _users(family, n=n, m=m, rng=rng, **given), None
+    else:
+        declared = find(family)
+        # Defaults stay out of the seed, so a family can gain a parameter and keep its instances.
+        seeding = {k: v for k, v in declared.changed(given).items() if k not in EXTENSIONS}
+        rng = _stream(declared.name, place, seeding)
+        instance, optimum = declared.build(n, m, rng, given)
+    if variant is None or instance.variant is (variant := plugins.load_variant(variant)):
+        return instance, optimum
+    if own := instance.variant:
+        raise RejschedError(f"variant: {family} gives instances of {variant_name(own)} already")
+    return with_drawn_data(instance, variant, rng.spawn(1)[0]), None  # its optimum is another
+
+
+def takes_variant(family: str) -> bool:
+    """Whether it is a user's family that gets a parameter of that name itself."""
+    if ":" in str(family):
+        with suppress(TypeError):
+            return bool(inspect.signature(plugins.load(family)).bind_partial(variant=None))
+    return False
 
 
 def _users(family: str, /, **arguments: Any) -> Instance:

@@ -1,4 +1,4 @@
-"""Importing a user's function, named as ``module:function``."""
+"""Importing a user's function or class, named as ``module:function``."""
 
 import importlib
 import os
@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rejsched.model.errors import RejschedError, did_you_mean, shown
+from rejsched.model.variant import Variant, checked_variant
 
 
 def load(spec: str, search_folder: str | os.PathLike[str] | None = None) -> Callable[..., Any]:
@@ -42,3 +43,8 @@ def load(spec: str, search_folder: str | os.PathLike[str] | None = None) -> Call
         hint = f" {did_you_mean(name, offered)}" if offered else ""
         raise RejschedError(f"{spec}: {module_name} has no function {name!r}.{hint}")
     return function
+
+
+def load_variant(given: Any, search_folder: str | os.PathLike[str] | None = None) -> type[Variant]:
+    """A variant, which the user gave as a class or as ``module:Class``."""
+    return checked_variant(load(given, search_folder) if isinstance(given, str) else given)

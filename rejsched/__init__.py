@@ -8,13 +8,16 @@ from rejsched.model.errors import InfeasibleError, NotApplicableError, RejschedE
 from rejsched.model.instance import Instance
 from rejsched.model.result import Result, Status
 from rejsched.model.schedule import Schedule
+from rejsched.model.variant import Field, Variant
 from rejsched.proving import Optimality, verify_optimal
 from rejsched.replaying import replay
 from rejsched.solving import minimize_makespan, solve
+from rejsched.variant_checking import check_variant
 
 __version__ = "0.3.0"
 
 __all__ = [
+    "Field",
     "InfeasibleError",
     "Instance",
     "NotApplicableError",
@@ -23,6 +26,8 @@ __all__ = [
     "Result",
     "Schedule",
     "Status",
+    "Variant",
+    "check_variant",
     "from_dataframe",
     "minimize_makespan",
     "read",

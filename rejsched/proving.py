@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from rejsched.model.errors import NotApplicableError, RejschedError
-from rejsched.model.schedule import Schedule
+from rejsched.model.schedule import Schedule, exact_cost
 from rejsched.problems import problem_of
 
 
@@ -55,6 +55,8 @@ def verify_optimal(schedule: Schedule, time_limit: float | None = 60) -> Optimal
     end_ns, problem = _end_ns(time_limit), problem_of(schedule.instance)
     if problem.prover is None:
         raise NotApplicableError(f"there is no second prover for {problem.title}")
+    if exact_cost(Schedule(schedule.instance, schedule.assignment)) < exact_cost(schedule):
+        return Optimality.NOT_OPTIMAL  # by its order alone, which the provers take as optimal
     prover = importlib.import_module(problem.prover)
 
     def check_time() -> None:

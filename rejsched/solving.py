@@ -20,8 +20,8 @@ from rejsched.model.errors import NotApplicableError, NotAttemptedError, Rejsche
 from rejsched.model.instance import Instance
 from rejsched.model.integer_instance import REJECTED, Indices
 from rejsched.model.numbers import checked, rounded, rounded_bound
-from rejsched.model.problem import Form
-from rejsched.model.result import FALLBACK, Outcome, Result, Status
+from rejsched.model.problem import Form, Units
+from rejsched.model.result import CLAIMED_BOUND, FALLBACK, Outcome, Result, Status
 from rejsched.model.schedule import Schedule, exact_cost
 from rejsched.problems import find, problem_of
 from rejsched.runtime.deadline import NEVER, Deadline
@@ -73,6 +73,7 @@ def solve(
           the lower bound.
         - ``start=`` gives ``exact`` a `Schedule` or an assignment to improve on.
         - ``solver="highs"`` makes ``milp`` use HiGHS rather than CBC.
+        - ``seed=1`` gives a variant's ``local_search`` other random numbers.
 
     Raises
     ------
@@ -194,9 +195,10 @@ def run_algorithm(
         outcome, runtime, cpu_time = timed_call(call, kernels, instance.n, seconds, hooks)
     guarantee = declared.factor(precision, instance.m, arguments.get("gap"))
     result = verified(instance, outcome, guarantee, runtime)
-    trace: Trace = [(seconds, int(cost) * form.unit) for seconds, cost in reported]
+    trace: Trace = [(seconds, _exact(cost, form)) for seconds, cost in reported]
     extend(trace, runtime, exact_cost(result.schedule))
-    return Run(result, int(outcome.lower_bound) * form.unit, cpu_time, trace)
+    claim = outcome.stats.get(CLAIMED_BOUND)
+    return Run(result, _exact(outcome.lower_bound, form), cpu_time, trace, claim)
 
 
 def load(name: str) -> ModuleType:
@@ -222,11 +224,12 @@ def verified(
 ) -> Result:
     """Score an outcome from scratch. A fault found here is ours, so it is no `RejschedError`."""
     problem = problem_of(instance).form(instance)
+    assignment = np.append(problem.machines, REJECTED)[outcome.assignment]
     try:
-        schedule = Schedule(instance, np.append(problem.machines, REJECTED)[outcome.assignment])
+        schedule = Schedule(instance, outcome.sequences or assignment)
     except RejschedError as error:
         raise RuntimeError(f"internal error, an infeasible schedule: {error}") from error
-    cost, bound = exact_cost(schedule), int(outcome.lower_bound) * problem.unit
+    cost, bound = exact_cost(schedule), _exact(outcome.lower_bound, problem)
     status = Status.of(cost, bound, guarantee, outcome.finished or outcome.factor_holds)
     factor = None if guarantee is None else float(guarantee)
     shown_bound, of_guesses = _shown(bound, schedule), None
@@ -234,6 +237,11 @@ def verified(
         of_guesses = _shown(outcome.best_guess_bound * problem.unit, schedule)
     finished, stats = bool(outcome.finished), outcome.stats
     return Result(schedule, shown_bound, factor, finished, status, runtime, stats, of_guesses)
+
+
+def _exact(cost: int | Fraction, form: Units) -> Fraction:
+    """In the caller's unit. A NumPy integer would overflow in a fraction."""
+    return (cost if isinstance(cost, Fraction) else int(cost)) * form.unit
 
 
 def _shown(bound: Fraction, schedule: Schedule) -> int | float:

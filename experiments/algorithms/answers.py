@@ -15,6 +15,7 @@ from experiments.execute import kill_timer
 from rejsched import Instance, Result, Schedule
 from rejsched.model.instance import MOST_JOBS
 from rejsched.model.numbers import Number, checked, listed
+from rejsched.model.schedule import stated_sequences
 from rejsched.runtime.stopwatch import Stopwatch
 
 
@@ -27,6 +28,7 @@ class Answer(NamedTuple):
     finished: bool = True
     is_last: bool = True  # False if the algorithm goes on, and may yet be killed
     seconds: float | None = None  # when it came, if the clock has gone on since
+    is_behind: bool = False  # whether later answers are waiting already
 
 
 @dataclass
@@ -35,6 +37,8 @@ class Clock:
 
     seconds: float = 0.0
     cpu_time: float = 0.0
+    is_cut_off: bool = False  # whether a program got its stop signal, or was killed
+    was_killed: bool = False
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -97,8 +101,9 @@ def _unpacked(given: Any, instance: Instance) -> Answer:
         is_own = getattr(given.schedule, "instance", instance) == instance
         bound = given.lower_bound if is_own else None
         given, finished, stats = given.schedule, bool(given.finished), stats or given.stats
-    assignment = given.assignment if isinstance(given, Schedule) else given
-    return Answer(listed(assignment, "assignment", MOST_JOBS), _as_json(stats), bound, finished)
+    if isinstance(given, Schedule):
+        given = stated_sequences(given) or given.assignment
+    return Answer(listed(given, "assignment", MOST_JOBS), _as_json(stats), bound, finished)
 
 
 def _as_json(stats: Any) -> Any:

@@ -23,5 +23,5 @@ def find_algorithm(name: str, folder: str | os.PathLike[str] | None) -> AnyAlgor
 
 def code_needed(method: str, problem: str) -> list[str]:
     """What a worker loads before the clock starts: the algorithm, and its code for this problem."""
-    own = problems.PROBLEMS[problem].algorithm(method)
+    own = problems.problem_named(problem).algorithm(method)
     return [method, *(own.modules if own else ())]

@@ -4,22 +4,23 @@ import inspect
 import json
 import os
 import re
+import signal
 import subprocess
 import tempfile
 import time
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Event
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from experiments.algorithms.answers import Answer, Clock
+from experiments.algorithms.program_output import ProgramOutput, parsed
 from experiments.execute import kill_timer
 from rejsched import Instance, RejschedError
 from rejsched.files.json_format import instance_text
-from rejsched.model.errors import shown
 from rejsched.runtime.processes import kill_tree
 from rejsched.runtime.stopwatch import Stopwatch
 
@@ -29,6 +30,15 @@ _PLACEHOLDER = re.compile(r"\{(\{\w+\})\}|\{([A-Za-z_]\w*)\}")  # {{word}} stand
 _SEPARATORS = re.compile(r"""[\s=,;:@'"<>|&()\[\]]+""")
 _MOST_OUTPUT = 100 * 10**6  # bytes, on each stream
 _ERROR_TAIL = 300
+_KILL = 9  # the signal with which the runner enforces its limits
+STOP_SIGNALS = ("TERM", "INT")
+
+
+class Stop(NamedTuple):
+    """A signal that asks a program for its best schedule, and when to send it."""
+
+    signal: str
+    seconds: float
 
 
 def program_name(command: Sequence[str]) -> str:
@@ -61,13 +71,17 @@ class Program:
 
     def words(self, arguments: Mapping[str, Any]) -> list[str]:
         """The command, with those placeholders replaced that `arguments` has a value for."""
-        texts = {k: v if isinstance(v, str) else json.dumps(v) for k, v in arguments.items()}
+        texts = {key: _argument(value) for key, value in arguments.items()}
         return [_PLACEHOLDER.sub(lambda m: m[1] or texts.get(m[2], m[0]), a) for a in self.command]
 
     def answers(
-        self, instance: Instance, arguments: Mapping[str, Any], clock: Clock
+        self,
+        instance: Instance,
+        arguments: Mapping[str, Any],
+        clock: Clock,
+        stop: Stop | None = None,
     ) -> Generator[Answer, None, None]:
-        """Each line's JSON object as it is printed, or else the one answer that the output is."""
+        """Each answer with the time at which it was printed, however long it waits to be read."""
         with (
             tempfile.TemporaryDirectory() as scratch,
             open(Path(scratch, "output"), "wb") as output,
@@ -77,19 +91,26 @@ class Program:
             file = Path(scratch, "instance.json")
             file.write_text(instance_text(instance), encoding="utf-8")
             command = self.words({**arguments, "instance": str(file)})
-            unread, by_line = bytearray(), None
-            with closing(_growth(command, output, errors, clock)) as growth:
+            reader, grown = ProgramOutput(), 0.0
+            with closing(_growth(command, output, errors, clock, stop)) as growth:
                 for size, seconds in growth:
-                    unread += (new := printed.read(size - printed.tell()))
-                    if by_line is None and b"\n" in new and b"\n" in unread.lstrip():
-                        by_line = _is_object(unread.lstrip().partition(b"\n")[0])
-                    if by_line and b"\n" in new:
-                        seconds = min(seconds, clock.seconds or seconds)  # it may have just ended
-                        *lines, unread = unread.split(b"\n")
-                        for line in filter(bytearray.strip, lines):
-                            yield _answer(line)._replace(is_last=False, seconds=seconds)
-            if unread.strip() or not by_line:
-                yield _answer(unread)
+                    if new := printed.read(size - printed.tell()):
+                        grown = min(seconds, clock.seconds or seconds)  # it may have just ended
+                    for line in (lines := reader.lines(new)):
+                        timed = parsed(line)._replace(is_last=False, seconds=grown)
+                        yield timed._replace(is_behind=line is not lines[-1])
+            for rest in reader.rest(clock.is_cut_off):
+                with suppress(*[RejschedError] * clock.is_cut_off):  # in the middle of a line
+                    yield parsed(rest)._replace(seconds=grown)
+            if clock.was_killed:
+                raise RejschedError(f"the program was killed by signal {_KILL}. {_tail(errors)}")
+
+
+def _argument(value: Any) -> str:
+    """A whole number has no decimal point, which a program that reads an integer would refuse."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
+        value = int(value)
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def pieces(word: str) -> list[str]:
@@ -100,7 +121,7 @@ def pieces(word: str) -> list[str]:
 
 
 def _growth(
-    command: list[str], output: IO[bytes], errors: IO[bytes], clock: Clock
+    command: list[str], output: IO[bytes], errors: IO[bytes], clock: Clock, stop: Stop | None
 ) -> Generator[tuple[int, float], None, None]:
     """Run a command, and give the size of its output from time to time, with the seconds.
 
@@ -121,6 +142,9 @@ def _growth(
         seconds = 0.0
         while not ended.wait(min(0.001 + seconds / 50, 0.02)) and not _is_overlong(output, errors):
             sizes.put((_size(output), seconds := time.perf_counter() - watch.start))
+            if stop and seconds >= stop.seconds and not clock.is_cut_off:
+                clock.is_cut_off = True
+                process.send_signal(signal.Signals[f"SIG{stop.signal}"])
         sizes.put(None)
 
     with ThreadPoolExecutor(2) as threads:
@@ -133,7 +157,9 @@ def _growth(
                 kill_tree(process.pid)
     if _is_overlong(output, errors):
         raise RejschedError(f"the program printed more than {_MOST_OUTPUT // 10**6} MB")
-    if code := process.returncode:
+    clock.was_killed = process.returncode == -_KILL
+    clock.is_cut_off |= clock.was_killed
+    if (code := process.returncode) and not clock.is_cut_off:
         end = f"exited with code {code}" if code > 0 else f"was killed by signal {-code}"
         raise RejschedError(f"the program {end}. {_tail(errors)}")
     yield _size(output), clock.seconds
@@ -150,28 +176,3 @@ def _is_overlong(*streams: IO[bytes]) -> bool:
 def _tail(file: IO[bytes]) -> str:
     file.seek(max(file.seek(0, os.SEEK_END) - _ERROR_TAIL, 0))
     return file.read().decode(errors="replace")
-
-
-def _is_object(line: bytearray) -> bool:
-    """Whether it is a whole JSON object, and not the start of one that has many lines."""
-    try:
-        return isinstance(json.loads(line.decode("utf-8-sig", errors="replace")), dict)
-    except (ValueError, RecursionError):
-        return False
-
-
-def _answer(output: bytearray) -> Answer:
-    """From plain numbers, a JSON list or a JSON object."""
-    text = output.decode("utf-8-sig", errors="replace").strip()
-    try:
-        if not text.startswith(("[", "{")):
-            return Answer([int(word) for word in text.replace(",", " ").split()], {})
-        found = json.loads(text)
-        if isinstance(found, list):
-            return Answer(found, {})
-        return Answer(found["assignment"], dict(found.get("stats", {})), found.get("lower_bound"))
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise RejschedError(
-            f"the program printed {shown(text)}, which is no assignment. Print a machine's index "
-            "or -1 for each job, and anything else to standard error."
-        ) from None

@@ -4,17 +4,18 @@ import inspect
 import pickle
 import random
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from experiments.algorithms.answers import Clock, claimed, function_answers
-from experiments.algorithms.programs import Program
+from experiments.algorithms.programs import Program, Stop
 from rejsched import Instance, RejschedError, Result, Schedule, Status
 from rejsched.model.algorithm import Restriction
+from rejsched.model.errors import OutOfTimeError
 from rejsched.model.schedule import exact_cost
 from rejsched.runtime.trace import Trace, extend
 from rejsched.solving import Run, checked_time_limit
@@ -45,6 +46,9 @@ class UserAlgorithm:
         self._parameters = dict(list(signature.parameters.items())[1:])  # after the instance
         self.takes_epsilon = "epsilon" in signature.parameters
         self.options: Mapping[str, tuple[Any, ...]] = {}  # none has a list of allowed values
+
+    def on(self, problem: str) -> "UserAlgorithm":
+        return self
 
     def factor(
         self, epsilon: float | None, m: int | None = None, gap: object = None
@@ -78,6 +82,7 @@ class UserAlgorithm:
         time_limit: object,
         seed: int | None = None,
         keep: Callable[[Run], None] = lambda run: None,
+        stop_signal: str | None = None,
     ) -> Run:
         """Call it, and score each schedule that it gives. The cheapest counts.
 
@@ -86,9 +91,10 @@ class UserAlgorithm:
         """
         arguments, clock = self._arguments(options, epsilon, time_limit, seed), Clock()
         if isinstance(self.code, Program):
-            answers = self.code.answers(instance, arguments, clock)
+            stop = Stop(stop_signal, checked_time_limit(time_limit)) if stop_signal else None
+            answers = self.code.answers(instance, arguments, clock, stop)
         else:
-            call = partial(self.code, pickle.loads(pickle.dumps(instance, protocol=5)), **arguments)
+            call = partial(self.code, pickle.loads(cloudpickle.dumps(instance)), **arguments)
             if seed is not None:
                 random.seed(seed)
                 np.random.seed(seed)
@@ -101,16 +107,22 @@ class UserAlgorithm:
             result = Result(schedule, 0, None, finished, status, clock.seconds, stats)
             return Run(result, Fraction(0), clock.cpu_time, trace, str(bound) if bound else None)
 
-        with closing(answers):
+        try:
             for answer in answers:
                 schedule = Schedule(instance, answer.assignment)
                 extend(trace, answer.seconds or clock.seconds, exact_cost(schedule))
                 best = min(best or schedule, schedule, key=exact_cost)
                 stats, bound = answer.stats or stats, max(bound, claimed(answer.lower_bound))
-                if not answer.is_last and kept != (kept := (trace[-1], bound)):
+                is_urgent = not (answer.is_last or answer.is_behind)
+                if is_urgent and kept != (kept := (trace[-1], bound)):
                     keep(run_of(best, finished=False))
-        assert best is not None, "there is an answer or an error"
-        return run_of(best, answer.finished)
+        finally:
+            answers.close()
+            if best and clock.was_killed:
+                keep(run_of(best, finished=False))
+        if best is None:
+            raise OutOfTimeError("the program ended at its stop signal, without a schedule")
+        return run_of(best, answer.finished and not clock.is_cut_off)
 
     def _arguments(
         self, options: Mapping[str, Any], epsilon: object, time_limit: object, seed: int | None

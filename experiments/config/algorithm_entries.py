@@ -13,19 +13,23 @@ from typing import Any
 
 from experiments.algorithms.claims import check_claim
 from experiments.algorithms.finding import AnyAlgorithm, find_algorithm
-from experiments.algorithms.programs import Program, is_program, program_name
+from experiments.algorithms.programs import STOP_SIGNALS, Program, is_program, program_name
 from experiments.algorithms.users import INLINE, UserAlgorithm
 from experiments.config import values
 from experiments.config.nodes import FunctionNode, Node
 from experiments.staleness.dependencies import command_files, files_below
 from experiments.staleness.fingerprint import code_digest, file_digest
+from experiments.staleness.variant_code import VariantCode
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 
 MOST_SETTINGS = 1000  # of one entry's grid
 
 _KEYS = ("name", "label", "epsilon", "time_limit", "families", *values.SIZE_KEYS)
 #: A function that has a parameter of such a name gets the value as an option instead.
-_YIELDING_KEYS = ("seeds", "grid", "guarantee", "depends_on", "command", "warm_up")
+_YIELDING_KEYS = (
+    *("seeds", "grid", "guarantee", "oracle"),
+    *("depends_on", "command", "warm_up", "stop_signal"),
+)
 WARM = "-warm"  # ends the `code` of runs after a warm-up, whose times compare with no others
 
 
@@ -47,6 +51,8 @@ class AlgorithmEntry:
     depends_on: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # those of `depends_on` and of the command
     warm_up: bool = False
+    oracle: bool = False  # whether the bounds that it claims are trusted
+    stop_signal: str | None = None
     _digests: dict[str, str] = field(default_factory=dict, init=False, compare=False)
 
     @property
@@ -58,10 +64,10 @@ class AlgorithmEntry:
         return values.swept_label(self.name, self.swept)
 
     @cached_property
-    def annotations(self) -> dict[str, str | None]:
+    def annotations(self) -> dict[str, Any]:
         """The columns that change no run, only how it is read."""
         sweep = json.dumps({"label": self.name, "grid": self.swept}) if self.swept else None
-        return {"claim": self.claim, "sweep": sweep}
+        return {"claim": self.claim, "sweep": sweep, "oracle": self.oracle}
 
     @property
     def in_config_folder(self) -> bool:
@@ -82,13 +88,14 @@ class AlgorithmEntry:
         """The digests of its files, as they were when `code` was first taken."""
         return {file: file_digest(file) for file in self.files}
 
-    def code(self, problem: str) -> str:
-        """The digest that its runs on this problem are stored with."""
+    def code(self, problem: str, variant: VariantCode | None = None) -> str:
+        """The column `code` of its runs on this problem: a digest, and what else bears on them."""
         if problem not in self._digests:
             with self.node.locating_errors():
                 files = [(file, self.snapshot[file]) for file in self.files]
                 self._digests[problem] = code_digest(self.algorithm, problem, files)
-        return self._digests[problem] + WARM * self.warm_up
+        parts = self._digests[problem], variant and variant.digest, self.stop_signal
+        return "-".join(part for part in parts if part) + WARM * self.warm_up
 
     def is_called(self, label: str) -> bool:
         return label in (self.label, self.name)
@@ -101,6 +108,8 @@ class AlgorithmEntry:
             "guarantee": self.claim,
             "depends_on": list(map(values.portable, self.depends_on)),
             "warm_up": self.warm_up,
+            "oracle": self.oracle,
+            "stop_signal": self.stop_signal,
         }
         return {
             "name": self.method,
@@ -128,7 +137,16 @@ def algorithm_entries(node: Node, defaults: EntryDefaults) -> list[AlgorithmEntr
     by_label: dict[str, AlgorithmEntry] = {}
     for entry in found:
         first = by_label.setdefault(entry.label, entry)
-        shared = ("method", "options", "trials", "claim", "files", "warm_up")
+        shared = (
+            "method",
+            "options",
+            "trials",
+            "claim",
+            "files",
+            "warm_up",
+            "oracle",
+            "stop_signal",
+        )
         if any(getattr(first, key) != getattr(entry, key) for key in shared):
             raise entry.node.error(
                 f"{entry.label!r} already labels another algorithm or other options, on "
@@ -195,6 +213,8 @@ def _entries(node: Node, defaults: EntryDefaults) -> Iterator[AlgorithmEntry]:
             tuple(item.text() for item in depends_on),
             (*files, *named),
             "warm_up" in own and _warm_up(declared, own["warm_up"]),
+            "oracle" in own and own["oracle"].truth(),
+            _stop_signal(declared, own["stop_signal"]) if "stop_signal" in own else None,
         )
 
 
@@ -238,7 +258,7 @@ def _option(declared: AnyAlgorithm, key: str, node: Node) -> tuple[str, Any]:
             declared.checked_options({key: value})
         return key, value
     if declared.is_ours:
-        hint = did_you_mean(key, [*declared.options, *_KEYS, "grid", "guarantee"])
+        hint = did_you_mean(key, [*declared.options, *_KEYS, "grid", "guarantee", "oracle"])
         raise node.error(f"unknown key for {declared.name}. {hint}")
     return node.key, node.value()
 
@@ -260,7 +280,7 @@ def _settings(declared: AnyAlgorithm, grid: Node, fixed: dict[str, Any]) -> list
 
 
 def _seeds(declared: AnyAlgorithm, node: Node, options: dict[str, Any]) -> Sequence[int]:
-    if declared.is_ours:
+    if declared.is_ours and "seed" not in declared.options:
         raise node.error(f"{declared.name} draws no random numbers, so its trials would be equal")
     if is_program(declared.name) and not declared.receives("seed"):
         raise node.error('no argument of the command has "{seed}"')
@@ -275,6 +295,16 @@ def _warm_up(declared: AnyAlgorithm, node: Node) -> bool:
     if declared.is_ours:
         raise node.error(f"{declared.name} needs none, since it is compiled before its first run")
     return node.truth()
+
+
+def _stop_signal(declared: AnyAlgorithm, node: Node) -> str:
+    if not is_program(declared.name):
+        raise node.error("only a command gets a signal. A function can take time_limit, or yield")
+    if os.name != "posix":
+        raise node.error("this system cannot send a program a signal")
+    if (name := node.text().upper().removeprefix("SIG")) not in STOP_SIGNALS:
+        raise node.error(f"{shown(node.text())} is neither {' nor '.join(STOP_SIGNALS)}")
+    return name
 
 
 def _claim(declared: AnyAlgorithm, node: Node) -> str:

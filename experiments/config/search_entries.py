@@ -9,8 +9,12 @@ from experiments.config import values
 from experiments.config.algorithm_entries import AlgorithmEntry, declared_algorithm, epsilons_of
 from experiments.config.nodes import Node
 from experiments.config.search_flags import SEARCH_FLAGS, objective_flags, searched_problems
+from experiments.config.variants import declared_variant
+from experiments.staleness.variant_code import VariantCode
 from rejsched.model.problem import Problem
 from rejsched.problems import ALGORITHMS
+
+_KEYS = "algorithm", "epsilon", "seconds", "objective", "variant"
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class WorstCaseEntry:
     flags: tuple[str, ...]  # those that are true
     problems: list[Problem] = field(compare=False)
     entry: AlgorithmEntry | None = field(compare=False)  # if `algorithm` is a label
+    variant: VariantCode | None
 
     @property
     def method(self) -> str:
@@ -33,7 +38,8 @@ class WorstCaseEntry:
         chosen = (
             (flag, True) if flag in SEARCH_FLAGS else ("objective", flag) for flag in self.flags
         )
-        return settings | dict(chosen)
+        variant = {"variant": self.problems[0].key} if self.variant else {}
+        return settings | dict(chosen) | variant
 
 
 def searches(
@@ -41,7 +47,8 @@ def searches(
 ) -> list[WorstCaseEntry]:
     found: dict[tuple[object, ...], WorstCaseEntry] = {}
     for item in node.items():
-        given = item.entries(("algorithm", "epsilon", "seconds", "objective", *SEARCH_FLAGS))
+        given = item.entries((*_KEYS, *SEARCH_FLAGS))
+        variant = declared_variant(given["variant"], folder) if "variant" in given else None
         seconds = values.seconds(values.required(item, given, "seconds"))
         flags = tuple(key for key in SEARCH_FLAGS if key in given and given[key].truth())
         if "objective" in given:
@@ -53,10 +60,11 @@ def searches(
                 declared = entry.algorithm if entry else declared_algorithm(name, folder)
                 label = entry.label if entry else declared.name
                 with name.locating_errors():
-                    problems = searched_problems(label, declared, flags)
+                    problems = searched_problems(label, declared, flags, variant)
+                    code = VariantCode.of(variant) if variant else None
                 for epsilon in epsilons_of(declared, given.get("epsilon"), epsilons):
-                    search = WorstCaseEntry(label, epsilon, seconds, flags, problems, entry)
-                    if found.setdefault((label, epsilon, flags), search) != search:
+                    search = WorstCaseEntry(label, epsilon, seconds, flags, problems, entry, code)
+                    if found.setdefault((label, epsilon, flags, variant), search) != search:
                         raise name.error(f"{label} already has a search at this ε")
     return list(found.values())
 

@@ -11,17 +11,28 @@ from typing import Any, TypeVar
 from experiments.algorithms.users import INLINE
 from experiments.config import values
 from experiments.config.nodes import FunctionNode, Node
+from experiments.config.variants import declared_variant
 from generators import families, plugins
 from rejsched.files.options import TableOptions
 from rejsched.files.spreadsheet.cells import typed_number
 from rejsched.model.errors import did_you_mean
 from rejsched.model.instance import MOST_JOBS, MOST_MACHINES
 from rejsched.model.numbers import Number, checked
+from rejsched.model.variant import Variant, variant_name
 
 _FAMILY_KEYS = ("family", "label", "n", "m", "repeats")
 _KINDS = ("family", "files", "library", "results")
 _VALUE_KEYS = ("optima", "best_known")
-_FILE_KEYS = ("files", "label", "rates", "speeds", "energy_budget", "budget", *_VALUE_KEYS)
+_FILE_KEYS = (
+    "files",
+    "label",
+    "rates",
+    "speeds",
+    "energy_budget",
+    "budget",
+    "variant",
+    *_VALUE_KEYS,
+)
 _TABLE_KEYS = tuple(option.name for option in fields(TableOptions))
 
 Value = TypeVar("Value")
@@ -38,11 +49,14 @@ class FamilyGrid:
     m: tuple[int, ...]
     repeats: int
     parameters: dict[str, list[Any]]
+    variants: list[type[Variant]]  # none for the family as it is
 
     @property
     def per_size(self) -> int:
         """The number of instances of each size."""
-        return self.repeats * math.prod(map(len, self.parameters.values()))
+        return (
+            self.repeats * (len(self.variants) or 1) * math.prod(map(len, self.parameters.values()))
+        )
 
     def settings(self) -> list[dict[str, Any]]:
         """Every combination of the parameters, checked and with defaults filled in."""
@@ -53,7 +67,8 @@ class FamilyGrid:
             ]
 
     def resolved(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in _FAMILY_KEYS} | self.parameters
+        variants = {"variant": list(map(variant_name, self.variants))} if self.variants else {}
+        return {key: getattr(self, key) for key in _FAMILY_KEYS} | self.parameters | variants
 
 
 @dataclass(frozen=True)
@@ -69,9 +84,10 @@ class FileSet:
     value_files: dict[str, Node]  # those of `optima` and `best_known` that are given
     sizes: values.Sizes
     table_options: dict[str, Any]
+    variant: type[Variant] | None
 
     def resolved(self) -> dict[str, Any]:
-        given = {key: node.value() for key, node in self.node.entries().items()}
+        given = _as_given(self.node, self.variant)
         given["files"] = [values.portable(node.text()) for node in self.patterns]
         return {key: values.portable(v) if isinstance(v, str) else v for key, v in given.items()}
 
@@ -84,9 +100,11 @@ class Stored:
     kind: str
     names: list[Node]
     sizes: values.Sizes
+    variant: type[Variant] | None  # of a result folder's instances
+    redraw: int | None  # the seed from which a set of the library is drawn anew
 
     def resolved(self) -> dict[str, Any]:
-        given = {key: node.value() for key, node in self.node.entries().items()}
+        given = _as_given(self.node, self.variant)
         return given | {self.kind: [values.portable(node.text()) for node in self.names]}
 
 
@@ -104,11 +122,27 @@ def sources(node: Node, folder: Path) -> list[Source]:
             raise item.error("each entry needs either family: or files: or library: or results:")
         elif "files" in entries:
             keys = (*_FILE_KEYS, *values.SIZE_KEYS, *_TABLE_KEYS)
-            found.append(_file_set(item, item.entries(keys)))
+            found.append(_file_set(item, item.entries(keys), folder))
         else:
-            sizes = values.Sizes.of(item.entries((*kinds, *values.SIZE_KEYS)))
-            found.append(Stored(item, kinds[0], entries[kinds[0]].items(), sizes))
+            found.append(_stored(item, kinds[0], folder))
     return found
+
+
+def _as_given(node: Node, variant: type[Variant] | None) -> dict[str, Any]:
+    given = {key: own.value() for key, own in node.entries().items() if key != "variant"}
+    return given | ({"variant": variant_name(variant)} if variant else {})
+
+
+def _stored(node: Node, kind: str, folder: Path) -> Stored:
+    entries = node.entries((kind, "redraw" if kind == "library" else "variant", *values.SIZE_KEYS))
+    return Stored(
+        node,
+        kind,
+        entries[kind].items(),
+        values.Sizes.of(entries),
+        declared_variant(entries["variant"], folder) if "variant" in entries else None,
+        entries["redraw"].whole(0, 2**63 - 1) if "redraw" in entries else None,
+    )
 
 
 def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> FamilyGrid:
@@ -118,6 +152,9 @@ def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> Fam
             if isinstance(name.raw, FunctionNode) and not _is_top_level(name.raw):
                 raise name.error("a family has to be defined by def, outside any other function")
             plugins.load(family, folder)
+        takes_it = families.takes_variant(family)
+        variants = given.pop("variant").items() if "variant" in given and not takes_it else []
+        if ":" in family:
             parameters = {e.key: [item.value() for item in e.items()] for e in given.values()}
         else:
             declared = families.find(family)
@@ -138,6 +175,7 @@ def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> Fam
         sizes("m", MOST_MACHINES),
         entries["repeats"].whole(1, values.MOST_RUNS) if "repeats" in entries else 1,
         parameters,
+        list(dict.fromkeys(declared_variant(item, folder) for item in variants)),
     )
 
 
@@ -148,12 +186,12 @@ def _is_top_level(node: FunctionNode) -> bool:
 
 def _choices(family: families.Family, key: str, node: Node) -> list[Any]:
     if key not in family.parameters:
-        hint = did_you_mean(key, [*family.parameters, *_FAMILY_KEYS])
+        hint = did_you_mean(key, [*family.parameters, *_FAMILY_KEYS, "variant"])
         raise node.error(f"unknown key for {family.name}. {hint}")
     return list(dict.fromkeys(item.checked(family.parameters[key], key) for item in node.items()))
 
 
-def _file_set(node: Node, entries: dict[str, Node]) -> FileSet:
+def _file_set(node: Node, entries: dict[str, Node], folder: Path) -> FileSet:
     if "budget" in entries and "energy_budget" in entries:
         raise entries["budget"].error("given twice, also as energy_budget")
     budget = entries.get("energy_budget") or entries.get("budget")
@@ -167,6 +205,7 @@ def _file_set(node: Node, entries: dict[str, Node]) -> FileSet:
         {key: entries[key] for key in _VALUE_KEYS if key in entries},
         values.Sizes.of(entries),
         {key: _table_option(key, entry) for key, entry in entries.items() if key in _TABLE_KEYS},
+        declared_variant(entries["variant"], folder) if "variant" in entries else None,
     )
 
 

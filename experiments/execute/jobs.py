@@ -18,7 +18,7 @@ from experiments.execute.task import Reply, failure
 from rejsched import Schedule, verify_optimal
 from rejsched.model.objective import OBJECTIVES
 from rejsched.model.result import LOST_SCHEDULE
-from rejsched.model.schedule import exact_cost
+from rejsched.model.schedule import exact_cost, stated_sequences
 from rejsched.runtime.deadline import Deadline
 from rejsched.solving import Run, run_algorithm
 
@@ -33,11 +33,12 @@ def run(
     time_limit: float,
     seed: int | None,
     in_config_folder: bool,
+    stop_signal: str | None,
 ) -> Reply:
     """One run. The clocks cover the algorithm's own call and nothing else."""
     instance, given = pickle.loads(pickled), json.loads(options)
     with working_folder(method, in_config_folder):
-        done = LOADED[method].run(instance, given, epsilon, time_limit, seed, _keep)
+        done = LOADED[method].run(instance, given, epsilon, time_limit, seed, _keep, stop_signal)
     if LOADED[method].is_ours and LOST_SCHEDULE in done.result.stats:
         return failure("timeout", done.result.stats["stopped"])  # the rest says nothing about it
     return _columns(done)
@@ -60,6 +61,8 @@ def _columns(done: Run) -> Reply:
         "status": str(result.status),
         "finished": result.finished,
         "assignment": schedule.assignment,
+        "sequences": stated_sequences(schedule),
+        "terms": json.dumps(schedule.terms),
         "best_guess_bound": result.best_guess_bound and float(result.best_guess_bound),
         "exact_cost": str(exact_cost(schedule)),
         "exact_bound": str(bound),
@@ -116,6 +119,7 @@ def search(method: str, entry: dict[str, Any], in_config_folder: bool, **argumen
     """A search for a worst case, which writes its own file. `entry` has a label's settings."""
     saving = importlib.import_module("experiments.worst.saving")
     meter = saving.RatioMeter(LOADED[method], arguments.pop("epsilon"), **entry)
+    arguments["variant"] = arguments["variant"] and LOADED[arguments["variant"]].code
     with working_folder(method, in_config_folder), kill_timer.counting():
         return {"file": saving.search_with(meter, **arguments).name}
 

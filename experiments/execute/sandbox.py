@@ -72,9 +72,10 @@ class Sandbox:
     def perform(self, task: Task) -> Reply:
         if self._process and not (self._pool.active and self._process.is_running()):
             raise NeedsNewSandbox  # it died while idle
-        self._user_modules |= {code.user_module for code in task.needs if code.user_module}
-        if len(self._user_modules) > 1:
+        needed = {code.user_module for code in task.needs if code.user_module}
+        if needed and self._user_modules - needed:
             raise NeedsNewSandbox
+        self._user_modules |= needed
         self._prepare(task)
         if len(self._loaded) > len(task.needs) and self._baseline > task.memory / 2:
             raise NeedsNewSandbox  # other algorithms' libraries would use up its memory
@@ -86,7 +87,7 @@ class Sandbox:
             self._warm.add(task.warm_up)
             self._baseline = reply["resident"]
         (kept := Path(self._scratch, KEPT_REPLY)).unlink(missing_ok=True)
-        reply = self._call(*job, task.seconds, task.memory)
+        reply = self._call(*job, task.seconds, task.memory, task.runs_program)
         if reply.get("status") in ("timeout", "out_of_memory"):
             reply |= pickle.loads(kept.read_bytes()) if kept.exists() else {}
             reply["runtime"] = kill_timer.seconds(self._span)
@@ -134,6 +135,7 @@ class Sandbox:
         args: tuple[Any, ...],
         seconds: float = OWN_SECONDS,
         memory: int = sys.maxsize,
+        runs_program: bool = False,
     ) -> Reply:
         self._children.begin_task()
         self._span[:] = [0, 0]
@@ -145,6 +147,8 @@ class Sandbox:
                 with suppress(psutil.Error):
                     children = self._children.measure(self._process)
                     peak = max(peak, self._process.memory_info().rss + children)
+        if runs_program and not future.done():
+            self._kill_program(future)
         reply: Reply = failure("error", "stopped")
         try:
             if late:
@@ -163,6 +167,14 @@ class Sandbox:
         if self.unusable:
             self._kill()
         return reply | {"peak_memory": peak or None}
+
+    def _kill_program(self, future: Any) -> None:
+        """Leave the worker alive until it has checked all that its program printed."""
+        with suppress(psutil.Error):
+            for child in self._process.children() if self._process else ():
+                processes.kill_tree(child.pid)
+        while not (self.unusable or future.done()):
+            wait([future], _POLL)
 
     def _kill(self) -> None:
         self.unusable = True

@@ -26,7 +26,7 @@ class Code:
 
     @property
     def user_module(self) -> str | None:
-        """A worker serves one at most, so that all the modules in it count for that one's runs."""
+        """A worker has only those that its task needs, so all modules in it count for that run."""
         module, colon, _ = self.name.partition(":")
         return (self.name if self.function else module) if colon else None
 
@@ -41,6 +41,7 @@ class Task:
     seconds: float  # on the kill timer, after which the worker is killed
     memory: int
     warm_up: str | None = None  # a worker does the first task with this label twice
+    runs_program: bool = False  # if so, a limit kills the program, and its output is still read
 
 
 class SetupError(RejschedError):

@@ -15,6 +15,7 @@ from experiments.execute import jobs, loading, meters
 from experiments.execute.failures import cause
 from experiments.execute.task import KEPT_REPLY, Code, Reply, SetupError, failure
 from rejsched import NotApplicableError
+from rejsched.model.errors import OutOfTimeError
 from rejsched.runtime.first_answer import never_interpret
 
 _PR_SET_CHILD_SUBREAPER = 36
@@ -28,6 +29,7 @@ def begin(scratch: str) -> Reply:
     if sys.platform == "linux":  # so that what a run leaves in the background stays its child
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler never runs in compiled code
+    signal.signal(signal.SIGINT, lambda *_: None)  # a program would inherit its being ignored
     os.environ.update(TMPDIR=scratch, TEMP=scratch, TMP=scratch)
     tempfile.tempdir = scratch
     jobs.kept_reply = Path(scratch, KEPT_REPLY)
@@ -54,6 +56,8 @@ def perform(job: str, arguments: dict[str, Any]) -> Reply:
         reply: Reply = getattr(jobs, job)(**arguments)
     except NotApplicableError as error:
         reply = failure("not_applicable", cause(error))
+    except OutOfTimeError as error:
+        reply = failure("timeout", cause(error))
     except MemoryError as error:
         reply = failure("out_of_memory", cause(error))
     except BaseException as error:

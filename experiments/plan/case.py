@@ -1,13 +1,14 @@
 """An instance of the grid, packed for workers and for storage."""
 
 import json
-import pickle
 from dataclasses import dataclass
 from typing import Any
 
+from experiments.staleness.inline_code import pickled
 from experiments.store.instance_rows import instance_columns
-from rejsched import Instance
-from rejsched.problems import PROBLEMS
+from rejsched import Instance, RejschedError
+from rejsched.model.variant import Variant, checked_variant
+from rejsched.problems import problem_named
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Case:
     pickled: bytes  # far smaller than the object, and every run unpacks a fresh copy
     row: dict[str, Any]
     optimal: tuple[int, ...] | None = None  # the library's assignment, if it is proved optimal
+    variant: type[Variant] | None = None
 
     @property
     def problem(self) -> str:
@@ -34,7 +36,7 @@ class Case:
 
     def is_audited(self, method: str) -> bool:
         """Whether its problem has an audit of this algorithm's proof."""
-        own = PROBLEMS[self.problem].algorithm(method)
+        own = problem_named(self.problem).algorithm(method)
         return bool(own and own.audit)
 
     @classmethod
@@ -58,5 +60,10 @@ class Case:
             "parameters": json.dumps(parameters, sort_keys=True, default=str),
         }
         families = frozenset((label.lower(), origin.lower()))
-        packed = pickle.dumps(instance, protocol=5)
-        return cls(name, row["instance_hash"], instance.n, instance.m, families, packed, row)
+        variant = checked_variant(instance.variant) if instance.variant else None
+        try:
+            packed = pickled(instance)
+        except Exception as error:  # a class of a notebook may hold anything
+            raise RejschedError(f"{row['variant']} cannot be sent to a worker: {error}") from None
+        size = instance.n, instance.m
+        return cls(name, row["instance_hash"], *size, families, packed, row, variant=variant)

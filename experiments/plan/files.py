@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import rejsched
 from experiments.config.experiment import Config
@@ -16,6 +17,7 @@ from experiments.plan.case import Case
 from experiments.plan.value_table import ValueTable
 from rejsched.model.errors import shown
 from rejsched.model.numbers import Number
+from rejsched.model.variant import variant_name
 
 OPTIMA = "optima.csv"
 
@@ -49,14 +51,15 @@ def _read(
 ) -> Iterator[Case]:
     for rates, speeds, budget in itertools.product(source.rates, source.speeds, source.budgets):
         with source.node.locating_errors():
-            instance = rejsched.read(
-                path, rates=rates, speeds=speeds, energy_budget=budget, **source.table_options
-            )
+            given: Any = {"rates": rates, "speeds": speeds, "energy_budget": budget}
+            instance = rejsched.read(path, **given, variant=source.variant, **source.table_options)
         if source.sizes.hold(instance.n, instance.m):
             facts = {column: table.value(path) for column, table in tables.items() if table}
             full_name = name + _suffix(budget, rates=rates, speeds=speeds)
             if source.table_options.get("objective"):
                 full_name += f"-objective={instance.objective}"
+            if source.variant:
+                full_name += f"-variant={variant_name(source.variant)}"
             yield Case.of(full_name, instance, label, "files", **facts)
 
 
@@ -112,7 +115,7 @@ def _named_table(source: FileSet, key: str, home: Path) -> ValueTable | None:
 def _table_beside(source: FileSet, base: Path) -> ValueTable | None:
     """A folder's own table, which holds only for the files as they are."""
     unchanged = source.rates == source.speeds == source.budgets == [None]
-    unchanged &= "objective" not in source.table_options
+    unchanged &= "objective" not in source.table_options and not source.variant
     if not (unchanged and (base / OPTIMA).is_file()):
         return None
     with source.node.locating_errors():

@@ -14,6 +14,7 @@ from experiments.plan.case import Case
 from experiments.plan.files import file_cases
 from experiments.plan.generated import generated_cases
 from experiments.plan.stored import stored_cases
+from experiments.staleness.variant_code import VariantCode
 from experiments.store.schema import RunKey
 from rejsched.model.errors import did_you_mean, shown
 
@@ -32,6 +33,7 @@ class PlannedRun(NamedTuple):
 class Plan:
     cases: list[Case]
     runs: list[PlannedRun]
+    variants: dict[str, VariantCode]  # by the key of their problem
 
 
 def make_plan(config: Config) -> Plan:
@@ -39,6 +41,7 @@ def make_plan(config: Config) -> Plan:
     _check_size(config, *_size_of_families(config))
     cases = _cases(config)
     _check_families(config, cases)
+    variants = _variants(config, cases)
     runs: dict[tuple[object, ...], PlannedRun] = {}
     idle, jobs = dict(enumerate(config.algorithm_entries)), 0
     for case in cases:
@@ -46,7 +49,7 @@ def make_plan(config: Config) -> Plan:
             if not _takes(entry, case.families, case.n, case.m):
                 continue
             idle.pop(index, None)
-            for key in _keys(entry, case, config.seed):
+            for key in _keys(entry, case, config.seed, variants.get(case.problem)):
                 if runs.setdefault(key.place, PlannedRun(case, key)).key != key:
                     raise entry.node.error(
                         f"{entry.label} would run on {case.name} with two time limits. "
@@ -56,13 +59,25 @@ def make_plan(config: Config) -> Plan:
                 _check_size(config, len(runs), 0, jobs)
     for entry in idle.values():
         raise entry.node.error(f"the slice of {entry.label} holds no instance of the grid")
-    return Plan(cases, list(runs.values()))
+    return Plan(cases, list(runs.values()), variants)
 
 
-def _keys(entry: AlgorithmEntry, case: Case, seed: int) -> Iterator[RunKey]:
+def _variants(config: Config, cases: list[Case]) -> dict[str, VariantCode]:
+    found: dict[str, VariantCode] = {}
+    for key, variant in {(case.problem, case.variant) for case in cases if case.variant}:
+        if key in found:
+            raise config.instances.error(f"two different classes are named {key}. Rename one")
+        with config.instances.locating_errors():
+            found[key] = VariantCode.of(variant)
+    return found
+
+
+def _keys(
+    entry: AlgorithmEntry, case: Case, seed: int, variant: VariantCode | None
+) -> Iterator[RunKey]:
     """An entry's runs on one instance."""
     setting = (case.digest, entry.method, entry.options, entry.time_limit)
-    code = entry.code(case.problem)
+    code = entry.code(case.problem, variant)
     for epsilon in entry.epsilons:
         if entry.claim:
             with entry.node.locating_errors():

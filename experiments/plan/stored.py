@@ -14,6 +14,7 @@ from experiments.store.instance_rows import instance_from_row
 from experiments.store.results import read_results
 from experiments.store.schema import GIVEN
 from generators import library
+from rejsched.model.variant import named_variant
 
 
 def stored_cases(source: Stored, config: Config) -> Iterator[Case]:
@@ -25,7 +26,7 @@ def stored_cases(source: Stored, config: Config) -> Iterator[Case]:
             elif folder.resolve() == config.output.resolve():
                 raise node.error("that is the output folder, whose own runs would become stale")
             else:
-                yield from _of_results(folder, source.sizes)
+                yield from _of_results(folder, source)
 
 
 def _of_library(name: str, sizes: Sizes) -> Iterator[Case]:
@@ -37,10 +38,14 @@ def _of_library(name: str, sizes: Sizes) -> Iterator[Case]:
             yield replace(case, optimal=record.schedule.assignment) if best == bound else case
 
 
-def _of_results(folder: Path, sizes: Sizes) -> Iterator[Case]:
+def _of_results(folder: Path, source: Stored) -> Iterator[Case]:
     batches = read_results(folder).instances.to_batches(16)
     for row in (row for batch in batches for row in batch.to_pylist()):
-        if sizes.hold(row["n"], row["m"]):
+        if source.sizes.hold(row["n"], row["m"]):
+            instance = instance_from_row(row)
+            if row["variant"] and source.variant:
+                own = named_variant(row["variant"], [source.variant])
+                instance = replace(instance, variant=own)
             facts = {key: row[key] for key in ("seed", "repeat", "constructed", *GIVEN)}
-            names = row["instance"], instance_from_row(row), row["family"], "results"
+            names = row["instance"], instance, row["family"], "results"
             yield Case.of(*names, parameters=json.loads(row["parameters"]), **facts)

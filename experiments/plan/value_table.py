@@ -12,6 +12,8 @@ from rejsched.files.decoding import decode
 from rejsched.model.errors import RejschedError, shown
 
 _NUMBER = re.compile(r"\d{1,40}(\.\d{1,60})?([eE][-+]?\d{1,2})?|\d{1,99}/[1-9]\d{0,99}")
+#: With three digits after it, the comma might separate thousands.
+_DECIMAL_COMMA = re.compile(r"0,\d+|\d{4,},\d+|\d+,(?!\d{3}$)\d+")
 _FILE = ("file", "instance", "name")
 
 
@@ -62,7 +64,10 @@ def _entries(text: str, column: str) -> Iterator[tuple[int, str, str]]:
                 if any(row[len(header) :]):
                     raise RejschedError(f"line {number}: more cells than the header has")
                 cells = row + [""] * len(header)
-                yield number, cells[file], cells[header.index(column)]
+                value = cells[header.index(column)]
+                if grid.separator != "," and _DECIMAL_COMMA.fullmatch(value):
+                    value = value.replace(",", ".")
+                yield number, cells[file], value
             return
     lines = [(k, line.strip()) for k, line in enumerate(text.splitlines(), 1)]
     lines = [(k, line) for k, line in lines if line and not line.startswith("#")]

@@ -40,6 +40,7 @@ _LOOKS = {
     "cpsat": ("#56B4E9", "X"),
     "list": ("#117733", ">"),
     "lpt": ("#AA4499", "d"),
+    "local_search": ("#DDAA33", "^"),
     "bartal": ("#44AA99", "8"),
 }
 _SPARE = "#6699CC", "^"  # of the first other label

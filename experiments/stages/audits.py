@@ -10,7 +10,7 @@ from experiments.stages.session import Session
 from experiments.staleness.fingerprint import fingerprint
 from experiments.store import arrow
 from experiments.store.schema import AUDIT_KEY
-from rejsched.problems import PROBLEMS
+from rejsched.problems import problem_named
 
 _MODULE = "rejsched.audit"
 
@@ -24,8 +24,9 @@ def audit_proofs(session: Session) -> None:
         c.name: (c, v.witness) for c, v in found if v.witness or (c.optimal and not v.contradiction)
     }
     for name, count in Counter(case.problem for case in session.plan.cases).items():
-        if session.config.audit and not any(own.audit for own in PROBLEMS[name].algorithms):
-            say(f"The audit leaves out {count:,} instances, which have {PROBLEMS[name].title}.")
+        problem = problem_named(name)
+        if session.config.audit and not any(own.audit for own in problem.algorithms):
+            say(f"The audit leaves out {count:,} instances, which have {problem.title}.")
     limits: dict[arrow.Key, float] = {}
     columns = ("status", "time_limit", *AUDIT_KEY[:-1])
     for status, limit, name, digest, method, epsilon in arrow.keys(runs, columns):

@@ -1,6 +1,5 @@
 """Whether each instance's budget binds: whether its optimum falls when the budget is lifted."""
 
-from experiments.algorithms.finding import code_needed
 from experiments.execute.task import kill_limit
 from experiments.stages.session import Session
 from experiments.store import arrow
@@ -32,7 +31,7 @@ def probe_budgets(session: Session, new: set[str]) -> None:
             seconds = min(time_limit, MOST_SECONDS)
             tasks[case] = session.task(
                 "try_without_budget",
-                code_needed(method, case.problem),
+                session.needs(method, case.problem),
                 kill_limit(seconds, 5 * case.n),
                 pickled=case.pickled,
                 optimum=str(witness.cost),

@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from experiments.algorithms.finding import code_needed
+from experiments.algorithms.programs import is_program
 from experiments.algorithms.users import is_user_algorithm
 from experiments.execute.failures import FAILURES
 from experiments.execute.task import Task, kill_limit
@@ -19,9 +19,13 @@ def pending_runs(plan: Plan, match: Match, choices: Choices) -> list[PlannedRun]
     return [run for run in plan.runs if run.key not in done]
 
 
+def _users_code(run: PlannedRun) -> tuple[str, str]:
+    """Runs are kept together by this, since other modules of a user's need a new worker."""
+    return run.case.row["variant"] or "", run.key.method * is_user_algorithm(run.key.method)
+
+
 def make_runs(session: Session, planned: list[PlannedRun]) -> None:
-    # A worker serves one user's module, so each one's runs are kept together.
-    planned = sorted(planned, key=lambda run: run.key.method * is_user_algorithm(run.key.method))
+    planned = sorted(planned, key=_users_code)
     folder, home = session.folder, session.config.folder.resolve()
     entries = {entry.label: entry for entry in session.config.algorithm_entries}
 
@@ -29,7 +33,7 @@ def make_runs(session: Session, planned: list[PlannedRun]) -> None:
         (case, key), entry = run, entries[run.key.algorithm]
         plain = session.task(
             "run",
-            code_needed(key.method, case.problem),
+            session.needs(key.method, case.problem),
             kill_limit(key.time_limit, case.n),
             pickled=case.pickled,
             method=key.method,
@@ -38,12 +42,15 @@ def make_runs(session: Session, planned: list[PlannedRun]) -> None:
             time_limit=key.time_limit,
             seed=key.trial_seed,
             in_config_folder=entry.in_config_folder,
+            stop_signal=entry.stop_signal,
         )
-        return replace(plain, warm_up=entry.label) if entry.warm_up else plain
+        warm_up = entry.label if entry.warm_up else None
+        return replace(plain, warm_up=warm_up, runs_program=is_program(key.method))
 
     for (case, key), reply in session.perform("runs", planned, task):
-        session.check_unchanged(entry := entries[key.algorithm], reply)
-        factor = entry.algorithm.factor(key.epsilon, case.m, json.loads(key.options).get("gap"))
+        session.check_unchanged(entry := entries[key.algorithm], case.problem, reply)
+        gap = json.loads(key.options).get("gap")
+        factor = entry.algorithm.on(case.problem).factor(key.epsilon, case.m, gap)
         row = {"finished": False, "guarantee": factor and float(factor), **key._asdict(), **reply}
         # A killed worker cannot tell what it had loaded, so its row gets what the others had.
         modules = reply.get("modules", session.modules[key.method])

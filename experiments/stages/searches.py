@@ -41,7 +41,7 @@ def search_worst_cases(session: Session) -> None:
             say(f"The search for a worst case of {title} failed: {reply['message']}")
             continue
         if search.entry:
-            session.check_unchanged(search.entry, reply)
+            session.check_unchanged(search.entry, search.problems[0].key, reply)
         record = records[search]
         if reply.get("modules"):
             record["modules"] = modules_text(reply["modules"], home)
@@ -56,6 +56,7 @@ def _record(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
         code = "-".join(search.entry.code(problem.key) for problem in search.problems)
     else:
         code = fingerprint(*(n for p in search.problems for n in code_needed(search.method, p.key)))
+    code += f"-{search.variant.digest}" if search.variant else ""
     return search.resolved() | _settings(search, seed) | {"seed": seed, "code": code}
 
 
@@ -70,7 +71,8 @@ def _settings(search: WorstCaseEntry, seed: int) -> dict[str, Any]:
 def _task(session: Session, search: WorstCaseEntry) -> Task:
     needs = ["experiments.worst"]
     for problem in search.problems:
-        needs += code_needed(problem.oracle, problem.key) + code_needed(search.method, problem.key)
+        for method in (problem.oracle, search.method):
+            needs += session.needs(method, problem.key)
     return session.task(
         "search",
         list(dict.fromkeys(needs)),
@@ -83,4 +85,5 @@ def _task(session: Session, search: WorstCaseEntry) -> Task:
         seconds=search.seconds,
         seed=session.config.seed,
         flags=search.flags,
+        variant=search.variant and search.variant.name,
     )

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
+from experiments.algorithms.finding import code_needed
 from experiments.algorithms.users import INLINE, UserAlgorithm, is_user_algorithm
 from experiments.config.algorithm_entries import AlgorithmEntry, labelled
 from experiments.config.experiment import Config
@@ -15,6 +17,7 @@ from experiments.plan.grid import Plan
 from experiments.staleness import inline_code
 from experiments.staleness.dependencies import has_changed
 from experiments.staleness.fingerprint import fingerprint, user_sources
+from experiments.staleness.variant_code import VariantCode
 from experiments.store.folder import Folder
 from rejsched import RejschedError
 
@@ -56,11 +59,22 @@ class Session:
     modules: dict[str, dict[str, str]] = field(default_factory=dict)  # of each preloaded code
     _codes: dict[str, Code] = field(default_factory=dict)
 
+    @cached_property
+    def variants(self) -> dict[str, VariantCode]:
+        """Of the grid and of the searches for worst cases, by the key of their problem."""
+        searched = {one.problems[0].key: one.variant for one in self.config.searches if one.variant}
+        return searched | self.plan.variants
+
     def task(self, job: str, needs: list[str], limit: float, /, **arguments: Any) -> Task:
         """A task that is killed after `limit` seconds."""
         self._codes |= {name: self._code(name) for name in needs if name not in self._codes}
         codes = tuple(self._codes[name] for name in needs)
         return Task(job, arguments, codes, limit, self.config.memory_limit)
+
+    def needs(self, method: str, problem: str) -> list[str]:
+        """All that a worker loads for an algorithm on this problem."""
+        variant = self.variants.get(problem)
+        return [*code_needed(method, problem), *([variant.name] if variant else [])]
 
     def perform(
         self, what: str, pending: Sequence[Item], task_of: Callable[[Item], Task]
@@ -79,11 +93,13 @@ class Session:
             yield from with_progress(replies, len(pending), what)
         self.folder.compact_journal()
 
-    def check_unchanged(self, entry: AlgorithmEntry, reply: Reply) -> None:
+    def check_unchanged(self, entry: AlgorithmEntry, problem: str, reply: Reply) -> None:
         """Stop, rather than store a result of other code than its digest stands for."""
         first, now = self.modules[entry.method], reply.get("modules", {})
         modules = [name for name, digest in now.items() if first.setdefault(name, digest) != digest]
-        files = [file for file, digest in entry.snapshot.items() if has_changed(file, digest)]
+        variant = self.variants.get(problem)
+        snapshot = entry.snapshot | (variant.snapshot if variant else {})
+        files = [file for file, digest in snapshot.items() if has_changed(file, digest)]
         for file in (*modules, *files):
             raise SetupError(
                 f"{file} changed while {entry.label} was running, so its last run is not stored. "
@@ -109,7 +125,10 @@ class Session:
         if isinstance(self.backend, Cluster):
             files = {file for entry in entries for file in entry.files if file.is_relative_to(home)}
             sources |= {file.relative_to(home).as_posix(): file.read_bytes() for file in files}
-        function = _pickled(entries[0]) if name.startswith(f"{INLINE}:") else None
+        function = None
+        if name.startswith(f"{INLINE}:"):
+            classes = (own.variant for own in self.variants.values() if own.name == name)
+            function = _pickled(entries[0]) if entries else inline_code.pickled(next(classes))
         in_folder = any(entry.in_config_folder for entry in entries)
         return Code(name, "", str(home), sources, function, in_folder)
 

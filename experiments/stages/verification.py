@@ -11,12 +11,13 @@ from experiments.staleness.fingerprint import fingerprint
 from experiments.store import arrow
 from experiments.store.findings import Verification, verifications, with_findings
 from experiments.store.scoring import claims
-from rejsched.problems import PROBLEMS
+from rejsched.problems import problem_named
 
 
 def verify_optima(session: Session) -> None:
     """Give the second prover each optimum, for the longest time limit of its instance's runs."""
-    folder, provers = session.folder, {key: str(own.prover) for key, own in PROBLEMS.items()}
+    folder, problems = session.folder, {case.problem for case in session.plan.cases}
+    provers = {key: module for key in problems if (module := problem_named(key).prover)}
     codes = {key: fingerprint(module) for key, module in provers.items()}
     stored = _keep_current(session, codes)
     if not session.config.verify:
@@ -25,7 +26,7 @@ def verify_optima(session: Session) -> None:
     limits: dict[str, float] = dict(sorted(arrow.keys(runs, ("instance", "time_limit"))))
     rows, attempts = {}, {}
     for case, claim in zip(session.plan.cases, claims(runs, folder.results.instances), strict=True):
-        if (witness := claim.witness) and PROBLEMS[case.problem].prover:
+        if (witness := claim.witness) and case.problem in provers:
             code = codes[case.problem]
             new = Verification("undecided", str(witness.cost), code, limits[case.name])
             if not (case in stored and _suffices(session, stored[case], new)):
@@ -62,7 +63,7 @@ def _keep_current(session: Session, codes: dict[str, str]) -> dict[Case, Verific
     results, is_done = session.folder.results, session.choices.is_done
     kept, stale = {}, []
     for case, old in zip(session.plan.cases, verifications(results.instances), strict=True):
-        code = codes[case.problem]
+        code = codes.get(case.problem)
         if old and (old.answer == "not_optimal" or is_done(old_code=old.code != code)):
             kept[case] = old
         elif old:

@@ -14,10 +14,11 @@ from experiments.algorithms.programs import is_program
 from experiments.algorithms.users import INLINE, UserAlgorithm, is_user_algorithm
 from experiments.staleness.inline_code import description, pickled
 from rejsched.files import disk
-from rejsched.problems import PROBLEMS
+from rejsched.problems import PROBLEMS, variants
 
 _ROOT = Path(rejsched.__file__).parents[1]
-_BUILT_IN = {name for p in PROBLEMS.values() for own in p.algorithms for name in own.modules}
+_PROBLEMS = *PROBLEMS.values(), variants.PROBLEM
+_BUILT_IN = {name for p in _PROBLEMS for own in p.algorithms for name in own.modules}
 
 
 def fingerprint(*names: str) -> str:
@@ -70,11 +71,14 @@ def user_sources(name: str, folder: Path) -> dict[str, bytes]:
     if is_program(name) or name.startswith(f"{INLINE}:") or _user_root(name) != folder.resolve():
         return {}
     root = folder.resolve()
-    return {
-        file.relative_to(root).as_posix(): file.read_bytes()
-        for module, file in _closure(name).items()
-        if not _is_ours(module)
-    }
+    return {file.relative_to(root).as_posix(): file.read_bytes() for file in user_files(name)}
+
+
+def user_files(name: str) -> list[Path]:
+    """A user's module, and those beside it that it imports."""
+    if is_program(name) or name.startswith(f"{INLINE}:"):
+        return []
+    return [file for module, file in _closure(name).items() if not _is_ours(module)]
 
 
 def imported_files(modules: Iterable[str], root: Path) -> list[Path]:
@@ -105,8 +109,7 @@ def uses_numba(algorithm: AnyAlgorithm) -> bool:
         with suppress(Exception):  # sending it to a worker gives the message
             return b"numba" in pickled(algorithm.code)
         return False
-    own = (file for module, file in _closure(algorithm.name).items() if not _is_ours(module))
-    return any("numba" in imported_names(file.read_bytes()) for file in own)
+    return any("numba" in imported_names(file.read_bytes()) for file in user_files(algorithm.name))
 
 
 def _closure(name: str) -> dict[str, Path]:

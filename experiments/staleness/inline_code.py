@@ -35,7 +35,7 @@ def importable_name(value: Any) -> str | None:
 
 
 def pickled(function: Any) -> bytes:
-    """A function with all that it uses of its script or notebook."""
+    """A function, or an instance of a variant, with all that it uses of its script or notebook."""
     buffer = io.BytesIO()
     _FunctionPickler(buffer).dump(function)
     return buffer.getvalue()

@@ -8,6 +8,7 @@ import numpy as np
 
 from rejsched import Instance
 from rejsched.files.json_format import field_values, instance_fields, instance_text
+from rejsched.model.variant import variant_name
 from rejsched.problems import problem_of
 
 _ARRAYS = ("processing_times", "penalties", "rates")
@@ -36,6 +37,7 @@ def instance_columns(instance: Instance) -> dict[str, Any]:
         "instance_hash": digest.hexdigest()[:16],
         "problem": problem_of(instance).key,
         "objective": problem_of(instance).objective.key,
+        "variant": instance.variant and variant_name(instance.variant),
     }
 
 

@@ -1,4 +1,7 @@
-"""Rows of formats 1 and 2 as rows of the current format. They are the rows without a `problem`."""
+"""Older rows as rows of the current format.
+
+Those of formats 1 and 2 have no `problem`, and those of formats 1 to 3 no `oracle`.
+"""
 
 import json
 import math
@@ -8,8 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from experiments.store import arrow
+from experiments.store.lateness import late_runs
 from experiments.store.schema import INSTANCE_KEY
-from experiments.store.scoring import bounds_rounded_down
+from experiments.store.scoring import bounds_rounded_down, fallbacks
 
 #: A generated instance's name begins with that of its family, whatever its label is.
 _CONSTRUCTED = re.compile(r"bad_(approx[123]|ptas|list|lpt)-n\d+-m\d+-")
@@ -38,6 +42,9 @@ def upgraded(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         corrections = {key: _correction(*key) for key in arrow.keys(runs, ending)}
         runs = arrow.updated(runs, ending, corrections)
         runs, instances = _with_best_known(runs, instances)
+    if runs["oracle"].null_count:
+        late, oracle = late_runs(runs, fallbacks(runs)), runs["oracle"].fill_null(False)
+        runs = arrow.with_columns(runs, {"late": late, "oracle": oracle})
     return runs, instances
 
 

@@ -112,6 +112,9 @@ def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
 def read_instances(folder: str | os.PathLike[str]) -> dict[str, Instance]:
     """A result folder's instances by name, exactly as they were run.
 
+    Nothing is imported, so a variant's instance has only the name of its class. To score
+    schedules on it, use ``dataclasses.replace(instance, variant=TheClass)``.
+
     Parameters
     ----------
     folder

@@ -8,6 +8,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import pyarrow as pa
@@ -98,6 +99,7 @@ def fit_to_grid(
     """Make the folder hold the grid's instances and matching runs, and set the others aside."""
     stored, wanted = folder.results, set(match.rows.values())
     known = arrow.union([stale.instances, stored.instances], INSTANCE_KEY)
+    cases = _with_better_records(cases, known)
 
     def set_aside(rows: set[int]) -> None:
         runs = arrow.take(match.pool, sorted(rows))
@@ -119,6 +121,25 @@ def fit_to_grid(
         folder.save(Results(arrow.take(match.pool, wanted), instances, stored.audit).rescored())
     if wanted - match.current or (not leaving and _has_leftovers(stale, len(everything - wanted))):
         set_aside(everything - wanted)
+
+
+def _with_better_records(cases: Sequence[dict[str, Any]], known: pa.Table) -> list[dict[str, Any]]:
+    """A release with an older library leaves the folder's records as they are.
+
+    Only the library's have a bound. A value from a user's table may have been corrected upwards.
+    """
+    rows = arrow.keys(known, (*INSTANCE_KEY, "record", "record_bound"))
+    stored: dict[arrow.Key, arrow.Key]
+    stored = {(name, digest): (value, low) for name, digest, value, low in rows if low}
+    better = []
+    for case in cases:
+        if case.get("record_bound") and (old := stored.get(tuple(map(case.get, INSTANCE_KEY)))):
+            value, bound = min(old[0], case["record"], key=Fraction), case["record_bound"]
+            if Fraction(bound) < Fraction(old[1]) <= Fraction(value):
+                bound = old[1]
+            case = case | {"record": value, "record_bound": bound}
+        better.append(case)
+    return better
 
 
 def _as_in_format_1(key: RunKey) -> RunKey:

@@ -1,11 +1,11 @@
-"""Format version 3: the columns of each file. docs/results.md describes them."""
+"""Format version 4: the columns of each file. docs/results.md describes them."""
 
 from typing import NamedTuple
 
 import pyarrow as pa
 
-FORMAT_VERSION = 3
-READABLE_VERSIONS = (1, 2, 3)
+FORMAT_VERSION = 4
+READABLE_VERSIONS = (1, 2, 3, 4)
 #: The columns that each format added. An older file is read with nulls in them, and then migrated.
 NEW_IN_FORMAT = {
     2: {"best_guess_bound", "trial", "claimed_guarantee"}
@@ -14,6 +14,7 @@ NEW_IN_FORMAT = {
     3: {"problem", "objective", "constructed", "total_completion_time"}
     | {"best_known", "record", "record_bound"}
     | {"claimed_bound", "exact_claimed_bound", "trace", "time_to_best"},
+    4: {"late", "oracle", "sequences", "terms", "variant"},
 }
 
 _TEXT, _REAL, _WHOLE, _FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
@@ -74,6 +75,9 @@ RUNS = _schema(
     ("total_completion_time best_known claimed_bound time_to_best", _REAL),
     ("exact_claimed_bound", _TEXT),
     ("trace", pa.list_(pa.struct([("seconds", _REAL), ("cost", _REAL)]))),
+    ("late oracle", _FLAG),
+    ("sequences", pa.list_(pa.list_(pa.int32()))),
+    ("terms", _TEXT),
 )
 INSTANCES = _schema(
     ("instance family", _TEXT),
@@ -89,7 +93,7 @@ INSTANCES = _schema(
     ("verified verification problem objective", _TEXT),
     ("constructed", _FLAG),
     ("best_known", _REAL),
-    ("record record_bound", _TEXT),
+    ("record record_bound variant", _TEXT),
 )
 AUDIT = _schema(
     ("instance method", _TEXT),

@@ -17,12 +17,17 @@ from experiments.algorithms.claims import claimed_factor
 from experiments.algorithms.users import is_user_algorithm
 from experiments.store import arrow
 from experiments.store.findings import Verification, verifications
+from experiments.store.lateness import late_runs
 from experiments.store.schema import GIVEN, INSTANCE_KEY
 from rejsched.model.epsilon import FINEST
 from rejsched.model.gap import gap_factor
 from rejsched.model.instance import MOST_MACHINES
 from rejsched.model.numbers import decimal_text, exact, rounded_bound
 
+#: What gives an optimum that comes with an instance.
+KNOWN = "its family or a table"
+
+_ORACLE = "oracle", "exact_claimed_bound"
 _FROM_INSTANCE = {name: name for name in ("family", "n", "m", "repeat", "tightness")}
 _FROM_INSTANCE |= {"rates": "rate_kind", "problem": "problem", "objective": "objective"}
 #: No proven factor has a larger denominator, so its float gives it back exactly.
@@ -39,11 +44,12 @@ class Solved(NamedTuple):
     proven: Fraction | None  # the proven factor, if the run finished or is guaranteed
     claimed: Fraction | None = None  # the factor that a user claims, if the run finished
     method: str = ""
+    trusted: str | None = None  # the bound that it claims, if its label is an oracle
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """All that is proven about one instance: lower <= optimum <= upper, unless they contradict."""
+    """What is known of one instance: lower <= optimum <= upper, unless they contradict."""
 
     runs: list[Solved]
     lower: Fraction
@@ -51,6 +57,8 @@ class Verdict:
     contradiction: str | None
     best_known: Fraction | None = None
     verified: str | None = None
+    #: If `lower` is taken on trust and not proved: an oracle's label, or else `KNOWN`.
+    given_by: str | None = None
 
     @classmethod
     def of(
@@ -63,14 +71,20 @@ class Verdict:
         value = given(record, "the best known value is given as")
         bounds = [(run.bound, f"{run.name} proves a bound of") for run in runs]
         costs = [(run.cost, f"{run.name} has a schedule of cost") for run in runs]
-        lowers = optimum + bounds + given(record_bound, "the record's lower bound is")
-        lower, prover = max(lowers, default=(Fraction(0), ""))
+        proofs = bounds + given(record_bound, "the record's lower bound is")
+        oracles = [(_oracles_bound(run.trusted, runs), run.name) for run in runs if run.trusted]
+        trusted = [(bound, f"the oracle {name} gives a bound of") for bound, name in oracles]
+        lower, prover = max(optimum + trusted + proofs, default=(Fraction(0), ""))
         best, finder = min(optimum + costs + value, default=(None, ""))
         # The library has a schedule for each record. A value from a user's table proves nothing.
         upper, _ = min(optimum + costs + (value if record_bound else []), default=(None, ""))
         if best is None or lower <= best:
-            return cls(runs, lower, upper, None, best)
+            is_proved = lower == max(proofs, default=(0, ""))[0]
+            givers = [name for bound, name in given(known, KNOWN) + oracles if bound == lower]
+            return cls(runs, lower, upper, None, best, given_by=None if is_proved else givers[0])
         clash = f"{prover} {decimal_text(lower)}, but {finder} {decimal_text(best)}"
+        if math.isclose(lower, best, rel_tol=1e-9):
+            clash += ". They differ as if by rounding, so give values exactly, such as 4 or 10/3"
         return cls(runs, lower, upper, clash, min((run.cost for run in runs), default=None))
 
     def after(self, verification: Verification) -> "Verdict":
@@ -105,6 +119,11 @@ class Verdict:
         )
 
 
+def _oracles_bound(claim: str, runs: list[Solved]) -> Fraction:
+    """A claim that is the float of a cost stands for that cost, since a `Result` gives it so."""
+    return min((run.cost for run in runs if str(float(run.cost)) == claim), default=Fraction(claim))
+
+
 def titled(label: str, epsilon: float | None) -> str:
     return label if epsilon is None else f"{label} at ε = {epsilon:g}"
 
@@ -120,6 +139,7 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
     solved, by_users = defaultdict(list), _claimed_factors(runs)
     columns = ("algorithm", "epsilon", "exact_cost", "exact_bound", "guarantee", "finished")
     rows = arrow.keys(runs, ("instance", *columns, "options", "status", "method"))
+    trusted = [claim if is_oracle else None for is_oracle, claim in arrow.keys(runs, _ORACLE)]
     for row, (name, *run) in enumerate(rows):
         label, epsilon, cost, bound, guarantee, finished, options, status, method = run
         if cost is not None:
@@ -127,7 +147,7 @@ def claims(runs: pa.Table, instances: pa.Table) -> list[Verdict]:
             proven = _exact_factor(guarantee, options) if holds else None
             factors = proven, by_users[row] if finished else None
             title, numbers = titled(label, epsilon), (Fraction(cost), Fraction(bound))
-            solved[name].append(Solved(row, title, *numbers, *factors, method))
+            solved[name].append(Solved(row, title, *numbers, *factors, method, trusted[row]))
     known = arrow.keys(instances, ("instance", *GIVEN))
     return [Verdict.of(solved[name], *given) for name, *given in known]
 
@@ -164,6 +184,7 @@ def scored(runs: pa.Table, instances: pa.Table) -> tuple[pa.Table, pa.Table]:
         "ratio": ratio,
         "ratio_upper": ratio_upper,
         "violation": violation,
+        "late": late_runs(runs, is_fallback),
         "claimed_guarantee": [factor and float(factor) for factor in _claimed_factors(runs)],
     }
     of_instances = {

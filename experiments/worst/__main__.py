@@ -33,14 +33,15 @@ def _find(output: Path, crowded: int | None, **options: Any) -> Path:
     if crowded is not None:
         if options["algorithm"].lower() != "approx1":
             raise RejschedError(f"--crowded is for approx1, not {options['algorithm']}")
-        if options["speeds"] or options["release_times"] or options["objective"] != "makespan":
+        others = options["speeds"], options["release_times"], options["variant"]
+        if any(others) or options["objective"] != "makespan":
             raise RejschedError("--crowded is for the makespan, without speeds or release times")
         return saving.construct_and_save(output, options["epsilon"], crowded, options["seconds"])
     shown = 0.0
 
     def progress(case: Measurement) -> None:
         nonlocal shown
-        if case.ratio >= 1.01 * shown:
+        if case.ratio >= 1.01 * shown and case.ratio != shown:
             shown = float(case.ratio)
             print(f"ratio {shown:.4f} so far", file=sys.stderr)
 
@@ -67,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--speeds", action="store_true", help="machines may differ in speed")
     parser.add_argument("--release-times", action="store_true", help="jobs may arrive later")
     parser.add_argument("--objective", default="makespan", help="or total_completion_time")
+    parser.add_argument("--variant", metavar="MODULE:CLASS", help="search a variant of your own")
     parser.add_argument("--guarantee", metavar="FORMULA", help="a claimed bound to try to break")
     parser.add_argument(
         "--crowded", type=int, metavar="M", help="no search: build approx1's bad case on M machines"

@@ -1,35 +1,52 @@
 """Hill climbing on the true ratio, restarted from random instances, and then shrinking."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Generic, Protocol, Self, TypeVar
 
 from experiments.worst.ratio import Measurement, RatioMeter
-from experiments.worst.space import GroupedInstance, SearchSpace
 from rejsched import Instance
 from rejsched.runtime.deadline import Deadline, LimitReached
 
 _DRAWS = 60  # random instances from which a climb picks its start
 _SHRINKING = 0.1  # share of the time
 
+Ratio = Fraction | float
+
+
+class Candidate(Protocol):
+    def instance(self) -> Instance: ...
+
+    def simpler(self) -> Iterator[Self]: ...
+
+
+Point = TypeVar("Point", bound=Candidate)
+
+
+class Space(Protocol[Point]):
+    def draw(self) -> Point: ...
+
+    def mutate(self, point: Point) -> Point: ...
+
 
 @dataclass
-class HillClimber:
+class HillClimber(Generic[Point]):
     """The seed fixes the sequence of instances; the clock decides how far along it the run gets."""
 
     meter: RatioMeter
-    space: SearchSpace
+    space: Space[Point]
     progress: Callable[[Measurement], None] = lambda case: None
     patience: int = 120  # mutations without a real gain, after which a climb ends
     #: The factor of ratio − 1 that counts as a real gain, and that shrinking may give up.
     gain: Fraction = Fraction(1002, 1000)
-    worst: tuple[GroupedInstance, Measurement] | None = None
+    worst: tuple[Point, Measurement] | None = None
     _seen: dict[Instance, Measurement | None] = field(default_factory=dict)  # in this climb
 
     @property
-    def _record(self) -> Fraction:
+    def _record(self) -> Ratio:
         return self.worst[1].ratio - 1 if self.worst else Fraction(0)
 
     def run(self, seconds: float) -> Measurement | None:
@@ -48,7 +65,8 @@ class HillClimber:
         """Equal ratios are accepted too: on most instances the ratio is exactly 1."""
         self._seen.clear()
         draws = [self.space.draw() for _ in range(_DRAWS)]
-        excess, point = Fraction(-1), draws[0]
+        excess: Ratio = -1
+        point = draws[0]
         for draw in draws:
             if (found := self._excess(draw, deadline, each, 1 + excess)) > excess:
                 excess, point = found, draw
@@ -74,9 +92,7 @@ class HillClimber:
             else:
                 return
 
-    def _excess(
-        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
-    ) -> Fraction:
+    def _excess(self, point: Point, deadline: Deadline, each: float, least: Ratio = 0) -> Ratio:
         """Ratio − 1. It may be given as −1 if the ratio is below `least`."""
         if (case := self._measure(point, deadline, each, least)) is None:
             return Fraction(-1)
@@ -86,7 +102,7 @@ class HillClimber:
         return case.ratio - 1
 
     def _measure(
-        self, point: GroupedInstance, deadline: Deadline, each: float, least: Fraction = Fraction(0)
+        self, point: Point, deadline: Deadline, each: float, least: Ratio = 0
     ) -> Measurement | None:
         deadline.check()
         if self._seen.get(instance := point.instance()) is None:
@@ -95,6 +111,6 @@ class HillClimber:
         return self._seen[instance]
 
 
-def _badness(case: Measurement) -> tuple[bool, Fraction]:
+def _badness(case: Measurement) -> tuple[bool, Ratio]:
     """A violation comes first: on few machines it can have a lower ratio than is legal on more."""
     return case.is_violation, case.ratio

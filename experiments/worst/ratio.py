@@ -1,9 +1,10 @@
 """The algorithm under study, and its true ratio on one instance."""
 
+import math
 import signal
 import threading
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,9 +12,10 @@ from typing import Any
 from experiments.algorithms.claims import check_claim, claimed_factor
 from experiments.algorithms.finding import AnyAlgorithm, code_needed
 from experiments.config.search_flags import searched_problems
-from rejsched import Instance, RejschedError, Result, solve
+from rejsched import InfeasibleError, Instance, RejschedError, Result, Variant, solve
 from rejsched.files.json_format import instance_text
 from rejsched.model.epsilon import checked_epsilon
+from rejsched.model.errors import OutOfTimeError
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import problem_of
@@ -32,8 +34,11 @@ class Measurement:
     claimed: Fraction | None = None
 
     @property
-    def ratio(self) -> Fraction:
-        return self.cost / self.optimum
+    def ratio(self) -> Fraction | float:
+        """A float only if it is infinite, which a variant's optimum of 0 can make it."""
+        if self.cost == self.optimum:
+            return Fraction(1)
+        return self.cost / self.optimum if self.optimum else math.inf
 
     @property
     def is_violation(self) -> bool:
@@ -64,34 +69,35 @@ class RatioMeter:
         if claim:
             check_claim(claim, declared.takes_epsilon)
 
-    def prepare(self, flags: Collection[str]) -> None:
+    def prepare(self, flags: Collection[str], variant: type[Variant] | None = None) -> None:
         """Compile all that a search with these flags needs, before its clock starts."""
-        for problem in searched_problems(self.name, self._algorithm, flags):
+        for problem in searched_problems(self.name, self._algorithm, flags, variant):
             for method in (self._algorithm.name, problem.oracle):
                 for module in code_needed(method, problem.key)[1:]:
                     compile_ahead(module)
 
     def measure(
-        self, instance: Instance, seconds: float, least: Fraction = Fraction(0)
+        self, instance: Instance, seconds: float, least: Fraction | float = 0
     ) -> Measurement | None:
         """None unless, each within `seconds`, the algorithm finishes and the oracle has a proof.
 
         The oracle is spared, for None, if the ratio is sure to be below `least` and any bound.
         """
-        result = self.run(instance, seconds)
-        if result is None or not result.finished:
+        # Nothing is known of a variant's cost, not even that any schedule is feasible.
+        floor = _optimum(instance, seconds) if instance.variant else _lower_bound(instance)
+        result = None if floor is None else self.run(instance, seconds)
+        if floor is None or result is None or not result.finished:
             return None
-        at_most = self.measurement(result, _lower_bound(instance))
-        if at_most.cost < least * at_most.optimum and not at_most.is_violation:
+        at_most = self.measurement(result, floor)
+        if at_most.ratio < least and not at_most.is_violation:
             return None
-        best = solve(instance, problem_of(instance).oracle, time_limit=seconds)
-        if best.status != "optimal":
-            return None
-        return self.measurement(result, exact_cost(best.schedule))
+        optimum = floor if instance.variant else _optimum(instance, seconds)
+        return None if optimum is None else self.measurement(result, optimum)
 
     def measurement(self, result: Result, optimum: Fraction) -> Measurement:
         instance = result.schedule.instance
-        guarantee = self._algorithm.factor(self.epsilon, instance.m, self._options.get("gap"))
+        declared = self._algorithm.on(problem_of(instance).key)
+        guarantee = declared.factor(self.epsilon, instance.m, self._options.get("gap"))
         claim, size = self._claim, (instance.n, instance.m)
         claimed = claimed_factor(claim, self.epsilon, *size) if claim else None
         return Measurement(instance, exact_cost(result.schedule), optimum, guarantee, claimed)
@@ -99,7 +105,9 @@ class RatioMeter:
     def run(self, instance: Instance, seconds: float) -> Result | None:
         arguments = instance, self._options, self.epsilon, seconds, self._seed
         if self._algorithm.is_ours:
-            return self._algorithm.run(*arguments).result
+            with suppress(InfeasibleError, OutOfTimeError):  # it found no schedule of a variant
+                return self._algorithm.run(*arguments).result
+            return None
         try:
             with _interrupted_after(1.1 * seconds + 0.1):
                 return self._algorithm.run(*arguments).result
@@ -110,6 +118,13 @@ class RatioMeter:
                 f"{self.name} failed ({type(error).__name__}: {error}) on this instance:\n"
                 + instance_text(instance)
             ) from error
+
+
+def _optimum(instance: Instance, seconds: float) -> Fraction | None:
+    with suppress(InfeasibleError, OutOfTimeError):
+        best = solve(instance, problem_of(instance).oracle, time_limit=seconds)
+        return exact_cost(best.schedule) if best.status == "optimal" else None
+    return None
 
 
 def _lower_bound(instance: Instance) -> Fraction:

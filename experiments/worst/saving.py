@@ -7,21 +7,28 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from experiments.algorithms.finding import find_algorithm
 from experiments.config.search_flags import SEARCH_FLAGS, flagged_objective, objective_flags
 from experiments.store.worst_cases import WorstCase
-from experiments.worst.climbing import HillClimber
+from experiments.worst.climbing import HillClimber, Space
 from experiments.worst.crowded import FEWEST_MACHINES, crowded
 from experiments.worst.ratio import Measurement, RatioMeter
 from experiments.worst.space import SearchSpace
+from experiments.worst.variant_space import VariantSpace
 from generators.parameters import Number, checked_whole
+from generators.plugins import load_variant
 from rejsched import RejschedError, solve
 from rejsched.files import disk
 from rejsched.model.algorithm import Restriction
 from rejsched.model.epsilon import checked_epsilon, unit_fraction
 from rejsched.model.instance import MOST_MACHINES
 from rejsched.model.numbers import rounded
+from rejsched.model.variant import Variant, variant_name
+from rejsched.problems.variants.small_instances import SmallInstances
 
 MOST_JOBS, MOST_MACHINES_SEARCHED = 8, 3
 _SECONDS = Number(120, 0.001, 10**7)
@@ -41,6 +48,7 @@ def search_and_save(
     speeds: bool = False,
     release_times: bool = False,
     objective: str = "makespan",
+    variant: type[Variant] | str | None = None,
     guarantee: str | None = None,
     progress: Callable[[Measurement], None] = lambda case: None,
 ) -> Path:
@@ -64,6 +72,9 @@ def search_and_save(
         Let instances have these too. An algorithm that does not take them is refused.
     objective
         As in `rejsched.Instance`.
+    variant
+        A subclass of `rejsched.Variant`, or its ``module:Class``. Its instances are searched, but
+        only those with at most 3,000 schedules, since each optimum is found by enumeration.
     guarantee
         A claimed bound, as in a config. An instance that breaks it counts as worse than any other.
     progress
@@ -73,7 +84,8 @@ def search_and_save(
     meter = RatioMeter(find_algorithm(algorithm, Path.cwd()), epsilon, claim=claim)
     chosen = zip(SEARCH_FLAGS, (no_budget, no_rejection, speeds, release_times), strict=True)
     flags = [*(flag for flag, is_set in chosen if is_set), *objective_flags(objective)]
-    return search_with(meter, folder, seconds, seed, flags, max_n, max_m, progress)
+    own = None if variant is None else load_variant(variant, Path.cwd())
+    return search_with(meter, folder, seconds, seed, flags, own, max_n, max_m, progress)
 
 
 def search_with(
@@ -82,6 +94,7 @@ def search_with(
     seconds: float,
     seed: int,
     flags: Sequence[str],
+    variant: type[Variant] | None,
     max_n: int = MOST_JOBS,
     max_m: int = MOST_MACHINES_SEARCHED,
     progress: Callable[[Measurement], None] = lambda case: None,
@@ -89,7 +102,7 @@ def search_with(
     """`search_and_save` for an algorithm that is already set up."""
     seconds = _SECONDS.checked("seconds", seconds) or 0
     checked_whole("seed", seed, 0, 2**128)
-    space = SearchSpace(
+    jobs = SearchSpace(
         random.Random(seed),
         checked_whole("max_n", max_n, 1, 40),
         checked_whole("max_m", max_m, 1, 40),
@@ -100,8 +113,14 @@ def search_with(
         release_times="release_times" in flags,
         objective=flagged_objective(flags),
     )
-    meter.prepare(flags)
-    path = _path(folder, meter, "-".join([*flags, f"seed{seed}"]).replace("_", "-"))
+    space: Space[Any] = jobs
+    if variant:
+        traits = jobs.budget, float(not jobs.rejection), jobs.speeds, jobs.release_times
+        source = SmallInstances(variant, np.random.default_rng(seed), *traits)
+        space = VariantSpace(source, max_n, max_m)
+    meter.prepare(flags, variant)
+    kind = [*re.findall(r"[^\W_]+", variant_name(variant)), *flags] if variant else flags
+    path = _path(folder, meter, "-".join([*kind, f"seed{seed}"]).replace("_", "-"))
     if (case := HillClimber(meter, space, progress).run(seconds)) is None:
         raise RejschedError(f"{meter.name} finished on no instance in {seconds} s")
     return _save(path, meter, case, seed)

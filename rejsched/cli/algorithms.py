@@ -21,6 +21,8 @@ def run(options: Namespace) -> int:
 
 def _scope(algorithm: Algorithm) -> str:
     """The instances that it is for, in words."""
+    if algorithm.only_for:
+        return algorithm.only_for
     needs = [restriction.value for restriction in algorithm.needs]
     needs += [own.excluded_by for own in PROBLEMS.values() if not own.algorithm(algorithm.name)]
     return ", ".join(needs + ["few machines"] * algorithm.few_machines) or "any instance"

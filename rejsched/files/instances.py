@@ -18,6 +18,7 @@ from rejsched.files.spreadsheet.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import MOST_JOBS, Instance
 from rejsched.model.numbers import listed
+from rejsched.model.variant import Variant, checked_variant, named_variant
 from rejsched.problems import problem_of
 
 
@@ -27,6 +28,7 @@ def read(
     rates: Iterable[Any] | None = None,
     energy_budget: Any = None,
     speeds: Iterable[Any] | None = None,
+    variant: type[Variant] | None = None,
     **table_options: Any,
 ) -> Instance:
     """Read an instance from a JSON, CSV, TSV, workbook or P||Cmax file.
@@ -38,13 +40,17 @@ def read(
     rates, energy_budget, speeds
         Supply what the file lacks, or replace what it has. A budget of ``inf`` is none.
         Texts may state a unit, as in ``"4 kW"`` and ``"500 kWh"``.
+    variant
+        The class of a variant's instance. Reading a file never imports what it names.
     **table_options
         For what a table leaves open: ``time_column``, ``penalty_column``, ``name_column``,
         ``quantity_column``, ``release_column``, ``must_column``, ``time_unit``, ``time_cost``,
         ``begin``, ``format``, ``sheet``, ``encoding``, ``decimal``, ``totals`` and ``skip_rows``.
         ``objective`` replaces the file's own. See docs/files.md.
     """
-    return read_with(path, TableOptions.of(table_options), _given(rates, energy_budget, speeds))[0]
+    given = _given(rates, energy_budget, speeds)
+    given |= {} if variant is None else {"variant": checked_variant(variant)}
+    return read_with(path, TableOptions.of(table_options), given)[0]
 
 
 def from_dataframe(
@@ -94,6 +100,8 @@ def write(instance: Instance, path: disk.PathLike) -> None:
         What to write, and the file to create or replace. Its suffix decides the format.
     """
     problem_of(instance)  # which refuses anything but an instance
+    if instance.variant and Path(path).suffix.lower() != ".json":
+        raise RejschedError(f"{path}: only a .json file can hold a variant and its data")
     sheets: Sheets = {"jobs": job_table.instance_rows(instance)}
     formats.write(path, sheets, lambda: json_format.instance_text(instance), every_digit=True)
 
@@ -152,6 +160,8 @@ def _instance(
     own: dict[str, Any], given: dict[str, Any], options: TableOptions, energy: Unit | None = None
 ) -> tuple[Instance, Legend]:
     begin, others = own.pop("begin", options.time_zero), own.pop("others", ())
+    if named := own.get("variant"):
+        named_variant(named, [checked_variant(given.get("variant", named))])
     fields: dict[str, Any] = own | given
     fields |= {"objective": options.objective} if options.objective else {}
     if "rates" not in fields and "speeds" in given and fields.get("energy_budget") is None:

@@ -2,14 +2,18 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any
 
 from rejsched.files.rows import text_of
 from rejsched.files.spreadsheet.cells import plain_number
 from rejsched.model.errors import RejschedError, did_you_mean, shown
 from rejsched.model.instance import Instance
+from rejsched.model.numbers import decimal_text
 from rejsched.model.objective import MAKESPAN
+from rejsched.model.variant import variant_name
 
 VERSION = 1
 FIELDS = tuple(field.name for field in fields(Instance) if field.init)
@@ -50,6 +54,8 @@ def instance_fields(text: str) -> dict[str, Any]:
             raise RejschedError(f"{key}: missing")
     if isinstance(document["penalties"], list):
         document["penalties"] = [math.inf if e is None else e for e in document["penalties"]]
+    if not isinstance(name := document.get("variant"), str | None):
+        raise RejschedError(f"variant: expected a text such as mine:Weighted, got {shown(name)}")
     for key in FIELDS:
         if key.endswith("_names") and isinstance(document.get(key), list):
             document[key] = list(map(text_of, document[key]))
@@ -61,23 +67,29 @@ def field_values(instance: Instance) -> dict[str, Any]:
     values = {key: getattr(instance, key) for key in FIELDS}
     if instance.objective == MAKESPAN.key:
         del values["objective"]
+    values["variant"] = instance.variant and variant_name(instance.variant)
     return {k: value for k, value in values.items() if value is not None or k == "energy_budget"}
 
 
 def instance_text(instance: Instance) -> str:
     """Strict JSON, a field a line. `json.dumps` cannot write a Decimal as a number."""
+    values = {"format_version": VERSION} | field_values(instance)
+    return "{\n" + ",\n".join(f'  "{key}": {_text(v)}' for key, v in values.items()) + "\n}\n"
 
-    def number(value: object) -> str:
-        return "null" if value is None or value == math.inf else str(value)
 
-    texts = {"format_version": str(VERSION)}
-    for key, value in field_values(instance).items():
-        if key.endswith("_names") or isinstance(value, str):
-            texts[key] = json.dumps(value)
-        else:
-            is_array = isinstance(value, tuple)
-            texts[key] = f"[{', '.join(map(number, value))}]" if is_array else number(value)
-    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in texts.items()) + "\n}\n"
+def _text(value: Any) -> str:
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{json.dumps(key)}: {_text(own)}' for key, own in value.items())}}}"
+    if isinstance(value, Fraction):  # a third has no decimal, so it is the text "1/3"
+        digits = decimal_text(value)
+        return f'"{value}"' if digits.startswith("about") else digits
+    if isinstance(value, str):
+        return json.dumps(value)
+    return "null" if value is None or value == math.inf else str(value)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

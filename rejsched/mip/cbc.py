@@ -14,7 +14,8 @@ import numpy as np
 
 from rejsched.mip import pulp_bridge
 from rejsched.mip.driver import Call, SolverFailed
-from rejsched.mip.number_range import TOLERANCE, Program
+from rejsched.mip.number_range import TOLERANCE
+from rejsched.mip.pulp_bridge import AnyProgram
 from rejsched.model.integer_instance import Floats
 
 _OPTIONS = "-ratio 0 -allow 0 -timeMode elapsed"
@@ -27,7 +28,7 @@ _VERDICT = re.compile(
 _ROSETTA = "On Apple silicon, PuLP 3.3's CBC needs Rosetta: softwareupdate --install-rosetta."
 
 
-def run_cbc(call: Call) -> bool:
+def run_cbc(call: Call[AnyProgram]) -> bool:
     model, solution = call.folder / "model.mps", call.folder / "solution.txt"
     solution.unlink(missing_ok=True)
     pulp_bridge.write_for_solver(call.program, model)
@@ -65,7 +66,7 @@ def _why_not_started(error: OSError) -> str:
     return f"CBC could not start: {error.strerror or error}. {advice} the solver highs."
 
 
-def _run(command: list[str], call: Call) -> tuple[int, bool]:
+def _run(command: list[str], call: Call[AnyProgram]) -> tuple[int, bool]:
     """CBC's exit code, and whether its log tells of a schedule.
 
     CBC is left to end by itself. If that takes too long, the caller kills this whole process.
@@ -117,7 +118,7 @@ def _line_buffered() -> tuple[int, int]:
         return os.pipe()
 
 
-def _values(lines: list[str], program: Program) -> Floats:
+def _values(lines: list[str], program: AnyProgram) -> Floats:
     values = np.zeros(len(program.variables))
     for line in lines:
         _, name, value, *_ = line.replace("**", "").split()

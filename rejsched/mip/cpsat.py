@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from rejsched.mip.driver import Call, Solver, solve_with
 from rejsched.mip.model import Model
-from rejsched.mip.number_range import Range
+from rejsched.mip.number_range import Program, Range
 from rejsched.model.errors import SolverError
 from rejsched.model.problem import Form
 from rejsched.model.result import Outcome
@@ -16,7 +16,7 @@ from rejsched.runtime.isolation import keep_ready
 TRUSTED = Range(each=10**14, total=10**14)
 
 
-def _run(call: Call) -> bool:
+def _run(call: Call[Program]) -> bool:
     # Only the solver's process loads OR-Tools, whose own copy of HiGHS can clash with highspy's.
     from rejsched.mip.ortools_bridge import run_cpsat
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from rejsched.mip.model import Cut, Model
 from rejsched.mip.number_range import Program, Range, rounded
@@ -18,16 +19,18 @@ from rejsched.runtime.serving import Publish
 #: Taken off a solver's bound, in the model's units, before it is raised to a whole number.
 MARGIN = 0.25
 
+Given = TypeVar("Given")
+
 
 class SolverFailed(Exception):
     """The solver crashed, or claimed something that exact arithmetic refutes."""
 
 
 @dataclass(frozen=True)
-class Call:
+class Call(Generic[Given]):
     """One call of a solver, which reports each solution and bound as soon as it has it."""
 
-    program: Program
+    program: Given
     deadline: Deadline
     folder: Path  # for scratch files
     is_careful: bool
@@ -41,7 +44,7 @@ class Call:
 class Solver:
     """A general solver, and the form in which it gets the problem."""
 
-    run: Callable[[Call], bool]  # returns whether it solved the model, rather than ran out of time
+    run: Callable[[Call[Any]], bool]  # whether it solved the model, rather than ran out of time
     module: str  # which its process imports before any clock starts
     trusted: Range
     #: Jobs. With more, the tightened model can keep a solver from any good schedule.

@@ -7,12 +7,13 @@ import numpy as np
 
 from rejsched.mip import pulp_bridge
 from rejsched.mip.driver import Call, SolverFailed
+from rejsched.mip.pulp_bridge import AnyProgram
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 _WHOLE_OBJECTIVE_UP_TO = 10**5
 
 
-def run_highs(call: Call) -> bool:
+def run_highs(call: Call[AnyProgram]) -> bool:
     path = call.folder / "model.mps"
     pulp_bridge.write_for_solver(call.program, path)
     highs = highspy.Highs()

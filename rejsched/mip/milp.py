@@ -27,6 +27,10 @@ def start_process() -> None:
 
 def milp(problem: Form, deadline: Deadline, model: Callable[[Form], Model], solver: str) -> Outcome:
     """Branch and cut on one thread, with no gap tolerated."""
+    return solve_with(installed(solver), model(problem), deadline)
+
+
+def installed(solver: str) -> Solver:
     if solver == "cbc" and pulp_bridge.CBC is None:
         raise SolverError("milp: CBC is missing. Run: pip install 'pulp[cbc]'")
-    return solve_with(SOLVERS[solver], model(problem), deadline)
+    return SOLVERS[solver]

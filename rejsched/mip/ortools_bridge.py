@@ -15,7 +15,7 @@ _PRESOLVE_RANGE = 10**9
 
 
 class _Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call[Program]) -> None:
         super().__init__()
         self.call = call
 
@@ -23,7 +23,7 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self.call.found(np.array(list(self.response_proto.solution), dtype=float))
 
 
-def run_cpsat(call: Call) -> bool:
+def run_cpsat(call: Call[Program]) -> bool:
     built, solver, ended = _build(call.program), cp_model.CpSolver(), Event()
     solver.parameters.num_workers = 1
     solver.parameters.absolute_gap_limit = 0

@@ -6,18 +6,51 @@ solution optimal.
 """
 
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pulp
 
 from rejsched.mip.model import Terms, Variable
 from rejsched.mip.number_range import Program
+from rejsched.model.errors import RejschedError, shown
 
 _bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 CBC: str | None = pulp.COIN_CMD(path=_bundled).available() or pulp.COIN_CMD().available() or None
 
 
-def write_for_solver(program: Program, path: Path) -> None:
-    """An MPS file of a whole-number model, with names that fit the format's eight characters."""
+class MpsFile(NamedTuple):
+    """A user's model, as `write_given` wrote it."""
+
+    text: str
+    variables: range
+    largest: int = 0  # as in `Program`, but its objective is not known to be whole
+
+
+AnyProgram = Program | MpsFile
+
+
+def write_given(problem: Any, path: Path) -> tuple[list[Any], float]:
+    """Write a user's model. Returns its variables by number, and its objective's constant."""
+    if not isinstance(problem, pulp.LpProblem):
+        raise RejschedError(f"{shown(problem)} is no pulp.LpProblem")
+    if problem.sense != pulp.LpMinimize:
+        raise RejschedError("it has to minimise the cost, and its sense is LpMaximize")
+    try:
+        problem.checkDuplicateVars()
+        written = problem.writeMPS(str(path), rename=True)
+    except pulp.PulpError as error:
+        raise RejschedError(str(error)) from None
+    by_name, constant = problem.variablesDict(), getattr(problem.objective, "constant", 0)
+    # PuLP 4 lists the variables' names last, and PuLP 3 the variables themselves first.
+    variables = [by_name[name] for name in written[3]] if len(written) > 3 else written[0]
+    return variables, float(constant)
+
+
+def write_for_solver(program: AnyProgram, path: Path) -> None:
+    """An MPS file, with names that fit the format's eight characters."""
+    if isinstance(program, MpsFile):
+        path.write_text(program.text)
+        return
     variables = [v._replace(name=f"v{index:07}") for index, v in enumerate(program.variables)]
     _build(program, variables, named_rows=False).writeMPS(str(path))
 

@@ -59,6 +59,7 @@ class Algorithm:
     less_over_m: int | Fraction = 0  # the factor is lower by this over the number of machines
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # default value first
     needs: tuple[Restriction, ...] = ()
+    only_for: str = ""  # what it needs, if that is a problem that is not built in
     few_machines: bool = False  # whether its time is exponential in m
     audit: str | None = None  # the module of `rejsched.audit` with a function of its name
 

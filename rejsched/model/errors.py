@@ -24,6 +24,10 @@ class SolverError(RejschedError):
     """A general solver did not start, or failed before it had a schedule."""
 
 
+class OutOfTimeError(RejschedError):
+    """The time ran out before an algorithm had any feasible schedule of a variant."""
+
+
 def did_you_mean(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else lists them all."""
     choices = list(choices)

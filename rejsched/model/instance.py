@@ -1,7 +1,7 @@
 """The input: jobs, machines and an energy budget."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -9,6 +9,8 @@ from rejsched.model.errors import InfeasibleError, RejschedError
 from rejsched.model.integer_instance import IntegerInstance
 from rejsched.model.numbers import Number, checked, checked_column, decimal_text, exact, listed
 from rejsched.model.objective import MAKESPAN, OBJECTIVES, checked_objective
+from rejsched.model.variant import Variant, overrides, variant_name
+from rejsched.model.variant_data import checked_data
 
 MOST_JOBS = 5_000_000
 MOST_MACHINES = 100_000
@@ -39,6 +41,10 @@ class Instance:
     objective
         What is added to the penalties: ``"makespan"``, or ``"total_completion_time"``, the sum of
         the times at which the accepted jobs end. The latter allows no release times.
+    variant
+        A subclass of `Variant`, for a problem of your own. Its cost replaces the objective.
+    data
+        The values of each of the variant's `fields`. They are kept as integers and fractions.
 
     Raises
     ------
@@ -62,6 +68,9 @@ class Instance:
     speeds: tuple[Number, ...] | None
     release_times: tuple[Number, ...] | None
     objective: str = MAKESPAN.key
+    #: Only its name, if the instance comes from a result folder. It cannot be scored then.
+    variant: type[Variant] | str | None = None
+    data: Mapping[str, Any] | None = None
     _problem: IntegerInstance = field(init=False, compare=False)
 
     def __init__(
@@ -76,6 +85,8 @@ class Instance:
         speeds: Iterable[Any] | None = None,
         release_times: Iterable[Any] | None = None,
         objective: str = "makespan",
+        variant: type[Variant] | str | None = None,
+        data: Mapping[str, Any] | None = None,
     ) -> None:
         p = checked_column(processing_times, "processing_times", MOST_JOBS)
         e = checked_column(penalties, "penalties", MOST_JOBS, infinite=True)
@@ -96,7 +107,13 @@ class Instance:
             speeds=_unless_all(1, speeds, "speeds", len(r), "rates"),
             release_times=_unless_all(0, release_times, "release_times", len(p), "jobs"),
             objective=checked_objective(objective).key,
+            variant=variant,
+            data=None if variant is None else checked_data(variant, data, len(p), len(r)),
         )
+        if variant is None and data is not None:
+            raise RejschedError("data: only a variant has any. Give its class as variant=")
+        if variant is not None and self.objective != MAKESPAN.key:
+            raise RejschedError(f"objective: a variant has its own cost, so leave out {objective}")
         if self.release_times and OBJECTIVES[self.objective].ordered_by != "release_times":
             raise RejschedError(
                 f"release_times: the objective {self.objective} allows none, and a job is released "
@@ -105,7 +122,8 @@ class Instance:
         if self.speeds and 0 in self.speeds:
             raise RejschedError(f"speeds[{self.speeds.index(0)}]: 0 is not positive")
         vars(self)["_problem"] = IntegerInstance.of(p, e, r, self.energy_budget)
-        self._check_required_jobs_fit()
+        if variant is None or not (isinstance(variant, str) or overrides(variant, "duration")):
+            self._check_required_jobs_fit()
 
     @property
     def n(self) -> int:
@@ -119,7 +137,8 @@ class Instance:
 
     def __repr__(self) -> str:
         objective = f", objective={self.objective!r}" * (self.objective != MAKESPAN.key)
-        return f"Instance(n={self.n}, m={self.m}, energy_budget={self.energy_budget}{objective})"
+        own = f", variant={variant_name(self.variant)}" if self.variant else objective
+        return f"Instance(n={self.n}, m={self.m}, energy_budget={self.energy_budget}{own})"
 
     def _check_required_jobs_fit(self) -> None:
         problem = self._problem

@@ -24,6 +24,8 @@ MAKESPAN = Objective("makespan", "makespan", "release_times", "in order of relea
 TOTAL_COMPLETION_TIME = Objective(
     "total_completion_time", "total completion time", "processing_times", "shortest first"
 )
+#: No instance names it: a variant has its own cost, terms and order.
+VARIANTS_COST = Objective("variant", "the variant's cost", "", "in the variant's order")
 OBJECTIVES = {objective.key: objective for objective in (MAKESPAN, TOTAL_COMPLETION_TIME)}
 
 

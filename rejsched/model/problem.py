@@ -3,17 +3,17 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol, cast
+from typing import Any, Protocol
 
 from rejsched.model.algorithm import Algorithm
 from rejsched.model.errors import NotApplicableError
 from rejsched.model.instance import Instance, features_of
 from rejsched.model.integer_instance import Indices
-from rejsched.model.objective import Objective
+from rejsched.model.objective import VARIANTS_COST, Objective
 
 
-class Form(Protocol):
-    """An instance as a problem's algorithms get it: every cost is a whole number."""
+class Units(Protocol):
+    """What turns an algorithm's answer back into the caller's terms."""
 
     @property
     def unit(self) -> Fraction:
@@ -22,6 +22,10 @@ class Form(Protocol):
     @property
     def machines(self) -> Indices:
         """The caller's index of each machine."""
+
+
+class Form(Units, Protocol):
+    """An instance as a built-in problem's algorithms get it: every cost is a whole number."""
 
     def fallback(self) -> Indices:
         """A feasible assignment that takes no search."""
@@ -42,7 +46,7 @@ class Problem:
     features: Collection[str] = ()
     #: What names it in a report, beside an instance's features. Empty if those say it all.
     tag: str = ""
-    make_form: Callable[[Instance], Form]
+    make_form: Callable[[Instance], Units]
     algorithms: Sequence[Algorithm]
     subroutines: Sequence[Algorithm] = ()  # run like algorithms, but not offered by name
     oracle: str  # the exact algorithm that is quickest on a handful of jobs
@@ -53,13 +57,14 @@ class Problem:
 
     def covers(self, instance: Instance) -> bool:
         is_known = set(features_of(instance)) <= set(self.features)
-        return is_known and instance.objective == self.objective.key
+        objective = VARIANTS_COST.key if instance.variant else instance.objective
+        return is_known and objective == self.objective.key
 
-    def form(self, instance: Instance) -> Form:
+    def form(self, instance: Instance) -> Any:
         """The form of one of its instances, which is made once and kept with the instance."""
         if "_form" not in (kept := vars(instance)):
             kept["_form"] = self.make_form(instance)
-        return cast(Form, kept["_form"])
+        return kept["_form"]
 
     def algorithm(self, name: str) -> Algorithm | None:
         return next(
@@ -73,7 +78,7 @@ class Problem:
             return own
         able = [other for other in self.algorithms if not other.conflict(instance)]
         alike = [other for other in able if other.factor_text == wanted.factor_text]
+        lack = own.conflict(instance) if own else wanted.only_for or self.conflict(instance)
         raise NotApplicableError(
-            f"{wanted.name} needs {(own or self).conflict(instance)}. "
-            f"Use {' or '.join(other.name for other in alike or able)}."
+            f"{wanted.name} needs {lack}. Use {' or '.join(other.name for other in alike or able)}."
         )

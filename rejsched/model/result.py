@@ -6,12 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.model.integer_instance import Indices
+from rejsched.model.plan import Sequences
 from rejsched.model.schedule import Schedule
 
 #: A key of `Result.stats`: a solver was killed before it handed over its best schedule.
 LOST_SCHEDULE = "lost_schedule"
 #: A key of `Result.stats`: the schedule is the one that needs no search, and no solver's own.
 FALLBACK = "fallback"
+#: A key of `Result.stats`: the bound of a user's model, as a fraction in text. It is not proved.
+CLAIMED_BOUND = "claimed_bound"
 
 
 class Status(StrEnum):
@@ -59,7 +62,7 @@ class Result:
         Seconds in the algorithm, without imports, compilation and verification.
     stats
         Counters of the algorithm, as plain data that JSON can hold. Of its keys, only a scheme's
-        ``"guess"`` is public.
+        ``"guess"`` is public, and the ``"claimed_bound"`` of a variant's model.
     best_guess_bound
         For a scheme, a proven lower bound on the cost of each of its guesses, however the accepted
         jobs are placed. None for other algorithms.
@@ -85,8 +88,9 @@ class Outcome:
     """An algorithm's unverified answer, in the units and machine order of its `IntegerInstance`."""
 
     assignment: Indices
-    lower_bound: int
+    lower_bound: Any  # an int, or for a variant a fraction
     finished: bool
     stats: dict[str, Any] = field(default_factory=dict)
     best_guess_bound: int | None = None
     factor_holds: bool = False  # whether that was proved before a limit cut the run short
+    sequences: Sequences | None = None  # if the assignment does not determine them

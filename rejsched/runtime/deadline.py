@@ -18,11 +18,11 @@ class LimitReached(Exception):
 
 @dataclass(frozen=True)
 class Deadline:
-    """When to stop, and whom to tell about progress: the cost and the bound, as whole numbers."""
+    """When to stop, and whom to tell about progress: the cost and the bound, in a form's unit."""
 
     end: float = math.inf
     stop: Event = field(default_factory=Event)
-    report: Callable[[int, int], None] = lambda cost, lower_bound: None
+    report: Callable[[Any, Any], None] = lambda cost, lower_bound: None
     #: Told the work of the linear programs, which is counted in units of about a microsecond.
     count_work: Callable[[float], None] = lambda work: None
     #: Bytes for a dynamic program's states. A run that needs more stops unfinished.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
+from fractions import Fraction
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -37,7 +38,10 @@ def assert_kept_apart(instances):
 
 def test_every_field_is_stored_and_changes_the_digest():
     names = [field.name for field in fields(Instance) if field.compare]
-    assert_kept_apart([BASE, *(replace(BASE, **{k: v}) for k in names for v in OTHERS[k])])
+    plain = [replace(BASE, **{k: v}) for k in set(names) - {"variant", "data"} for v in OTHERS[k]]
+    data = [None, {"w": [1, 2]}, {"w": [1, 2.5]}, {"w": [1, Fraction(-1, 3)]}, {"v": [[1], [2]]}]
+    variants = [replace(BASE, variant=name, data=own) for name in ("a:B", "a:C") for own in data]
+    assert_kept_apart([BASE, *plain, *variants])
 
 
 def test_a_new_field_needs_no_change_to_the_store(monkeypatch):
@@ -65,4 +69,4 @@ def test_stored_instances_keep_their_digests_and_columns(folder):
         columns = instance_columns(instance_from_row(row))
         old = list(columns.keys() - {"problem", "objective"})
         (again,) = pa.Table.from_pylist([columns], INSTANCES).select(old).to_pylist()
-        assert again == {key: row[key] for key in old}
+        assert again == {key: row.get(key) for key in old}

@@ -7,7 +7,7 @@ import pytest
 
 import rejsched
 from rejsched import Instance
-from rejsched.problems import ALGORITHMS
+from rejsched.problems import PROBLEMS
 from tests import truth
 from tests.problems.searches import random_search
 from tests.strategies import corners, skip_if_not_installed, within_scope
@@ -33,6 +33,7 @@ CASES = {name: (rejsched.read(FOLDER / f"{name}.json"), best) for name, best in 
 }
 #: The general solvers cannot tell such numbers apart, so they may end without a proof.
 GENERAL_SOLVERS = ("milp", "cpsat")
+NAMES = [own.name for own in PROBLEMS["makespan"].algorithms]
 
 
 def check(instance, name):
@@ -46,7 +47,7 @@ def check(instance, name):
         assert result.finished and cost <= truth.exact(result.guarantee or math.inf) * best
 
 
-@pytest.mark.parametrize("name", ALGORITHMS)
+@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("case", CASES)
 def test_known_hard_inputs(case, name):
     instance, optimum = CASES[case]
@@ -54,7 +55,7 @@ def test_known_hard_inputs(case, name):
     check(instance, name)
 
 
-@pytest.mark.parametrize("name", [name for name in ALGORITHMS if name not in GENERAL_SOLVERS])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in GENERAL_SOLVERS])
 @random_search(40, corners)
 def test_random_corners(name, instance):
     check(instance, name)
