@@ -6,12 +6,10 @@ import json
 import zipfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 
-import generators
 import rejsched
-from benchmarks.packing import CROWDING
+from generators.library_sets import draw_set
 from generators.records import FOLDER, SETS, Record, read_set
 from rejsched.files import disk
 from rejsched.files.json_format import instance_text
@@ -21,54 +19,16 @@ from rejsched.model.schedule import exact_cost
 from rejsched.problems import find
 from rejsched.solving import run_algorithm
 
-SEED, PER_KIND = 2026, 5
-_RANDOM = ("independent", "correlated", "coarse", "heavy_tail", "bulky")
-_EQUAL, _SPEEDS, _LATE = {"rates": "equal"}, {"speeds": "mixed"}, {"release_spread": 0.8}
-_SUM = {"objective": "total_completion_time", "tightness": 0.25}
-
-#: For each set, its kinds of instance: families, a tag for their names, sizes and parameters.
-KINDS = {
-    "small": [(_RANDOM, "", [(8, 2), (12, 3)], {}), (_RANDOM, "equal", [(10, 2)], _EQUAL)],
-    "standard": [
-        (_RANDOM, "", [(50, 5), (200, 10), (1000, 20)], {}),
-        (_RANDOM, "equal", [(100, 5)], _EQUAL),
-    ],
-    "packing": [([f], "", [(k * m, m) for m in (12, 24)], {}) for f, k in CROWDING.items()],
-    "hard": [
-        (_RANDOM[1:3], "crowded", [(200, 50)], {}),
-        (_RANDOM[1:3], "wide", [(60, 10)], {"resolution": 1000}),
-        (_RANDOM[1:3], "tight", [(100, 20)], {"tightness": 0.15}),
-        (_RANDOM[1:3], "stepped", [(300, 20)], {"step": 15}),
-    ],
-    "large": [(_RANDOM[:3], "", [(10_000, 100)], {}), (_RANDOM[:1], "", [(30_000, 200)], {})],
-    "speeds_releases": [
-        (_RANDOM[:3], "speeds", [(50, 5)], _SPEEDS),
-        (_RANDOM[:3], "releases", [(50, 5)], _LATE),
-        (_RANDOM[:3], "both", [(20, 3), (100, 10)], _SPEEDS | _LATE),
-    ],
-    "completion_time": [
-        (_RANDOM[:3], "sum", [(20, 3), (1000, 10)], _SUM),
-        (_RANDOM[:3], "sumspeeds", [(50, 5), (200, 10)], _SUM | _SPEEDS),
-    ],
-}
-
 
 def freeze(name: str, folder: Path = FOLDER) -> None:
-    """Take each kind's first draws on which `greedy` accepts more than a job or two."""
     records, path = [], folder / f"{name}.zip"
     with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:
-        for families, tag, sizes, given in KINDS[name]:
-            for family, (n, m) in itertools.product(families, sizes):
-                draw = partial(generators.generate, family, n, m, seed=SEED, **given)
-                first = (rejsched.solve(draw(repeat=k), "greedy") for k in itertools.count())
-                usable = (result for result in first if len(result.schedule.accepted) > 2)
-                for k, result in enumerate(itertools.islice(usable, PER_KIND), 1):
-                    own = "-".join(filter(None, [family, tag, f"{n}x{m}", str(k)]))
-                    member = zipfile.ZipInfo(f"{own}.json")
-                    text = instance_text(result.schedule.instance)
-                    archive.writestr(member, text, zipfile.ZIP_DEFLATED, 9)
-                    blank = Record(own, name, family, n, m, 0, float("inf"), "", 0, False, "", path)
-                    records.append(with_schedule(blank, result.schedule, "greedy", result.runtime))
+        for own, family, result in draw_set(name):
+            instance, member = result.schedule.instance, zipfile.ZipInfo(f"{own}.json")
+            archive.writestr(member, instance_text(instance), zipfile.ZIP_DEFLATED, 9)
+            size = instance.n, instance.m
+            blank = Record(own, name, family, *size, 0, float("inf"), "", 0, False, "", path)
+            records.append(with_schedule(blank, result.schedule, "greedy", result.runtime))
     write_set(folder, name, records)
 
 

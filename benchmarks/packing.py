@@ -11,9 +11,8 @@ from scipy import stats
 import generators
 import rejsched
 from benchmarks.markdown import print_table
+from generators.library_sets import CROWDING
 
-#: Each family's jobs to a machine.
-CROWDING = {"pairs": 3, "two_sizes": 4, "bimodal": 4, "triplets": 4, "steep": 3, "subset": 4}
 #: The shapes from which `tune` starts.
 UNTUNED = {
     family: dict(zip(("slope", "power", "noise", "tightness"), shape, strict=True))

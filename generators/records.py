@@ -12,11 +12,12 @@ from functools import cache, cached_property
 from pathlib import Path
 from types import MappingProxyType
 
+from generators.library_sets import KINDS
 from rejsched import Instance, RejschedError, Schedule
 from rejsched.files.json_format import instance_fields
 from rejsched.model.errors import did_you_mean, shown
 
-SETS = ("small", "standard", "packing", "hard", "large", "speeds_releases", "completion_time")
+SETS = tuple(KINDS)
 FOLDER = Path(__file__).with_name("data")
 
 
@@ -57,10 +58,17 @@ def library(set: str | None = None) -> Mapping[str, Record]:
     set
         The name of one set, such as ``"packing"``. By default all.
     """
-    if (name := str(set).lower()) not in (*SETS, "all") and set is not None:
-        raise RejschedError(f"unknown library set {shown(set)}. {did_you_mean(set, SETS)}")
-    chosen = [name] if name in SETS else SETS
-    return MappingProxyType({r.name: r for own in chosen for r in _cached_set(FOLDER, own)})
+    sets = (_cached_set(FOLDER, name) for name in sets_named(set))
+    return MappingProxyType({record.name: record for records in sets for record in records})
+
+
+def sets_named(name: str | None) -> tuple[str, ...]:
+    """The set of this name in any letter case, or every set for None and for "all"."""
+    if name is None or (lower := str(name).lower()) == "all":
+        return SETS
+    if lower not in SETS:
+        raise RejschedError(f"unknown library set {shown(name)}. {did_you_mean(name, SETS)}")
+    return (lower,)
 
 
 def read_set(folder: Path, name: str) -> list[Record]:

@@ -13,7 +13,8 @@ from experiments.plan.case import Case
 from experiments.store.instance_rows import instance_from_row
 from experiments.store.results import read_results
 from experiments.store.schema import GIVEN
-from generators import library
+from generators.library_sets import draw_set
+from generators.records import library, sets_named
 from rejsched.model.variant import named_variant
 
 
@@ -21,7 +22,9 @@ def stored_cases(source: Stored, config: Config) -> Iterator[Case]:
     for node in source.names:
         folder = config.folder / expanduser(node.text())
         with node.locating_errors():
-            if source.kind == "library":
+            if source.redraw is not None:
+                yield from _redrawn(node.text(), source.redraw, source.sizes)
+            elif source.kind == "library":
                 yield from _of_library(node.text(), source.sizes)
             elif folder.resolve() == config.output.resolve():
                 raise node.error("that is the output folder, whose own runs would become stale")
@@ -36,6 +39,13 @@ def _of_library(name: str, sizes: Sizes) -> Iterator[Case]:
             names = record.name, record.instance, record.family, record.set
             case = Case.of(*names, parameters={"set": record.set}, record=best, record_bound=bound)
             yield replace(case, optimal=record.schedule.assignment) if best == bound else case
+
+
+def _redrawn(name: str, seed: int, sizes: Sizes) -> Iterator[Case]:
+    for own_set in sets_named(name):
+        for own, family, result in draw_set(own_set, seed, sizes.hold):
+            parameters = {"set": own_set, "redraw": seed}
+            yield Case.of(own, result.schedule.instance, family, own_set, parameters=parameters)
 
 
 def _of_results(folder: Path, source: Stored) -> Iterator[Case]:
