@@ -15,10 +15,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("folders", type=Path, nargs="+", metavar="folder", help="result folders, left unchanged")
     add("--output", type=Path, required=True, metavar="FOLDER", help="its own runs are kept")
+    add("--suffix", nargs="+", default=[], metavar="WORD", help="one for each folder's version")
     add("--no-report", action="store_true", help="store the runs, without tables and figures")
     arguments = parser.parse_args(argv)
     sources = [path.expanduser() for path in arguments.folders]
-    with merge_folders(sources, arguments.output.expanduser()) as folder:
+    with merge_folders(sources, arguments.output.expanduser(), arguments.suffix) as folder:
         return 1 if conclude(folder, not arguments.no_report) else 0
 
 

@@ -14,11 +14,11 @@ from typing import Any
 
 from experiments.execute import kill_timer
 from experiments.execute.loading import LOADED, working_folder
+from experiments.execute.run_rows import schedule_columns
 from experiments.execute.task import Reply, failure
 from rejsched import Schedule, verify_optimal
-from rejsched.model.objective import OBJECTIVES
 from rejsched.model.result import LOST_SCHEDULE
-from rejsched.model.schedule import exact_cost, stated_sequences
+from rejsched.model.schedule import exact_cost
 from rejsched.runtime.deadline import Deadline
 from rejsched.solving import Run, run_algorithm
 
@@ -54,17 +54,11 @@ def _keep(unfinished: Run) -> None:
 
 def _columns(done: Run) -> Reply:
     result, bound, cpu_time, trace, claimed = done
-    schedule = result.schedule
-    scores = ("cost", *OBJECTIVES, "penalty", "energy")
     return {
-        **{score: float(getattr(schedule, score)) for score in scores},
+        **schedule_columns(result.schedule),
         "status": str(result.status),
         "finished": result.finished,
-        "assignment": schedule.assignment,
-        "sequences": stated_sequences(schedule),
-        "terms": json.dumps(schedule.terms),
         "best_guess_bound": result.best_guess_bound and float(result.best_guess_bound),
-        "exact_cost": str(exact_cost(schedule)),
         "exact_bound": str(bound),
         "runtime": result.runtime,
         "cpu_time": cpu_time,

@@ -33,17 +33,17 @@ def conclude(folder: Folder, report: bool = True) -> list[str]:
         worst_cases, unreadable = read_worst_cases(folder.path)
         for note in _failures(folder.results) + _undecided_claims(folder.results) + unreadable:
             say(note)
-        _say_some(_new_records(folder.results), "New record: ")
+        say_some(_new_records(folder.results), "New record: ")
         found = faults(folder.results) + [
             f"{titled(case.algorithm, case.epsilon)} is above its {kind} bound on {name}"
             for name, case in worst_cases.items()
             for kind in case.broken_bounds
         ]
-        _say_some(found, "ERROR: ")
+        say_some(found, "ERROR: ")
     return found
 
 
-def _say_some(lines: list[str], start: str) -> None:
+def say_some(lines: list[str], start: str) -> None:
     for line in lines[:MOST_LISTED]:
         say(start + line)
     if len(lines) > MOST_LISTED:

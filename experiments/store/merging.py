@@ -1,11 +1,13 @@
 """Joining result folders, unless they mean different things by the same name."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -19,37 +21,88 @@ from rejsched import RejschedError
 from rejsched.files import disk
 
 _PLACE = ("instance", "algorithm", "epsilon", "trial")
+_SEARCHED = re.compile(r'(?<="algorithm": )"(?:[^"\\]|\\.)*"')  # the label in a worst case's file
+
+
+class _Clash(NamedTuple):
+    names: arrow.Key  # of the instance, the label or the run
+    is_version: bool  # whether it is about what a label stands for
+    text: str
+
+
+class _Version(NamedTuple):
+    """One folder's version of the algorithms with these labels."""
+
+    suffix: str
+    labels: set[str]
+
+    def of(self, results: Results) -> Results:
+        """If one setting of a sweep is renamed, all are, so that they stay one sweep."""
+        changes: dict[arrow.Key, dict[str, str]] = {}
+        rows = set(arrow.keys(results.runs, ("algorithm", "sweep")))
+        sweeps = {label: json.loads(sweep) for label, sweep in rows if sweep}
+        renamed = {own["label"] for label, own in sweeps.items() if label in self.labels}
+        for label, _ in rows:
+            if (sweep := sweeps.get(label)) and sweep["label"] in renamed:
+                name = f"{sweep['label']} ({self.suffix})"
+                new = name + label.removeprefix(sweep["label"])
+                changes[label,] = {"algorithm": new, "sweep": json.dumps(sweep | {"label": name})}
+            elif label in self.labels:
+                changes[label,] = {"algorithm": f"{label} ({self.suffix})"}
+        return replace(results, runs=arrow.updated(results.runs, ["algorithm"], changes))
+
+    def in_worst_case(self, found: re.Match[str]) -> str:
+        label = json.loads(found[0])
+        return json.dumps(f"{label} ({self.suffix})") if label in self.labels else found[0]
 
 
 @contextmanager
-def merge_folders(paths: Sequence[Path], output: Path) -> Iterator[Folder]:
-    """Add the folders' results to those of `output`, and hold it."""
+def merge_folders(
+    paths: Sequence[Path], output: Path, suffixes: Sequence[str] = ()
+) -> Iterator[Folder]:
+    """Add the folders' results to those of `output`, and hold it.
+
+    With `suffixes`, one for each folder, a label that they disagree about is renamed in each.
+    """
     sources = {path: read_results(path) for path in paths if path.resolve() != output.resolve()}
+    if suffixes and not len(suffixes) == len(sources) == len(paths):
+        raise RejschedError("--suffix: give one for each folder, and another folder as the output")
+    clashing = {clash.names[0] for clash in _clashes(sources) if clash.is_version}
+    versions = {
+        path: _Version(suffix, clashing) for path, suffix in zip(paths, suffixes, strict=False)
+    }
+    sources |= {path: version.of(sources[path]) for path, version in versions.items()}
     _check_agreement(sources)
     with locked(output) as folder:
         everything = {output: folder.results, **sources}
         _check_agreement(everything)
         for path in sources:
             _add_provenance(folder, read_provenance(path))
-            _copy_worst_cases(path, output)
+            _copy_worst_cases(path, output, versions.get(path))
         folder.save(_joined(list(everything.values())))
         yield folder
 
 
 def _check_agreement(sources: dict[Path, Results]) -> None:
+    for clash in _clashes(sources):
+        advice = " To compare the versions, give --suffix with a word for each folder, as in v1 v2."
+        raise RejschedError(f"{clash.text}. Nothing was merged.{advice * clash.is_version}")
+
+
+def _clashes(sources: dict[Path, Results]) -> Iterator[_Clash]:
     seen: dict[tuple[str, arrow.Key], tuple[Path, object]] = {}
     for path, results in sources.items():
-        for what, names, value in _meanings(results):
+        for what, names, value, is_version in _meanings(results):
             first, expected = seen.setdefault((what, names), (path, value))
             if value != expected and path != first:
                 subject = ", ".join(str(name) for name in names if name)
-                raise RejschedError(
-                    f"{first} and {path} differ in the {what} of {subject}: {expected} and "
-                    f"{value}. Nothing was merged."
+                text = (
+                    f"{first} and {path} differ in the {what} of {subject}: {expected} and {value}"
                 )
+                yield _Clash(names, is_version, f"{text}: {expected} and {value}")
 
 
-def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object]]:
+def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object, bool]]:
     """What a folder means by the names of its instances, labels and runs."""
     for table, key, column, what in (
         (results.instances, ("instance",), "instance_hash", "content"),
@@ -57,18 +110,19 @@ def _meanings(results: Results) -> Iterator[tuple[str, arrow.Key, object]]:
         (results.instances, ("instance",), "known_optimum", "known optimum"),
         (results.runs, ("algorithm",), "method", "algorithm"),
         (results.runs, ("algorithm",), "options", "options"),
-        (results.runs, ("algorithm",), "code", "code"),
+        (results.runs, ("algorithm", "problem"), "code", "code"),
         (results.runs, ("algorithm",), "claim", "claimed guarantee"),
+        (results.runs, ("algorithm",), "oracle", "key oracle"),
         (results.runs, _PLACE, "time_limit", "time limit"),
         (results.runs, _PLACE, "trial_seed", "seed"),
     ):
-        rows = arrow.keys(table, (column, *key))
-        yield from ((what, row[1:], row[0]) for row in rows if row[0] is not None)
+        rows = (row for row in arrow.keys(table, (column, *key)) if row[0] is not None)
+        yield from ((what, row[1:], row[0], key[0] == "algorithm") for row in rows)
     columns = ("algorithm", "modules", "trial")
     for label, modules, trial in set(arrow.keys(results.runs, columns)):
-        yield "trials", (label,), "no seeds" if trial is None else "seeds"
+        yield "trials", (label,), "no seeds" if trial is None else "seeds", True
         for file, digest in json.loads(modules or "{}").items():
-            yield f"module {file}", (label,), digest
+            yield f"module {file}", (label,), digest, True
 
 
 def _joined(parts: list[Results]) -> Results:
@@ -104,9 +158,11 @@ def _add_provenance(folder: Folder, other: dict[str, Any]) -> None:
     folder.provenance.set("merged", configs)
 
 
-def _copy_worst_cases(source: Path, output: Path) -> None:
+def _copy_worst_cases(source: Path, output: Path, version: _Version | None) -> None:
     for file in sorted((source / "worst").glob("*.json")):
         content, target, copy = file.read_bytes(), output / "worst" / file.name, 1
+        if version:
+            content = _SEARCHED.sub(version.in_worst_case, content.decode(), 1).encode()
         while target.exists() and target.read_bytes() != content:
             target = target.with_name(f"{file.stem}-{(copy := copy + 1)}.json")
         with disk.replacing(target) as scratch:

@@ -113,6 +113,17 @@ def test_a_folder_of_format_2_resumes(lab, inline):
     assert len(pd.read_parquet(lab.out / "runs.parquet").dropna(subset="problem")) == 19
 
 
+def test_a_folder_of_format_3_opens_whole_and_resumes(lab, inline):
+    shutil.copytree(DATA / "format3", lab.out)
+    old = pd.read_parquet(lab.out / "runs.parquet")
+    pd.testing.assert_frame_equal(lab.runs[old.columns], old)
+    assert not (lab.runs.late.any() or lab.runs.oracle.any())
+    text = (DATA / "format3.yaml").read_text(encoding="utf-8").replace("greedy,", "greedy, dp1,")
+    assert "15 stored, 3 to do" in lab.run(text, "--ignore-code-changes")
+    kept = pd.read_parquet(lab.out / "runs.parquet").query("algorithm != 'dp1'")
+    pd.testing.assert_frame_equal(kept[old.columns].reset_index(drop=True), old)
+
+
 def test_a_scheme_stored_without_the_option_search_counts_as_old_code(lab, inline):
     lab.run(SMALL + "algorithms: {name: approx2, search: first}\n")
     assert "0 stored" in lab.run(SMALL + "algorithms: approx2\n", "--ignore-code-changes")
