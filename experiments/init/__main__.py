@@ -10,22 +10,31 @@ from rejsched import RejschedError
 from rejsched.display.console import command
 from rejsched.files import disk
 
-_FILES = ("config.yaml", "my_heuristic.py")
-
 
 @command()
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m experiments.init", description=__doc__)
-    parser.add_argument("folder", type=Path, help="is created if need be; no file is replaced")
-    folder = parser.parse_args(argv).folder.expanduser()
-    for name in _FILES:
+    parser.add_argument(
+        "folder",
+        type=Path,
+        nargs="?",
+        default=Path(),
+        help="default: this one. No file is replaced",
+    )
+    parser.add_argument("--variant", action="store_true", help="start a problem of your own")
+    arguments = parser.parse_args(argv)
+    folder, source = arguments.folder.expanduser(), resources.files("experiments.init")
+    files = "config.yaml", "my_heuristic.py"
+    if arguments.variant:
+        source, files = source / "variant", ("config.yaml", "my_variant.py")
+    for name in files:
         if (folder / name).exists():
             raise RejschedError(f"{folder / name}: exists already. Nothing was written.")
-    for name in _FILES:
+    for name in files:
         with disk.about(folder / name) as path, disk.replacing(path) as scratch:
-            scratch.write_bytes(resources.files("experiments.init").joinpath(name).read_bytes())
-    config = shlex.quote((folder / _FILES[0]).as_posix())
-    print(f"Wrote {' and '.join(_FILES)}. Next: python -m experiments.run {config}")
+            scratch.write_bytes(source.joinpath(name).read_bytes())
+    config = shlex.quote((folder / files[0]).as_posix())
+    print(f"Wrote {' and '.join(files)}. Next: python -m experiments.run {config}")
     return 0
 
 

@@ -33,7 +33,6 @@ class GivenModel:
     def __init__(self, problem: Any) -> None:
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
         with tempfile.TemporaryDirectory(prefix="rejsched-") as folder:
             path = Path(folder, "model.mps")
             self._variables, self._constant = pulp_bridge.write_given(problem, path)

@@ -42,7 +42,8 @@ def write_given(problem: Any, path: Path) -> tuple[list[Any], float]:
         raise RejschedError(str(error)) from None
     by_name, constant = problem.variablesDict(), getattr(problem.objective, "constant", 0)
     # PuLP 4 lists the variables' names last, and PuLP 3 the variables themselves first.
-    variables = [by_name[name] for name in written[3]] if len(written) > 3 else written[0]
+    is_pulp_4 = isinstance(written[3], list)
+    variables = [by_name[name] for name in written[3]] if is_pulp_4 else written[0]
     return variables, float(constant)
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +7,8 @@ import pandas as pd
 import psutil
 import pytest
 
+import experiments
+import rejsched
 from experiments.stages import session
 from tests.experiments.helpers import OUTCOME, ROOT, eventually, is_gone, journal_lines, start
 
@@ -96,6 +99,20 @@ def test_a_killed_grid_of_trials_resumes_to_the_rows_of_a_local_run(cluster, lab
     columns = [*OUTCOME, "trial", "trial_seed", "stats", "claimed_guarantee", "code"]
     pd.testing.assert_frame_equal(lab.runs[columns], local[columns])
     assert "0 to do" in lab.run()
+
+
+@pytest.mark.slow
+def test_variants_of_a_file_and_of_a_notebook_run_on_the_cluster(cluster, lab, monkeypatch):
+    class Local(rejsched.Variant):
+        def cost(self, instance, plan):
+            return 2 * plan.makespan + plan.penalty
+
+    shutil.copy(ROOT / "examples" / "variants" / "unrelated.py", lab.folder / "far.py")
+    monkeypatch.chdir(lab.folder)
+    family = {"family": "independent", "n": 4, "m": 2, "variant": ["far:Unrelated", Local]}
+    config = {"instances": family, "algorithms": ["exact", "local_search"]}
+    runs = experiments.run_experiment(config, report=False, scheduler=cluster.scheduler_address)
+    assert (runs.problem.nunique(), list(runs.ratio)) == (2, [1] * 4)
 
 
 def test_without_dask_the_extra_is_named(lab, monkeypatch):

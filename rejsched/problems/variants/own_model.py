@@ -36,11 +36,11 @@ def milp(problem: VariantForm, deadline: Deadline, solver: str) -> Outcome:
         least = objective, schedule
         best.offer(schedule.sequences, exact_cost(schedule))
 
-    ending = Ending(False, 0, False)
-    if not deadline.expired():
+    ending, seconds = Ending(False, 0, False), deadline.remaining()
+    if seconds:
         ending = model.solve(solvers.installed(solver), deadline, found)
     if not ending.is_solved:
-        if deadline.remaining() == float("inf"):
+        if 0 < seconds / 2 <= deadline.remaining():
             raise SolverError(f"{name} is unbounded, or the solver gave up on it")
         best.stats["stopped"] = "time"
         best.stats |= {LOST_SCHEDULE: True} if ending.has_lost_a_solution else {}
