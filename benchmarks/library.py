@@ -3,18 +3,19 @@
 import argparse
 import itertools
 import json
+import sys
 import zipfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import rejsched
+from experiments.library import FAULTS, score_folder, score_text
 from generators.library_sets import draw_set
 from generators.records import FOLDER, SETS, Record, read_set
+from rejsched.display.console import command
 from rejsched.files import disk
 from rejsched.files.json_format import instance_text
-from rejsched.files.options import TableOptions
-from rejsched.files.schedules import read_schedule
 from rejsched.model.schedule import exact_cost
 from rejsched.problems import find
 from rejsched.solving import run_algorithm
@@ -50,10 +51,21 @@ def with_schedule(record: Record, schedule: rejsched.Schedule, who: str, seconds
     return replace(record, best_known=cost, found_by=who, seconds=seconds, _assignment=places)
 
 
+def take_in(schedules: Path, who: str, sets: list[str], folder: Path) -> bool:
+    """Store the new records among the schedules. Returns whether no file was faulty."""
+    records = {record.name: record for name in sets for record in read_set(folder, name)}
+    rows, cheapest = score_folder(schedules, records)
+    print(score_text(rows))
+    news = [row["instance"] for row in rows if row["status"] == "new record"]
+    for name in news:
+        records[name] = with_schedule(records[name], cheapest[name], who, None)
+    for changed in {records[name].set for name in news}:
+        write_set(folder, changed, [own for own in records.values() if own.set == changed])
+    print(f"Stored as new records: {', '.join(news) or 'none'}.")
+    return not any(row["status"] in FAULTS for row in rows)
+
+
 def improved(record: Record, options: argparse.Namespace) -> Record:
-    for path in options.schedules.glob(f"{record.name}.*") if options.schedules else ():
-        schedule = read_schedule(path, record.instance, TableOptions(skip_rows=None))
-        record = with_schedule(record, schedule, options.found_by, None)
     if record.lower_bound < record.best_known and options.seconds:
         start = {"start": record.schedule}
         run = run_algorithm(find("exact"), record.instance, start, None, options.seconds)
@@ -84,15 +96,35 @@ def parser() -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(prog="python -m benchmarks.library", description=__doc__)
     made.add_argument("action", choices=["freeze", "improve"])
     made.add_argument("--set", choices=SETS, action="append", help="by default all")
-    made.add_argument("--seconds", type=float, default=30, help="of exact for each open instance")
-    made.add_argument("--verify", type=float, default=5, help="seconds of the second prover")
     made.add_argument("--schedules", type=Path, help="a folder of schedules, as check reads it")
     made.add_argument("--found-by", default="unknown", help="whom or what to credit for those")
+    for flag, what in (
+        ("--seconds", "of exact for each open instance: by default 30"),
+        ("--verify", "seconds of the second prover for each closed one: by default 5"),
+    ):
+        made.add_argument(flag, type=float, help=f"{what}, or with --schedules 0")
     made.add_argument("--workers", type=int, default=1)
     return made
 
 
+@command()
+def main(arguments: list[str] | None = None) -> int:
+    options = parser().parse_args(arguments)
+    sets, is_sound = options.set or SETS, True
+    if options.action == "freeze":
+        for name in sets:
+            freeze(name, FOLDER)
+        return 0
+    if options.schedules:
+        is_sound = take_in(options.schedules, options.found_by, sets, FOLDER)
+    else:
+        options.seconds = 30 if options.seconds is None else options.seconds
+        options.verify = 5 if options.verify is None else options.verify
+    if options.seconds or options.verify:
+        for name in sets:
+            improve(name, options, FOLDER)
+    return 0 if is_sound else 1
+
+
 if __name__ == "__main__":
-    options = parser().parse_args()
-    for chosen in options.set or SETS:
-        freeze(chosen) if options.action == "freeze" else improve(chosen, options)
+    sys.exit(main())

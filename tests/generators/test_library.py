@@ -86,6 +86,7 @@ def worsened(tmp_path, monkeypatch):
         folder, "small", [replace(first, lower_bound=1, verified=False, **bad), *others]
     )
     monkeypatch.setattr(records, "FOLDER", folder)
+    monkeypatch.setattr(keeping, "FOLDER", folder)
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / f"{first.name}.json").write_text(json.dumps(first.schedule.assignment))
     return first, others
@@ -114,13 +115,75 @@ def test_check_names_each_bad_file_and_scores_the_others(tmp_path, worsened, cap
     assert rows[4]["gap"] == 0
 
 
+def test_an_instance_counts_once_with_its_cheapest_file(tmp_path, capsys):
+    first, second = list(generators.library("small").values())[:2]
+    for end in (".txt", ".txt.bak"):
+        (tmp_path / f"{first.name}{end}").write_text(str(list(first.schedule.assignment)))
+    for name in (f"{first.name}.seed2.txt", f"{second.name}.txt"):
+        (tmp_path / name).write_text("-1 " * 8)
+    assert main(["check", str(tmp_path)]) == 0
+    mean = (sum(second.instance.penalties) / second.best_known - 1) / 2
+    assert f"2 scored, with a mean gap of {mean:.4%}" in capsys.readouterr().out
+    assert main(["check", str(tmp_path), "--json"]) == 0
+    counted = [r["file"] for r in json.loads(capsys.readouterr().out)["results"] if "gap" in r]
+    assert sorted(counted) == [f"{first.name}.txt", f"{second.name}.txt"]
+
+
+@pytest.mark.parametrize("name", ["coarse-8x2-1", "independent-30000x200-1"])
+def test_a_huge_file_is_refused_unread(tmp_path, capsys, monkeypatch, name):
+    monkeypatch.delattr("experiments.library.read_schedule")
+    (tmp_path / f"{name}.txt").write_text("0 " * 10**7)
+    assert main(["check", str(tmp_path)]) == 1
+    assert "malformed: larger than the limit" in capsys.readouterr().out
+
+
+def test_the_missing_take_one_line_and_nothing_in_the_folder_is_passed_over(tmp_path, capsys):
+    for name in ("coarse-8x2-1.txt", "steep-72x24-1.txt"):
+        (tmp_path / name).write_text("-1 " * 8)
+    (tmp_path / "more").mkdir()
+    assert main(["check", str(tmp_path), "--set", "small"]) == 0
+    *_, folder, other, scored, missing = lines = capsys.readouterr().out.splitlines()
+    assert folder.startswith("more") and "belongs to the set packing" in other
+    assert scored.startswith("1 scored") and missing.startswith("74 missing") and len(lines) < 8
+
+
+def test_check_says_what_to_send(tmp_path, worsened, capsys):
+    assert main(["check", str(tmp_path / "mine")]) == 0
+    claim = capsys.readouterr().out.partition("To claim")[2]
+    assert f"{worsened[0].name}.json" in claim and rejsched.__version__ in claim
+
+
+def take_in(folder, *flags):
+    code = keeping.main(["improve", "--schedules", str(folder), "--found-by", "x", *flags])
+    return code, records.read_set(records.FOLDER, "small")
+
+
 def test_improving_takes_only_what_is_better(tmp_path, worsened):
     (first, others), mine = worsened, tmp_path / "mine"
     (mine / f"{others[0].name}.json").write_text(str([-1] * 8))
-    options = keeping.parser().parse_args(["improve", "--schedules", str(mine), "--found-by", "x"])
-    new, same = (
-        keeping.improved(own, options) for own in records.read_set(records.FOLDER, "small")[:2]
-    )
+    code, (new, *same) = take_in(mine, "--set", "small", "--seconds", "30", "--verify", "5")
     assert (new.lower_bound, new.best_known) == (first.best_known, first.best_known)
-    assert (new.found_by, new.verified) == ("x", True)
-    assert (same.best_known, same.schedule) == (others[0].best_known, others[0].schedule)
+    assert (code, new.found_by, new.verified, same) == (0, "x", True, others)
+
+
+@pytest.mark.parametrize("rename", [str.title, lambda name: name.removesuffix(".json")])
+def test_a_record_is_taken_in_under_any_name_that_check_reads(tmp_path, worsened, rename):
+    (first, _), (file,) = worsened, (tmp_path / "mine").iterdir()
+    file.rename(file.with_name(rename(file.name)))
+    code, (new, *_) = take_in(file.parent)
+    assert (code, new.schedule, new.found_by) == (0, first.schedule, "x")
+    assert new.lower_bound == 1  # so nothing has searched
+
+
+def test_a_faulty_file_fails_the_command_and_loses_no_other_record(tmp_path, worsened, capsys):
+    (first, others), mine = worsened, tmp_path / "mine"
+    (mine / f"{others[0].name}.txt").write_text("0")
+    code, (new, *_) = take_in(mine)
+    assert (code, new.best_known) == (1, first.best_known)
+    assert "malformed" in capsys.readouterr().out
+    assert take_in(tmp_path / "absent")[0] == 2
+    assert "absent: No such file" in capsys.readouterr().err
+
+
+def test_the_record_that_annealing_found_is_kept():
+    assert generators.library("packing")["steep-72x24-1"].best_known <= 200_004
