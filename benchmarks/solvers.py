@@ -8,9 +8,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -19,15 +21,15 @@ import generators
 import rejsched
 from benchmarks.markdown import print_table, seconds
 from benchmarks.reach import FAMILIES
-from rejsched.mip import cpsat, milp
-from rejsched.mip.driver import solve_with
+from rejsched.mip import cpsat, driver, milp
 from rejsched.model.instance import integer_form
 from rejsched.model.uniform_instance import UniformInstance
+from rejsched.problems import problem_of
+from rejsched.problems.completion_time import positional_model
 from rejsched.problems.shared.assignment_model import Model
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.isolation import keep_ready
-from tests import truth
-from tests.mip.cases import TRAPS
+from tests.mip.cases import TRAPS, true_costs
 
 SOLVERS = milp.SOLVERS | {"cpsat": cpsat.CPSAT}
 SEED = 1  # the study's is 0
@@ -42,7 +44,7 @@ LOSES_SCHEDULE = Path(__file__).parents[1] / "tests/data/faults/cbc-incumbent.js
 def outcome_of(solver, problem, limit: float = math.inf):
     keep_ready(solver.module)
     start = time.perf_counter()
-    outcome = solve_with(solver, Model(problem), Deadline(start + limit))
+    outcome = driver.solve_with(solver, Model(problem), Deadline(start + limit))
     return outcome, time.perf_counter() - start
 
 
@@ -64,25 +66,59 @@ def models(limit: float) -> None:
     print("\nOptima proved, and the mean excess of a model's cost over the better of the two.")
 
 
-def safety() -> None:
-    """False bounds and time, with each solver's default settings and with ours."""
-    traps = [trap(seed, 10**e) for trap in TRAPS for e in (6, 9, 11, 14) for seed in range(40)]
-    traps += [TRAPS[0](seed, 10**6) for seed in range(40, 560)]
-    optima = [min(truth.general_costs(instance).values()) for instance in traps]
+def safety(count: int) -> None:
+    """False bounds on tiny instances. The solvers take turns, in this process to save time.
+
+    The sizes fill a solver's range, or pass it, so that the numbers are rounded down to its edge.
+    """
+    tallies = {name: Counter() for name in SOLVERS}
+    with tempfile.TemporaryDirectory() as folder:
+
+        def in_this_process(module, work, deadline, receive):
+            work(deadline, Path(folder), receive)
+
+        with mock.patch.object(driver, "isolated", in_this_process):
+            for seed, (name, solver) in product(range(count), SOLVERS.items()):
+                turn, kind = divmod(seed, len(TRAPS))
+                each, total = solver.trusted
+                edge = min(each, total // 8)
+                size = (edge, edge, edge // 2, each, 300 * total)[turn % 5]
+                verdict = _verdict(replace(solver, most_rounds=3), TRAPS[kind](seed, size))
+                tallies[name][verdict] += 1
+                if verdict == "false":
+                    print(f"{name} errs on {TRAPS[kind].__name__}({seed}, {size})", flush=True)
+                if (seed + 1) % 1000 == 0:
+                    print(name, dict(tallies[name]), file=sys.stderr, flush=True)
+    rows = [[name, own.total(), own["proved"], own["false"]] for name, own in tallies.items()]
+    print_table(["solver", "instances", "proved", "false claims"], rows)
+
+
+def _verdict(solver, instance: rejsched.Instance) -> str:
+    """A claim is false also if the driver catches it, as it does a bound above a known cost."""
+    form = problem_of(instance).form(instance)
+    model = Model if instance.objective == "makespan" else positional_model.Model
+    try:
+        outcome = driver.solve_with(solver, model(form), Deadline())
+    except rejsched.RejschedError:
+        return "false"
+    has_failed = not outcome.finished and "digits" not in outcome.stats.get("stopped", "")
+    if has_failed or outcome.lower_bound * form.unit > min(true_costs(instance).values()):
+        return "false"
+    return "proved" if outcome.finished else "open"
+
+
+def settings() -> None:
+    """The time with our settings over that with the defaults. CP-SAT needs none."""
     usual = [generators.generate(f, 12, 3, seed=k) for f in FAMILIES for k in range(1, 5)]
     fine = [generators.generate(f, 12, 3, seed=k, floats=True) for f in FAMILIES for k in (1, 2)]
     rows = []
-    for name, ours in SOLVERS.items():
-        pair, false, ratios = (replace(ours, is_careful=False), ours), np.zeros(2, int), []
-        for instance, optimum in zip(traps, optima, strict=True):
-            problem = UniformInstance.of(instance)
-            false += [outcome_of(s, problem)[0].lower_bound * problem.unit > optimum for s in pair]
+    for name, ours in milp.SOLVERS.items():
+        pair, ratios = (replace(ours, is_careful=False), ours), []
         for instances in (usual, fine):
             times = [[outcome_of(s, integer_form(i), 5)[1] for s in pair] for i in instances]
             ratios.append(f"{statistics.geometric_mean(new / old for old, new in times):.2f}")
-        rows.append([name, *(f"{count} of {len(traps):,}" for count in false), *ratios])
-    titles = "false bounds by default", "with ours", "time over default's", "on decimals"
-    print_table(["solver", *titles], rows)
+        rows.append([name, *ratios])
+    print_table(["solver", "time over default's", "on decimals"], rows)
 
 
 def edge(name: str, count: int) -> None:
@@ -132,13 +168,16 @@ def fairness() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
-    parser.add_argument("what", choices=["models", "safety", "edge", "fairness"])
+    parser.add_argument("what", choices=["models", "safety", "settings", "edge", "fairness"])
     parser.add_argument("--seconds", type=float, default=2, help="for each run of `models`")
+    parser.add_argument("--count", type=int, default=10_000, help="of instances in `safety`")
     options = parser.parse_args()
     if options.what == "models":
         models(options.seconds)
     elif options.what == "safety":
-        safety()
+        safety(options.count)
+    elif options.what == "settings":
+        settings()
     elif options.what == "edge":
         for name in SOLVERS:
             edge(name, 400)

@@ -12,8 +12,8 @@ from rejsched.model.result import Outcome
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.isolation import keep_ready
 
-#: CP-SAT reasons in 64-bit integers, but reports its bound as a float.
-TRUSTED = Range(each=10**14, total=10**14)
+#: Up to here the product of two numbers fits 64 bits. Above it, CP-SAT proves false optima.
+TRUSTED = Range(each=10**9, total=10**9)
 
 
 def _run(call: Call[Program]) -> bool:

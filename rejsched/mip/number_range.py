@@ -16,7 +16,7 @@ Convert = Callable[[float], float]
 class Range(NamedTuple):
     """The largest whole numbers that a solver is trusted with."""
 
-    each: int  # coefficient of a constraint
+    each: int  # coefficient of a binary, in a constraint or in the objective
     total: int  # the most that the terms of a constraint or of the objective can add up to
 
 
@@ -83,7 +83,7 @@ def rounded(
     def unit(each: int, total: int) -> int:
         return max(1, -(-each // trusted.each), -(-total // trusted.total))
 
-    each, total = 0, sizes(model.objective(), ceiling + 1)[1]
+    each, total = sizes(model.objective(), ceiling + 1)
     budget, energies = 0, (0, 0)
     for row in model.rows(tightened):
         if row.measure == Measure.COST:

@@ -10,9 +10,6 @@ from rejsched.mip.driver import Call, SolverFailed
 from rejsched.mip.model import Terms
 from rejsched.mip.number_range import Program
 
-#: Up to here the product of two numbers fits 64 bits. Above it, the full presolve loses optima.
-_PRESOLVE_RANGE = 10**9
-
 
 class _Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, call: Call[Program]) -> None:
@@ -27,8 +24,6 @@ def run_cpsat(call: Call[Program]) -> bool:
     built, solver, ended = _build(call.program), cp_model.CpSolver(), Event()
     solver.parameters.num_workers = 1
     solver.parameters.absolute_gap_limit = 0
-    if call.is_careful and call.program.largest > _PRESOLVE_RANGE:
-        solver.parameters.keep_all_feasible_solutions_in_presolve = True
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = call.deadline.remaining()
     solver.best_bound_callback = call.proved

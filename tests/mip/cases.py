@@ -92,5 +92,66 @@ def fine_speeds(seed, size):
     return replace(instance, speeds=speeds, energy_budget=None)
 
 
+def long_waits(seed, size):
+    """Three jobs of similar length with release times. One is mandatory, and the others dear."""
+    draw = random.Random(seed)
+    times = [draw.randint(size // 5, size // 3) for _ in range(3)]
+    penalties = [math.inf, *(draw.randint(size // 2, size) for _ in range(2))]
+    releases = [draw.randint(0, size // 3) for _ in times]
+    return Instance(times, penalties, [1, 2], release_times=releases)
+
+
+def dear_penalties(seed, size):
+    """A knapsack of short jobs, so that only the objective has large and nearly equal numbers."""
+    draw = random.Random(seed)
+    times = [draw.randint(1, 30) for _ in range(draw.randint(4, 5))]
+    penalties = [size // draw.randint(1, 2) - draw.randint(0, 20) for _ in times]
+    return Instance(times, penalties, [1, draw.randint(1, 3)], sum(times) // 2)
+
+
+def brim_budget(seed, size):
+    """The budget is within a unit of what some schedule uses."""
+    draw = random.Random(seed)
+    times = [draw.randint(size // 9, size // 3) for _ in range(draw.randint(4, 5))]
+    penalties = [2 * p + draw.randint(0, 2) for p in times]
+    used = 2 * times[0] + sum(p * draw.choice([0, 2, 3]) for p in times[1:])
+    return Instance(times, penalties, [2, 3], used + draw.randint(-1, 1))
+
+
+def even_split(seed, size):
+    """Mandatory jobs that two machines can share in many ways, a few units apart."""
+    draw = random.Random(seed)
+    times = [size // draw.randint(1, 3) - draw.randint(0, 9) for _ in range(draw.randint(5, 7))]
+    return Instance(times, [math.inf] * len(times), [1, 1])
+
+
+def mixed_scales(seed, size):
+    """Numbers of every magnitude up to `size`, side by side."""
+    draw = random.Random(seed)
+    times, penalties, releases = (
+        [round(size ** min(1, draw.uniform(0, 1.3))) for _ in range(4)] for _ in range(3)
+    )
+    budget = draw.choice([None, sum(draw.sample(times, 3))])
+    return Instance(times, penalties, [1, 2], budget, release_times=draw.choice([releases, None]))
+
+
+def completion_ties(seed, size):
+    """Total completion time, where rejecting a job costs about as much as running it."""
+    draw = random.Random(seed)
+    times = [size // 3 - draw.randint(0, 3) for _ in range(4)]
+    penalties = [p * draw.randint(1, 3) + draw.randint(-1, 1) for p in times]
+    budget = draw.choice([None, sum(p * draw.randint(1, 2) for p in times[1:])])
+    return Instance(times, penalties, [1, 2], budget, objective="total_completion_time")
+
+
 #: The kinds of instance on which a solver's arithmetic is most likely to prove something false.
-TRAPS = near_tie, one_mandatory, fine_speeds
+TRAPS = (
+    *(near_tie, one_mandatory, fine_speeds, long_waits, dear_penalties),
+    *(brim_budget, even_split, mixed_scales, completion_ties),
+)
+
+
+def true_costs(instance):
+    """The cost of each feasible assignment of a trap."""
+    is_makespan = instance.objective == "makespan"
+    return (truth.general_costs if is_makespan else truth.completion_costs)(instance)

@@ -43,7 +43,7 @@ def test_headings(monkeypatch, heading, status):
 def test_a_lost_schedule_is_a_row_without_a_cost(monkeypatch):
     imitate(monkeypatch, "Stopped on time (no integer solution - continuous used) - objective 5\n")
     monkeypatch.setitem(jobs.LOADED, "milp", find_algorithm("milp", None))
-    assert jobs.run(pickle.dumps(INSTANCE), "milp", "{}", None, 60, None, False) == {
+    assert jobs.run(pickle.dumps(INSTANCE), "milp", "{}", None, 60, None, False, None) == {
         "status": "timeout",
         "message": "time was up before the solver had written its schedule",
     }

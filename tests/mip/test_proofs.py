@@ -6,6 +6,11 @@ import pytest
 
 import generators
 import rejsched.cli
+from rejsched.mip import cpsat, milp
+from rejsched.mip.number_range import rounded
+from rejsched.problems import problem_of
+from rejsched.problems.completion_time import positional_model
+from rejsched.problems.shared import assignment_model
 from tests import truth
 from tests.mip import cases
 from tests.mip.test_speeds_and_releases import each_solver
@@ -17,6 +22,7 @@ from tests.mip.test_speeds_and_releases import each_solver
     [
         ("cpsat-speeds", Fraction(8695139, 649)),
         ("cpsat-large", 9358939631),
+        ("cpsat-three-jobs", 156905579432),
         ("highs-near-tie", 1999999),
     ],
 )
@@ -38,7 +44,7 @@ def test_no_bound_is_above_the_optimum(algorithm, options, trap, size):
         instance = trap(seed, size)
         result, costs = (
             rejsched.solve(instance, algorithm, **options),
-            truth.general_costs(instance),
+            cases.true_costs(instance),
         )
         if result.status == "optimal":
             assert costs[result.schedule.assignment] == min(costs.values()), seed
@@ -78,3 +84,18 @@ def test_a_solver_that_is_not_started_says_so(algorithm, options):
     result = rejsched.solve(instance, algorithm, **options)
     assert (result.cost, result.finished, result.stats["fallback"]) == (20_000, False, True)
     assert "job-machine pairs" in result.stats["stopped"]
+
+
+@pytest.mark.parametrize(
+    "solver", [*milp.SOLVERS.values(), cpsat.CPSAT], ids=["cbc", "highs", "cp"]
+)
+@pytest.mark.parametrize("trap", cases.TRAPS)
+def test_no_solver_sees_a_number_past_its_range(solver, trap):
+    for size in (5 * solver.trusted.each, 10**14):
+        instance = trap(0, size)
+        form = problem_of(instance).form(instance)
+        model = assignment_model if instance.objective == "makespan" else positional_model
+        program = rounded(model.Model(form), form.cost(form.fallback()), solver.trusted, True)
+        for terms in (program.objective(), *(row.terms for row in program.rows())):
+            assert all(abs(coefficient) <= solver.trusted.each for _, coefficient in terms)
+        assert program.largest <= solver.trusted.total <= 10**9
