@@ -10,6 +10,7 @@ nav:
   - Benchmark an algorithm:
       - The library: library.md
       - Your own algorithm: own-algorithm.md
+      - Your own variant: variants.md
       - The report: report.md
       - Worst cases: worst-cases.md
   - Run an experiment:

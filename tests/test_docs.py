@@ -36,8 +36,13 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
     for folder in ("docs", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    run_examples(blocks(page), page.name, capsys)
+    try:
+        run_examples(blocks(page), page.name, capsys)
+    finally:
+        for file in tmp_path.glob("*.py"):  # another page may have a module of the same name
+            sys.modules.pop(file.stem, None)
 
 
 def matches(shown, printed):

@@ -31,6 +31,7 @@ class GivenModel:
     """A `pulp.LpProblem`, with the figures by which a solver's word on it can be judged."""
 
     def __init__(self, problem: Any) -> None:
+        self._problem = problem  # in PuLP 4, its variables are of no use once it is gone
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         with tempfile.TemporaryDirectory(prefix="rejsched-") as folder:

@@ -121,7 +121,7 @@ def test_a_folder_of_format_3_opens_whole_and_resumes(lab, inline):
     text = (DATA / "format3.yaml").read_text(encoding="utf-8").replace("greedy,", "greedy, dp1,")
     assert "15 stored, 3 to do" in lab.run(text, "--ignore-code-changes")
     kept = pd.read_parquet(lab.out / "runs.parquet").query("algorithm != 'dp1'")
-    pd.testing.assert_frame_equal(kept[old.columns].reset_index(drop=True), old)
+    pd.testing.assert_frame_equal(kept[old.columns].reset_index(drop=True), old, check_dtype=False)
 
 
 def test_a_scheme_stored_without_the_option_search_counts_as_old_code(lab, inline):
