@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from generators import bad, packing, plugins, random_jobs
+from generators import bad, packing, plugins, random_jobs, shops
 from generators.machines import EXTENSIONS, RATES, SPECIAL_CASES
 from generators.parameters import Choice, Number, Parameter, checked_whole, whole
 from generators.planted import planted
@@ -97,6 +97,7 @@ FAMILIES: Mapping[str, Family] = MappingProxyType({family.name: family for famil
              rate_growth=Number(1.6, 1, 2)),
     _packing("subset", "penalties that depend on the length alone", (20, 100),
              (1.79, 1.01, 0, 0.58)),
+    Family("shops", "orders as shops have them, with mixed traits", shops.shops, shops.PARAMETERS),
     Family("planted", "a known optimum at any size", planted,
            {**RATES, **SPECIAL_CASES, "p_mean": whole(500, 1, 10**6), "margin": Number(0.5, 0, 1)},
            knows_optimum=True),

@@ -8,7 +8,7 @@ import pytest
 from generators import FAMILIES, generate
 from rejsched import RejschedError
 
-RANDOM = [name for name, family in FAMILIES.items() if not family.knows_optimum]
+RANDOM = [name for name, family in FAMILIES.items() if "release_spread" in family.parameters]
 BOTH = {"speeds": "mixed", "release_spread": 0.8}
 
 
@@ -50,7 +50,7 @@ def test_without_rejection_the_tightest_budget_is_just_feasible():
 
 
 @pytest.mark.parametrize("key", BOTH)
-@pytest.mark.parametrize("family", sorted(FAMILIES.keys() - RANDOM))
+@pytest.mark.parametrize("family", [name for name in FAMILIES if FAMILIES[name].knows_optimum])
 def test_a_family_with_a_known_optimum_refuses_them(family, key):
     with pytest.raises(RejschedError, match=f"{family} has no parameter '{key}'"):
         generate(family, 9, 2, **{key: BOTH[key]})

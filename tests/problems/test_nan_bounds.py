@@ -27,6 +27,7 @@ from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.earnings import Groups
 from rejsched.problems.speeds_releases.master import PatternMaster
 from rejsched.problems.speeds_releases.steering import Steering
+from rejsched.problems.speeds_releases.tail_program import TailProgram
 from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
@@ -122,6 +123,8 @@ def test_the_dynamic_program_finds_the_optimum(monkeypatch, seed):
         (PatternMaster, "best_prices", lambda found: (nan_in("energy")(found[0]), math.nan)),
         (PatternMaster, "rejected_shares", nan),
         (Groups, "capacities", nan),
+        (TailProgram, "solve", lambda split: split._replace(prices=nan_in("work")(split.prices))),
+        (TailProgram, "solve", lambda split: split._replace(prices=nan_in("energy")(split.prices))),
         (Cuts, "bounds", nan),
     ],
 )

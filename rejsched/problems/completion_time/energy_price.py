@@ -4,6 +4,7 @@ A slot costs depth·pace + λ·energy for each unit of length. The *value* of a 
 plus λ times its energy. For any λ ≥ 0, the least value less λ times the budget is a lower bound.
 """
 
+import copy
 import heapq
 import math
 from collections.abc import Callable
@@ -69,6 +70,17 @@ class Scaled:
         self.alike = np.array([a == b for a, b in zip(kinds, [None, *kinds], strict=False)])
         #: A value is a sum of at most n terms that are not negative, each a few roundings off.
         self.error = (problem.n + 20) * 2.0**-52
+        #: The slots that the longest accepted jobs must take, without their prices.
+        self.head = Slots(np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+    def with_next_on(self, machine: int) -> "Scaled":
+        """The same, but the longest accepted job after the head must run on this machine."""
+        own, counts = copy.copy(self), self.no_limits.fewest.copy()
+        counts[machine] += 1
+        own.head = Slots(*map(np.append, self.head, (0.0, machine, counts[machine])))
+        own.no_limits = self.no_limits._replace(fewest=counts)
+        own.alike = self.alike & (counts + np.roll(counts, 1) == 0)
+        return own
 
     def bound(self, value: float, price: float) -> int:
         """The lower bound on the cost that a least value gives, whatever the floats rounded to."""
@@ -87,6 +99,14 @@ class Scaled:
         fill_slots(self.paces, price * self.energies, *(limits or self.no_limits), slots)
         return slots
 
+    def after_head(self, price: float, count: int, limits: Limits | None = None) -> Slots:
+        """So many slots in all: the head's, and then the cheapest."""
+        _, machines, depths = self.head
+        prices = depths * self.paces[machines] + price * self.energies[machines]
+        return _joined(
+            Slots(prices, machines, depths), self.slots(price, count - len(prices), limits)
+        )
+
     def choice(self, price: float, accepted: Mask, slots: Slots) -> Choice:
         totals = _totals(self.lengths, self.penalties, self.paces, self.energies, accepted, slots)
         return Choice(price, accepted, slots, *totals)
@@ -98,10 +118,11 @@ class Scaled:
         return assignment
 
     def cheapest(self, accepted: Mask) -> Choice:
-        """The jobs all on the machine that uses the least energy, as at an infinite price."""
-        count = int(np.count_nonzero(accepted))
-        slots = Slots(np.zeros(count), np.zeros(count, np.int64), np.arange(1, count + 1))
-        return self.choice(math.inf, accepted, slots)
+        """All after the head on the machine that uses the least energy, as at an infinite price."""
+        count = int(np.count_nonzero(accepted)) - len(self.head.machines)
+        depths = self.no_limits.fewest[0] + np.arange(1, count + 1)
+        slots = Slots(np.zeros(count), np.zeros(count, np.int64), depths)
+        return self.choice(math.inf, accepted, _joined(self.head, slots))
 
     def place(
         self, accepted: Mask, price: float, deadline: Deadline, limits: Limits | None = None
@@ -116,7 +137,7 @@ class Scaled:
                 more = self.slots(price, count - int(limits.fewest.sum()), limits).machines
                 counts = limits.fewest + np.bincount(more, minlength=len(self.paces))
                 own = Limits(self.no_limits.fewest, counts)
-            choice = self.choice(price, accepted, self.slots(price, count, own))
+            choice = self.choice(price, accepted, self.after_head(price, count, own))
             return choice._replace(least_value=choice.cost + price * choice.energy)
 
         frugal = choose(1e12) if limits else self.cheapest(accepted)
@@ -155,6 +176,10 @@ class Scaled:
                 break
         assert best is not None
         return over or within, within, best
+
+
+def _joined(head: Slots, rest: Slots) -> Slots:
+    return Slots._make(map(np.append, head, rest)) if len(head.machines) else rest
 
 
 @kernel

@@ -3,22 +3,26 @@
 import heapq
 import itertools
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import Indices, Mask
 from rejsched.model.result import Outcome
-from rejsched.problems.completion_time.energy_price import Limits, Scaled
+from rejsched.problems.completion_time.energy_price import Choice, Limits, Scaled
 from rejsched.problems.completion_time.form import CompletionInstance
 from rejsched.problems.completion_time.greedy import first_schedule, offer
 from rejsched.problems.completion_time.placing import Placing
 from rejsched.problems.completion_time.relaxation import ACCEPT, OPEN, REJECT, Relaxation
+from rejsched.problems.shared.presolve import presolved
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, LimitReached, noting_limit
 
 _MOST_CHILDREN = 32
+#: A giant is among so many longest jobs, and so many times as long as the median. More giants give
+#: stronger bounds, but each multiplies the nodes by up to m.
+_MOST_GIANTS, _GIANT = 6, 8
 
 
 class Widths(NamedTuple):
@@ -34,6 +38,7 @@ class Node(NamedTuple):
 
     bound: int
     serial: int
+    jobs: Scaled  # with the machines that the node has chosen for its longest jobs
     decided: Indices  # held in bytes
     price: float  # of energy, from which the search for the best one starts
     limits: Limits | None = None
@@ -45,20 +50,28 @@ def exact(
     problem: CompletionInstance, deadline: Deadline, gap: float = 0, start: Indices | None = None
 ) -> Outcome:
     """A schedule within `gap` of the optimum, or at the deadline the best one so far."""
+    return presolved(_solve, problem, deadline, gap, start)
+
+
+def _solve(
+    problem: CompletionInstance, deadline: Deadline, factor: Fraction, start: Indices | None
+) -> Outcome:
     best = BestSoFar(problem, deadline)
     if start is not None:
         best.offer(start)
     with noting_limit(best.stats):
         deadline.check()
-        Search(best, gap, Widths()).run()
+        Search(best, factor, Widths()).run()
     return best.outcome()
 
 
 class Search:
-    def __init__(self, best: BestSoFar[CompletionInstance], gap: float, widths: Widths) -> None:
+    def __init__(
+        self, best: BestSoFar[CompletionInstance], factor: Fraction, widths: Widths
+    ) -> None:
         self.widths = widths
         self.best, self.deadline, self.jobs = best, best.deadline, Scaled(best.problem)
-        self.factor, self.serials = gap_factor(gap), itertools.count(0, -1)
+        self.factor, self.serials = factor, itertools.count(0, -1)
         self.waiting: list[Node] = []
         self.given_up = best.cost  # the least bound of a set that needs too many labels
         problem, order = best.problem, self.jobs.order.tolist()
@@ -85,6 +98,7 @@ class Search:
             if len(waiting) * (best.problem.n + 400) > self.deadline.memory // 3:
                 raise LimitReached("memory")
             node = heapq.heappop(waiting)
+            self.jobs = node.jobs  # which the node's children get too
             (self._branch if OPEN in node.decided else self._place)(node)
         best.raise_bound(min(self.cutoff, self.given_up))
         if self.given_up < self.cutoff:
@@ -92,12 +106,13 @@ class Search:
 
     def _add(self, bound: int, decided: Indices, price: float, *settings: Any) -> None:
         if bound < self.cutoff:
-            node = Node(bound, next(self.serials), decided.astype(np.int8), price, *settings)
+            serial = next(self.serials)
+            node = Node(bound, serial, self.jobs, decided.astype(np.int8), price, *settings)
             heapq.heappush(self.waiting, node)
 
     def _fits(self, accepted: Mask) -> bool:
         """False only if the jobs surely break the budget even on the cheapest machine."""
-        least = float(self.jobs.lengths[accepted].sum()) * self.jobs.energies[0]
+        least = self.jobs.cheapest(accepted).energy
         return not (least > self.jobs.budget * (1 + 3 * self.jobs.error))
 
     def _branch(self, node: Node) -> None:
@@ -120,6 +135,8 @@ class Search:
             )
         if bound >= self.cutoff:
             return
+        if self._splits_a_giant(over, within):
+            return self._place_next(bound, decided, price)
         if_accepted, if_rejected = relaxation.flips(price)
         limit, was_open = jobs.limit(self.cutoff - 1, price), decided == OPEN
         decided[was_open & (if_accepted > limit)] = REJECT
@@ -137,6 +154,28 @@ class Search:
                 self._add(max(bound, jobs.bound(flipped[job], price)), child, price)
                 decided = self._with(decided, job, within.accepted[job])
         self._add(bound, decided, price)
+
+    def _splits_a_giant(self, over: Choice, within: Choice) -> bool:
+        """Whether the bound shares a giant between machines that differ in energy."""
+        jobs, both = self.jobs, (over.accepted & within.accepted)[:_MOST_GIANTS]
+        giants = np.flatnonzero(both)
+        giants = giants[jobs.lengths[giants] > _GIANT * jobs.lengths[len(jobs.lengths) // 2 :][:1]]
+        first, second = (
+            jobs.energies[own.slots.machines[own.accepted[:_MOST_GIANTS].cumsum()[giants] - 1]]
+            for own in (over, within)
+        )
+        return bool((first != second).any())
+
+    def _place_next(self, bound: int, decided: Indices, price: float) -> None:
+        """Branch on the longest job after the head: it is rejected, or runs on some machine."""
+        jobs = self.jobs
+        job = int(np.flatnonzero(decided != REJECT)[len(jobs.head.machines)])
+        if decided[job] == OPEN:
+            self._add(bound, self._with(decided, job, False), price)
+            decided = self._with(decided, job, True)
+        for machine in np.flatnonzero(~jobs.alike).tolist():
+            self.jobs = jobs.with_next_on(machine)
+            self._add(bound, decided, price)
 
     def _with(self, decided: Indices, job: int, accepted: bool) -> Indices:
         """Some optimum accepts a job only with all that are no longer and no cheaper to reject."""
@@ -156,10 +195,12 @@ class Search:
         jobs, limits, width, reach = self.jobs, node.limits, node.width, node.reach
         if not self._fits(accepted := node.decided == ACCEPT):
             return
-        choice = jobs.place(accepted, node.price, self.deadline, limits)[2]
+        over, within, choice = jobs.place(accepted, node.price, self.deadline, limits)
         node = node._replace(price=choice.price)
         if (bound := jobs.bound(choice.least_value, choice.price)) > node.bound:
             return self._add(bound, node.decided, node.price, limits, width, reach)
+        if not (limits or width) and self._splits_a_giant(over, within):
+            return self._place_next(node.bound, node.decided, node.price)
         is_free = not (limits or width or node.price)
         if is_free and self._ends_without_budget(node.decided.astype(np.int64)):
             return

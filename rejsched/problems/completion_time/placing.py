@@ -84,13 +84,20 @@ class Placing:
         """
         jobs, plan, best, m = self.jobs, self.plan, self.best, len(self.paces)
         prune = uncompiled(_undominated) if self.paces.dtype == object else _undominated
-        counts, whole = np.zeros(m + 1, np.int64), np.zeros((2, 1), self.paces.dtype)
-        start = np.array([jobs.penalties[~self.choice.accepted].sum()])
-        none, zero = np.zeros(1, np.int64), np.zeros(1)
-        labels = Labels(none, none, none, start, zero, zero, zero)
+        counts, whole = np.append(jobs.no_limits.fewest, 0), np.zeros((2, 1), self.paces.dtype)
+        value = np.array([jobs.penalties[~self.choice.accepted].sum()])
+        none, energy = np.zeros(1, np.int64), np.zeros(1)
         history: list[tuple[Indices, Indices]] = []
+        for rank, i in enumerate(jobs.head.machines):  # the head's jobs have no choice
+            length, depth = self.lengths[rank], int(plan.depths[rank])
+            whole[0] += length * depth * self.paces[i]
+            whole[1] += length * self.energies[i]
+            value += plan.lengths[rank] * plan.prices[rank]
+            energy += plan.lengths[rank] * plan.energies[i]
+            history.append((none, none + i))
+        labels = Labels(none, none, none, value, energy, value, energy)
         dropped, sufficed, promised = math.inf, True, math.inf
-        for rank, length in enumerate(self.lengths):
+        for rank, length in list(enumerate(self.lengths))[len(history) :]:
             best.deadline.check()
             limit = jobs.limit(min(target, best.cost - 1), plan.price)
             counts, labels, pruned = _children(plan, rank, counts, labels, limit)

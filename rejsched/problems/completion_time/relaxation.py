@@ -31,7 +31,7 @@ class Relaxation:
         self.paid = float(jobs.penalties[decided == REJECT].sum())
 
     def choose(self, price: float, kept: Floats = _KEEP_NOTHING) -> Choice:
-        jobs, slots = self.jobs, self.jobs.slots(price, self.open + self.forced, self.limits)
+        jobs, slots = self.jobs, self.jobs.after_head(price, self.open + self.forced, self.limits)
         accepted, value = self._solve(jobs.lengths, jobs.penalties, slots.prices, kept)
         return jobs.choice(price, accepted, slots)._replace(least_value=value + self.paid)
 

@@ -1,17 +1,25 @@
 """Good schedules, of a given set or of one that the cuts suggest. They prove nothing."""
 
+from functools import cached_property
+from itertools import cycle
+
 import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
+from rejsched.model.numbers import UP
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared.annealing import Annealer
 from rejsched.problems.shared.subset_sums import MOST_BITS, lightest, members
 from rejsched.problems.speeds_releases.beam import follow_prices, latest_count
 from rejsched.problems.speeds_releases.cuts import Cuts
+from rejsched.problems.speeds_releases.earnings import machine_kinds
 from rejsched.problems.speeds_releases.resplitting import Resplitter
+from rejsched.problems.speeds_releases.tail_program import Split, TailProgram
+from rejsched.problems.speeds_releases.tails import Tails
 from rejsched.runtime.best_so_far import BestSoFar
 
 _MOVES_PER_MACHINE = 200  # in one short run of the local search
+_MOST_PAIRS = 2_000_000  # of a job and a kind of machine, for the program of tails
 _MOST_TO_ANNEAL = 300  # jobs
 _REPAIRS, _CHANGES = 4, 2000  # rounds that change the set, and the changes that each compares
 
@@ -21,8 +29,13 @@ class Builder:
         self.best, self.cuts, self.jobs, problem = best, cuts, cuts.jobs, best.problem
         self.resplitter = Resplitter(self.jobs, cuts.deadline)
         self.annealer = Annealer(self.jobs, cuts.deadline)
+        self._ways = cycle((self._by_rounding, self._by_annealing, self._by_prices))
         self._moves = _MOVES_PER_MACHINE * problem.m
         self._penalties = np.where(problem.must, 0, np.array(problem.penalties, object))
+
+    @cached_property
+    def _program(self) -> TailProgram:
+        return TailProgram(Tails(self.best.problem, self.jobs), self.cuts.deadline)
 
     def penalty(self, accepted: Mask) -> int:
         return int(self._penalties[~accepted].sum())
@@ -40,12 +53,20 @@ class Builder:
             places = follow_prices(own, makespan, prices, cuts.deadline)
         if effort % 3 < 2 or len(places) > _MOST_TO_ANNEAL:
             return self._descend(places, low, self._moves << min(effort, 4))
-        self.annealer.jobs, self.annealer.work = own, 0
+        self.annealer.jobs, before = own, self.annealer.work
         for _ in range(min(effort, 8)):
             heat = 40 ** rng.random() / 200
             annealed = self.annealer.run(places, makespan, 1000 * len(places), heat)
             self._descend(annealed, low, 2 * self._moves)
-        return cuts.count(self.annealer.work)
+        return cuts.count(self.annealer.work - before)
+
+    def cut_by_tails(self, makespan: int) -> Split | None:
+        """Solve the program of tails at a makespan, and keep its cut."""
+        if not 0 < self.best.problem.n * len(machine_kinds(self.best.problem)[0]) <= _MOST_PAIRS:
+            return None
+        if split := self._program.solve(makespan):
+            self.cuts.record_tails(self._program.tails, split.prices, makespan)
+        return split
 
     def step(self) -> None:
         """Build a set and its schedule together, at a random makespan with a low bound."""
@@ -55,13 +76,32 @@ class Builder:
         bounds = by_cut.max(axis=0)
         limit = bounds.min() + rng.random() ** 2 / 2 * max(0, cost - bounds.min())
         step = rng.choice(np.flatnonzero(bounds <= limit))
-        makespan, prices = (
-            cuts.highs[step] / jobs.scale,
-            cuts.prices_of(int(by_cut[:, step].argmax())),
-        )
-        places = follow_prices(jobs, makespan, prices, cuts.deadline)
-        self._repair(places, makespan, prices)
+        places = next(self._ways)(cuts.highs[step], int(by_cut[:, step].argmax()))
         self._descend(places, cuts.least_makespan(places != REJECTED), self._moves)
+
+    def _by_rounding(self, makespan: int, cut: int) -> Indices:
+        """Where prices equal penalties, only the program's solution says which jobs to accept."""
+        if (split := self.cut_by_tails(makespan)) is None:
+            return self._by_prices(makespan, cut)
+        (pi, energy_price), e = self.cuts.prices_of(-1), self.jobs.penalties
+        pi = np.where(split.accepted > 0.5, np.minimum(pi, e), np.maximum(pi, e * UP))
+        return self._follow(
+            makespan, (np.where(e < np.inf, pi, self.cuts.prices[-1]), energy_price)
+        )
+
+    def _by_prices(self, makespan: int, cut: int) -> Indices:
+        return self._follow(makespan, self.cuts.prices_of(cut))
+
+    def _by_annealing(self, makespan: int, cut: int) -> Indices:
+        self.annealer.jobs, before = self.jobs, self.annealer.work
+        self.best.offer(places := self.annealer.improve(self.best, makespan))
+        self.cuts.count(self.annealer.work - before)
+        return places
+
+    def _follow(self, makespan: int, prices: tuple[Floats, float]) -> Indices:
+        places = follow_prices(self.jobs, makespan / self.jobs.scale, prices, self.cuts.deadline)
+        self._repair(places, makespan / self.jobs.scale, prices)
+        return places
 
     def _repair(self, places: Indices, makespan: float, prices: tuple[Floats, float]) -> None:
         """Accept or reject a few jobs whose price is near their penalty, so that the schedule

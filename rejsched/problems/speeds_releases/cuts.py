@@ -1,6 +1,7 @@
 """The makespans that may still hold a better schedule, and the inequalities known for them.
 
-`Cuts.add` only chooses prices. `Cuts.record` proves a cut from any prices, and is the only way in.
+`Cuts.add` only chooses prices. `record` and `record_tails` prove a cut from any prices, and are the
+only ways in.
 """
 
 from bisect import bisect_left, bisect_right
@@ -15,6 +16,7 @@ from rejsched.problems.shared.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, GroupPrices, Groups, machine_kinds
 from rejsched.problems.speeds_releases.master import PatternMaster, Penalties
 from rejsched.problems.speeds_releases.pricing import Pricing
+from rejsched.problems.speeds_releases.tails import TailPrices, Tails
 from rejsched.runtime.deadline import Deadline
 
 _MOST_STEPS = 4096  # more tell makespans apart sooner, and make every bound slower
@@ -142,12 +144,19 @@ class Cuts:
         return shares
 
     def record(self, groups: Groups, prices: GroupPrices) -> None:
-        """Keep the cut of these prices, in place of the least recently used if the pool is full.
+        """Keep the cut from what each machine could earn at these prices."""
+        capacities = groups.capacities(prices, self.highs, self.deadline)
+        self._keep(groups.job_prices(prices), capacities, prices.energy)
+
+    def record_tails(self, tails: Tails, prices: TailPrices, makespan: int) -> None:
+        """Keep the cut from these prices of tails, which is at its best up to this makespan."""
+        self._keep(*tails.cut(prices, makespan, self.highs), max(prices.energy, 0.0))
+
+    def _keep(self, job_prices: Floats, capacities: Floats, energy: float) -> None:
+        """A new cut takes the place of the least recently used if the pool is full.
 
         A cut with NaN would seem to rule out every set, so it is kept as 0 ≤ 0.
         """
-        job_prices, energy = groups.job_prices(prices), prices.energy
-        capacities = groups.capacities(prices, self.highs, self.deadline)
         if np.isnan(np.r_[job_prices, energy, capacities]).any():
             job_prices, energy, capacities = np.zeros_like(job_prices), 0, np.zeros_like(capacities)
         self.work += 2500 + 2 * self.problem.n

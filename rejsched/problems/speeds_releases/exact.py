@@ -3,12 +3,12 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import Indices
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.shared.fluid_with_speeds import quick_bound
+from rejsched.problems.shared.presolve import presolved
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
@@ -27,10 +27,16 @@ def exact(
 
     It costs no more than the feasible assignment `start`, and comes with a proven bound.
     """
+    return presolved(_solve, problem, deadline, gap, start)
+
+
+def _solve(
+    problem: UniformInstance, deadline: Deadline, factor: Fraction, start: Indices | None
+) -> Outcome:
     best = BestSoFar(problem, deadline)
-    if start is not None:
-        best.offer(start)
     with noting_limit(best.stats):
+        if start is not None:
+            best.offer(start)
         deadline.check()
         rounded = rounding(problem, replace(deadline, report=NEVER.report))
         best.offer(rounded.assignment)
@@ -39,7 +45,7 @@ def exact(
         best.raise_bound(quick_bound(problem))
         deadline.check()
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
-        jobs, factor = in_floats(problem), gap_factor(gap)
+        jobs = in_floats(problem)
         if not best.is_within(factor):
             Greedy(best, jobs).run()
         search(Candidates(best, Builder(best, Cuts(problem, jobs, best.cost, deadline))), factor)
@@ -64,8 +70,8 @@ def search(sets: Candidates, factor: Fraction) -> None:
         charged = {part: work[part] * tuning.urgency ** (bounds[part] > least) for part in bounds}
         prover = min(charged, key=charged.__getitem__)
         # Once the tree is closed, every set that is worth building is a candidate.
-        is_due = tree in bounds and sets.seen and work[builder] < tuning.building * cuts.work
-        part = builder if is_due else prover
+        is_due = tree in bounds and work[builder] < tuning.building * cuts.work
+        part = builder if is_due and not steering.uses_tails else prover
         before = cuts.work
         steps[part]()
         work[part] += cuts.work - before

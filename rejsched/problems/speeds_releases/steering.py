@@ -23,6 +23,8 @@ class Tuning:
     most_jobs: int = 300_000
     #: Bounds within this share of the gap count as equally good: fewer cuts, but weaker lists.
     near: float = 0.1
+    #: Cuts come from tails while each closes this share of the gap: patterns start sooner.
+    tail_gain: float = 0.01
     #: The levels of detail, from quick and weak cuts to slow and strong ones.
     details: tuple[Detail, ...] = (
         Detail(10, 2**11),
@@ -60,6 +62,7 @@ class Steering:
         self.sets, self.best, self.cuts, self.tuning = sets, sets.best, sets.cuts, tuning
         n, details = sets.problem.n, tuning.details
         self.most_sets = min(tuning.most_sets, tuning.most_jobs // (n + 1) + 1)
+        self.uses_tails = True  # rather than patterns, whose cuts are stronger and far slower
         self._spent = np.zeros(3)  # by each method on candidates, divided by its share
         # Detail rises until all jobs are whole. Without release times, nothing less is of use.
         more = 1 + sum(n > 2 * detail.whole_jobs for detail in details[1:-1])
@@ -79,7 +82,12 @@ class Steering:
     def cut_node(self, accepted: Mask, rejected: Mask, hints: Hints, step: int, near: int) -> Hints:
         """Seek a cut for a node at one step, starting from the prices of the cut `near`."""
         sets, cuts, e, steps = self.sets, self.cuts, self.sets.jobs.penalties, slice(step, step + 1)
-        gap = sets.cutoff - cuts.bounds(accepted, rejected, steps).max()
+        gap = sets.cutoff - (before := cuts.bounds(accepted, rejected, steps).max())
+        if self.uses_tails:
+            sets.builder.cut_by_tails(cuts.highs[step])
+            gain = cuts.bounds(accepted, rejected, steps).max() - before
+            self.uses_tails = gain > self.tuning.tail_gain * gap and hints.cuts < cuts.most
+            return hints._replace(cuts=hints.cuts + self.uses_tails, value=math.inf)
         first = np.where(accepted, np.inf, np.where(rejected, 0, e))
         penalties = Penalties(first, np.maximum(first, e + 2 * gap))
         target = sets.cutoff - cuts.times[step] - e[rejected].sum()

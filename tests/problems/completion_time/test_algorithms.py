@@ -5,6 +5,7 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from threading import Event
 
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 
 import generators
 import rejsched.audit
-from rejsched import Instance, Schedule, solve, verify_optimal
+from rejsched import Instance, Schedule, read, solve, verify_optimal
 from rejsched.model.schedule import exact_cost
 from rejsched.problems.completion_time import exact
 from rejsched.problems.completion_time.form import CompletionInstance
@@ -81,12 +82,33 @@ def test_against_brute_force(instance, epsilon):
 @random_search(150, instances)
 def test_narrow_passes_and_splitting_keep_the_optimum(instance):
     best = BestSoFar(CompletionInstance.of(instance), Deadline())
-    exact.Search(best, 0, exact.Widths(first=1, split=0)).run()
+    exact.Search(best, Fraction(1), exact.Widths(first=1, split=0)).run()
     assert (
         best.cost
         == best.bound
         == min(truth.completion_costs(instance).values()) / best.problem.unit
     )
+
+
+@random_search(300, instances, st.sampled_from([0, 1024]))
+def test_branching_on_the_machines_of_the_longest_jobs_keeps_the_optimum(instance, split):
+    def has_a_job_left(search, over, within):
+        return len(search.jobs.head.machines) < min(3, over.accepted.sum(), within.accepted.sum())
+
+    best = BestSoFar(CompletionInstance.of(instance), Deadline())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "first_schedule", lambda jobs, best: 0.0)
+        patch.setattr(exact, "offer", lambda *arguments: None)
+        patch.setattr(exact.Search, "_splits_a_giant", has_a_job_left)
+        exact.Search(best, Fraction(1), exact.Widths(first=1, split=split)).run()
+    optimum = min(truth.completion_costs(instance).values()) / best.problem.unit
+    assert best.cost == best.bound == optimum
+
+
+def test_giants_that_fit_only_the_free_machine_need_few_nodes():
+    result = solve(read(Path(__file__).parents[2] / "data/faults/proofs/completion-giants.json"))
+    assert (result.cost, result.status) == (255480.8, "optimal")  # as HiGHS proves
+    assert result.stats["nodes"] + result.stats["passes"] < 20
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -95,7 +117,7 @@ def test_exact_agrees_with_the_second_prover_past_brute_force(seed):
     options = {"speeds": ["equal", "mixed"][seed % 2], "rate_max": 3, "tightness": 0.4}
     instance = generators.generate(family, 24, 4, seed=seed, objective=OBJECTIVE, **options)
     best = BestSoFar(CompletionInstance.of(instance), Deadline())
-    exact.Search(best, 0, exact.Widths(first=1, split=0)).run()
+    exact.Search(best, Fraction(1), exact.Widths(first=1, split=0)).run()
     result = solve(instance)
     assert exact_cost(result.schedule) == best.cost * best.problem.unit
     assert (result.status, verify_optimal(result.schedule)) == ("optimal", "optimal")

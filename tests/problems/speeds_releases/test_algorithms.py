@@ -19,10 +19,12 @@ from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import find
 from rejsched.problems.shared.float_instance import in_floats
+from rejsched.problems.shared.presolve import presolved
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
+from rejsched.problems.speeds_releases.greedy import greedy as greedy_algorithm
 from rejsched.problems.speeds_releases.placing import Placement
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
@@ -135,7 +137,13 @@ def test_exact_goes_on_if_a_placement_is_useless():
 @pytest.mark.parametrize("family", ["independent", "heavy_tail", "bulky"])
 def test_exact_passes_the_schedules_of_rounding_and_greedy_and_reports_each_gain(family):
     instance, stop, seen = generate(family, 60, 6, speeds="mixed", release_spread=1), Event(), []
-    rounded, greedy = (rejsched.solve(instance, name).cost for name in ("rounding", "greedy"))
+    problem = UniformInstance.of(instance)
+
+    def after_the_reductions(algorithm):
+        found = presolved(lambda form, *_: algorithm(form, NEVER), problem, NEVER, 0, None)
+        return float(problem.cost(found.assignment) * problem.unit)
+
+    rounded, greedy = map(after_the_reductions, (exact.rounding, greedy_algorithm))
 
     def progress(cost, bound):
         seen.append(cost)

@@ -1,6 +1,7 @@
 """Each bound for speeds and release times alone, against brute force."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -19,6 +20,8 @@ from rejsched.problems.speeds_releases.cuts import Cuts, Detail
 from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.steering import Steering, Tuning
+from rejsched.problems.speeds_releases.tail_program import TailProgram
+from rejsched.problems.speeds_releases.tails import TailPrices, Tails
 from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
@@ -89,6 +92,34 @@ def test_any_prices_give_a_valid_cut(instance, seed, ticks):
     for places, makespan, _ in found:
         weight = sum(map(Fraction, groups.job_prices(prices)[places >= 0]))
         assert weight <= Fraction(capacities[makespans.index(makespan)])
+
+
+@random_search(400, general_instances(), st.integers(0, 2**32), st.booleans())
+def test_any_prices_of_tails_give_a_valid_cut(instance, seed, are_best):
+    (problem, found), rng = schedules(instance), np.random.default_rng(seed)
+    makespans, tails = sorted({t for _, t, _ in found}), Tails(problem, in_floats(problem))
+    at = makespans[rng.integers(len(makespans))]
+    starts = sorted({0, *(a + int(rng.choice([0, 0, 1])) for a in problem.releases[::2])})
+    work = rng.choice([-1, 0, 0, 0.3, 1, 1e9], (len(starts), len(tails.paces)))
+    prices = TailPrices(starts, work, rng.choice([-1, 0, 0.7]) / (tails.energies.max() or 1))
+    if are_best and problem.n and (split := TailProgram(tails, NEVER).solve(at)):
+        prices = split.prices
+    pi, capacities = tails.cut(prices, at, makespans)
+    assert (np.diff(capacities) >= 0).all()
+    for places, makespan, _ in found:
+        weight = sum(map(Fraction, pi[places >= 0]))
+        assert weight <= Fraction(capacities[makespans.index(makespan)])
+
+
+def test_the_cut_from_tails_knows_the_work_that_arrives_late():
+    instance = generate("shops", 2000, 5, releases="daily", budget="unlimited", speeds="equal")
+    problem = UniformInstance.of(replace(instance, penalties=[math.inf] * 2000))
+    jobs, pace = [*zip(problem.lengths, problem.releases, strict=True)], problem.paces[0]
+    least = max(t + sum(p for p, a in jobs if a >= t) * pace // 5 for t in set(problem.releases))
+    tails = Tails(problem, in_floats(problem))
+    prices = TailProgram(tails, NEVER).solve(least - 1).prices
+    pi, capacities = tails.cut(prices, least - 1, [least - 1])
+    assert pi.sum() > capacities[0]
 
 
 @random_search(

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from rejsched.model.gap import gap_factor
 from rejsched.model.integer_instance import Indices, IntegerInstance, Mask
 from rejsched.model.result import Outcome
 from rejsched.problems.makespan.bounds.fluid import FluidRelaxation
@@ -20,6 +19,7 @@ from rejsched.problems.makespan.placement.phi import Placer
 from rejsched.problems.makespan.search.accepted_sets import AcceptedSetSearch
 from rejsched.problems.makespan.search.incumbent import Incumbent
 from rejsched.problems.makespan.search.set_cache import AcceptedSet
+from rejsched.problems.shared.presolve import presolved
 from rejsched.runtime.deadline import NEVER, Deadline, noting_limit
 
 #: How closely local search bisects a makespan before the exact methods take over.
@@ -43,7 +43,13 @@ def exact(
 
     It costs no more than the feasible assignment `start`, and comes with a proven bound.
     """
-    search = ExactSearch(problem, deadline, gap_factor(gap))
+    return presolved(_solve, problem, deadline, gap, start)
+
+
+def _solve(
+    problem: IntegerInstance, deadline: Deadline, factor: Fraction, start: Indices | None
+) -> Outcome:
+    search = ExactSearch(problem, deadline, factor)
     if start is not None:
         search.local_search.take(start, improve=False)
     incumbent = search.incumbent
