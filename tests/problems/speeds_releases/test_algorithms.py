@@ -26,6 +26,7 @@ from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
 from rejsched.problems.speeds_releases.greedy import greedy as greedy_algorithm
 from rejsched.problems.speeds_releases.placing import Placement
+from rejsched.problems.speeds_releases.rounding import rounding as rounding_algorithm
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
@@ -143,7 +144,7 @@ def test_exact_passes_the_schedules_of_rounding_and_greedy_and_reports_each_gain
         found = presolved(lambda form, *_: algorithm(form, NEVER), problem, NEVER, 0, None)
         return float(problem.cost(found.assignment) * problem.unit)
 
-    rounded, greedy = map(after_the_reductions, (exact.rounding, greedy_algorithm))
+    rounded, greedy = map(after_the_reductions, (rounding_algorithm, greedy_algorithm))
 
     def progress(cost, bound):
         seen.append(cost)
