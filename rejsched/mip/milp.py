@@ -16,7 +16,7 @@ from rejsched.runtime.isolation import keep_ready
 
 #: docs/solvers.md has the reasons for the ranges.
 SOLVERS = {
-    "cbc": Solver(run_cbc, __name__, Range(each=10**5, total=10**7)),
+    "cbc": Solver(run_cbc, __name__, Range(each=10**4, total=10**7)),
     "highs": Solver(run_highs, __name__, Range(each=10**6, total=10**8), tightened_up_to=50),
 }
 

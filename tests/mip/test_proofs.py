@@ -99,3 +99,9 @@ def test_no_solver_sees_a_number_past_its_range(solver, trap):
         for terms in (program.objective(), *(row.terms for row in program.rows())):
             assert all(abs(coefficient) <= solver.trusted.each for _, coefficient in terms)
         assert program.largest <= solver.trusted.total <= 10**9
+
+
+def test_cbc_proves_an_optimum_that_its_cuts_lose_with_five_digit_coefficients():
+    instance = cases.fine_speeds(1379, 10**5)
+    result, costs = rejsched.solve(instance, "milp"), cases.true_costs(instance)
+    assert (result.status, costs[result.schedule.assignment]) == ("optimal", min(costs.values()))
