@@ -66,19 +66,20 @@ def models(limit: float) -> None:
     print("\nOptima proved, and the mean excess of a model's cost over the better of the two.")
 
 
-def safety(count: int) -> None:
-    """False bounds on tiny instances. The solvers take turns, in this process to save time.
+def safety(names: list[str], seeds: range) -> None:
+    """False bounds on tiny instances. The solvers run in this process, to save time.
 
     The sizes fill a solver's range, or pass it, so that the numbers are rounded down to its edge.
     """
-    tallies = {name: Counter() for name in SOLVERS}
+    tallies = {name: Counter() for name in names}
     with tempfile.TemporaryDirectory() as folder:
 
         def in_this_process(module, work, deadline, receive):
             work(deadline, Path(folder), receive)
 
         with mock.patch.object(driver, "isolated", in_this_process):
-            for seed, (name, solver) in product(range(count), SOLVERS.items()):
+            for name, seed in product(names, seeds):
+                solver = SOLVERS[name]
                 turn, kind = divmod(seed, len(TRAPS))
                 each, total = solver.trusted
                 edge = min(each, total // 8)
@@ -87,8 +88,14 @@ def safety(count: int) -> None:
                 tallies[name][verdict] += 1
                 if verdict == "false":
                     print(f"{name} errs on {TRAPS[kind].__name__}({seed}, {size})", flush=True)
-                if (seed + 1) % 1000 == 0:
-                    print(name, dict(tallies[name]), file=sys.stderr, flush=True)
+                if (seed + 1) % 500 == 0:
+                    print(
+                        name,
+                        f"up to seed {seed}:",
+                        dict(tallies[name]),
+                        file=sys.stderr,
+                        flush=True,
+                    )
     rows = [[name, own.total(), own["proved"], own["false"]] for name, own in tallies.items()]
     print_table(["solver", "instances", "proved", "false claims"], rows)
 
@@ -170,16 +177,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
     parser.add_argument("what", choices=["models", "safety", "settings", "edge", "fairness"])
     parser.add_argument("--seconds", type=float, default=2, help="for each run of `models`")
-    parser.add_argument("--count", type=int, default=10_000, help="of instances in `safety`")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=[*SOLVERS])
+    parser.add_argument(
+        "--seeds", nargs=2, type=int, default=[0, 10_000], help="the range that `safety` draws from"
+    )
     options = parser.parse_args()
     if options.what == "models":
         models(options.seconds)
     elif options.what == "safety":
-        safety(options.count)
+        safety(options.solvers, range(*options.seeds))
     elif options.what == "settings":
         settings()
     elif options.what == "edge":
-        for name in SOLVERS:
+        for name in options.solvers:
             edge(name, 400)
     else:
         fairness()
