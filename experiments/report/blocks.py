@@ -5,16 +5,19 @@ A table is a DataFrame. Its `attrs` hold, as plain data, its caption and how its
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.report import phrases, style
+from experiments.report import marks, phrases, style
 from experiments.report.phrases import Format, at
 from experiments.report.problem_types import ProblemType
 
 #: The columns that most tables begin with.
 LABEL = ("algorithm", "epsilon")
+#: Stored headings that would read like a measure which means something else.
+_PRINTED_HEADINGS = {"optimal": "at optimum", "worst gap": "worst gap to LB"}
 
 
 class Column(NamedTuple):
@@ -30,7 +33,10 @@ class Column(NamedTuple):
 
 
 def grouped(rows: pd.DataFrame, by: Sequence[str], columns: Mapping[str, Column]) -> pd.DataFrame:
-    """A row for each value of `by`, in order of appearance. A missing value is a value too."""
+    """A row for each value of `by`, in order of appearance. A missing value is a value too.
+
+    If the rows have a `mark`, so has the table, until it is `captioned`.
+    """
     group = rows.groupby(list(by), sort=False, dropna=False).ngroup()
     table = rows.loc[~group.duplicated(), list(by)].reset_index(drop=True)
     for heading, (of, how, _) in columns.items():
@@ -40,6 +46,8 @@ def grouped(rows: pd.DataFrame, by: Sequence[str], columns: Mapping[str, Column]
             table[heading] = values.groupby(group).agg(how).infer_objects()
         else:
             table[heading] = [of(own) for _, own in rows.groupby(group)]
+    if "mark" in rows:
+        table["mark"] = marks.of_groups(rows.mark, group)[~group.duplicated()].to_numpy()
     return formatted(table, {heading: column.show for heading, column in columns.items()})
 
 
@@ -52,8 +60,17 @@ def formatted(table: pd.DataFrame, shows: Mapping[str, Format]) -> pd.DataFrame:
 
 def captioned(table: pd.DataFrame, caption: str, note: str) -> pd.DataFrame:
     """The caption is one short sentence. The note says how to read the columns."""
+    if "mark" in table:
+        own, table = table["mark"], table.drop(columns="mark")
+        keys = next(k for k in count(1) if k == table.shape[1] or _are_distinct(table.iloc[:, :k]))
+        rows = map(marks.row_name, table.iloc[:, :keys].itertuples(index=False, name=None))
+        table.attrs["row_marks"] = {row: mark for row, mark in zip(rows, own, strict=True) if mark}
     table.attrs |= {"caption": f"{caption} {note}".strip(), "note": note}
     return table
+
+
+def _are_distinct(rows: pd.DataFrame) -> bool:
+    return not rows.duplicated().any()
 
 
 class Chart(NamedTuple):
@@ -96,4 +113,5 @@ class Section:
     def add_table(self, name: str, caption: str, note: str, table: pd.DataFrame) -> None:
         if len(table):
             table = table.rename(columns={"epsilon": "ε"}).reset_index(drop=True)
+            table.attrs["headings"] = dict(_PRINTED_HEADINGS)
             self.tables[name] = captioned(table, caption, note)

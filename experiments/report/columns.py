@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from experiments.report import marks
 from experiments.report.problem_types import FEATURES, ProblemType
+from experiments.store.lateness import allowed_seconds
 from experiments.store.schema import GIVEN
 from experiments.store.scoring import fallbacks
+from generators import library
 from rejsched.model.algorithm import Role
 from rejsched.problems import ALGORITHMS, with_role
 
@@ -58,28 +61,62 @@ def instance_frame(stored: pa.Table) -> pd.DataFrame:
         given_bound=[float(Fraction(text)) for text in instances.record_bound.fillna("0")],
         problem_type=pd.Series(types, dtype=object),
         observation=digests,
+        verified_in_library=_verified_in_library(instances),
     )
+
+
+def _verified_in_library(instances: pd.DataFrame) -> pd.Series:
+    """Only the library's instances have a `record_bound`, so a file of the same name is not one."""
+    records = library().values() if instances.record_bound.notna().any() else ()
+    optima = {record.name: float(record.best_known) for record in records if record.verified}
+    return instances.record_bound.notna() & (instances.instance.map(optima) == instances.optimum)
 
 
 def run_frame(stored: pa.Table, instances: pd.DataFrame) -> pd.DataFrame:
     """Every stored run, in the order of the labels. `instances` is an `instance_frame`."""
     runs = _as_pandas(stored).join(instances.set_index("instance")[_INHERITED], on="instance")
+    _add_violations(runs)
+    _stop_at_limits(runs)
     _add_ending(runs, np.array(fallbacks(stored), bool))
     _add_mode(runs)
-    _add_violations(runs)
     _add_standing(runs)
+    _add_credit(runs)
     return _in_order(runs)
+
+
+def trace_steps(runs: pd.DataFrame) -> pd.DataFrame:
+    """The `seconds` and `cost` of each improvement, under the index of its run."""
+    return runs.trace.explode().dropna().struct.explode().astype(float)
 
 
 def _as_pandas(stored: pa.Table) -> pd.DataFrame:
     """A missing text is empty, and a missing flag is false."""
-    runs: pd.DataFrame = stored.drop_columns(["assignment", "trace"]).to_pandas()
+    runs: pd.DataFrame = stored.drop_columns(["assignment", "sequences", "trace"]).to_pandas()
     runs["trace"] = pd.arrays.ArrowExtensionArray(stored["trace"])
     for name in (field.name for field in stored.schema if field.type == pa.string()):
         runs[name] = runs[name].fillna("")
-    for name in ("finished", "violation"):
+    for name in ("finished", "violation", "late", "oracle"):
         runs[name] = runs[name].eq(True)
     return runs
+
+
+def _stop_at_limits(runs: pd.DataFrame) -> None:
+    """A late run counts as if it had been stopped when it was `due`, if it had a schedule by then.
+
+    If it had none, it keeps its late cost and is not `in_time`. So does a run whose answer breaks
+    a bound, since that answer has to be shown.
+    """
+    runs["final_cost"] = runs.cost
+    runs["due"] = runs.time_limit[runs.late].map(allowed_seconds).astype(float)
+    steps = trace_steps(runs[runs.late & ~runs.violation]).join(runs.due)
+    best = steps[steps.seconds <= steps.due].groupby(level=0).last()
+    runs["in_time"] = ~runs.late | runs.index.isin(best.index)
+    runs.loc[best.index, "finished"] = False
+    runs.loc[best.index, "time_to_best"] = best.seconds
+    worse = best.cost[best.cost > runs.cost[best.index]]
+    runs.loc[worse.index, "ratio"] = worse / runs.optimum[worse.index]
+    runs.loc[worse.index, "ratio_upper"] *= worse / runs.cost[worse.index]
+    runs.loc[worse.index, "cost"] = worse
 
 
 def _add_ending(runs: pd.DataFrame, is_fallback: np.ndarray) -> None:
@@ -89,7 +126,7 @@ def _add_ending(runs: pd.DataFrame, is_fallback: np.ndarray) -> None:
     runs["failed"] = runs.status.isin(FAILURES)
     runs["finished"] &= ~runs.failed
     runs["unfinished"] = runs.cost.notna() & ~runs.finished
-    runs["proves"] = runs.status == "optimal"
+    runs["in_time"] &= runs.cost.notna()
     # A run that was cut short would have taken longer than any that finished.
     runs["time"] = runs.runtime.where(runs.finished, np.inf)
 
@@ -117,16 +154,29 @@ def _add_violations(runs: pd.DataFrame) -> None:
 def _add_standing(runs: pd.DataFrame) -> None:
     """What a run is worth beside all others on its instance, chosen or not."""
     ratio = (runs.cost / runs.best_known).mask(runs.cost == runs.best_known, 1)
-    runs["gap"] = runs.ratio.fillna(ratio) - 1  # the stored one tells apart costs of the same float
+    runs["ratio_best"] = runs.ratio.fillna(ratio)  # the stored one tells apart costs of one float
+    runs["gap"] = runs.ratio_best - 1
     # An instance has a true ratio or a ratio to a bound, never both, so the two cannot be mixed.
     runs["ratio_upper"] = runs.ratio_upper.where(runs.optimum.isna())
     own_bound = runs.claimed_bound.fillna(runs.lower_bound)
     runs["shortfall"] = (1 - own_bound / runs.best_known).mask(own_bound == runs.best_known, 0)
+    runs["refuted"] = own_bound > runs.best_known
     bound = runs[["lower_bound", "optimum", "given_bound"]].max(axis=1)
     runs["best_bound"] = bound.groupby(runs.instance).transform("max")
     runs["time_to_best"] = runs.time_to_best.fillna(runs.runtime).where(runs.cost.notna())
-    ends = runs[["runtime"]].assign(limit=runs.time_limit.replace(np.inf, np.nan)).max(axis=1)
+    ends = np.fmax(runs.runtime.mask(runs.late), runs.time_limit.replace(np.inf, np.nan))
     runs["horizon"] = ends.groupby(runs.instance).transform("max")
+
+
+def _add_credit(runs: pd.DataFrame) -> None:
+    """What a run is counted as having achieved, and the marks of its cost and its lower bound."""
+    runs["is_best"] = (runs.gap == 0) & runs.in_time
+    runs["hit"] = ((runs.ratio <= 1) & runs.in_time).astype(float).where(runs.optimum.notna())
+    runs["proves"] = (runs.status == "optimal") & ~(runs.late | runs.oracle | runs.refuted)
+    is_overdue = runs.late & ~runs.in_time
+    runs["mark"] = marks.where(runs.failed, marks.MISSING) + marks.where(is_overdue, marks.LATE)
+    late, refuted = marks.where(runs.late, marks.LATE), marks.where(runs.refuted, marks.REFUTED)
+    runs["bound_mark"] = late + refuted
 
 
 def _in_order(runs: pd.DataFrame) -> pd.DataFrame:

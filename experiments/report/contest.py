@@ -1,31 +1,38 @@
 """What heuristics are judged by: the user's table as a figure, ranks, a profile and convergence."""
 
-import math
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from experiments.report import phrases
+from experiments.report import marks, phrases
 from experiments.report.axes import Along, Excess, Powers, Scale
-from experiments.report.blocks import Chart, Column, captioned, grouped
+from experiments.report.blocks import Chart, Column, captioned, formatted, grouped
 from experiments.report.curves import HOLLOW, curves_chart, steps_chart
-from experiments.report.shaped import check_apart, measure, results, with_titles
-from experiments.report.statistics import friedman, improvements, trials_pooled
+from experiments.report.rank_tests import LEVEL, friedman, holm, wilcoxon
+from experiments.report.shaped import check_apart, column, measure, results, with_titles
+from experiments.report.statistics import improvements, trials_pooled
 from experiments.report.study import Study
-from experiments.report.text_tables import row_name
 
+_INCOMPLETE = "with unfinished, missing or refuted values"
 _RANKS = {
     "mean rank": Column("rank", "mean", phrases.decimal),
     "gap": Column("mean_gap", "mean", phrases.percent),
-    "best": Column("best_gap == 0", "sum"),
+    "best": Column("reached", "sum"),
     "unfinished": Column("cut", "sum"),
     "failed": Column("left_out", "sum"),
 }
 _RANKS_NOTE = (
     "On each instance the least mean cost has rank 1, and ties share their ranks. The gap is the "
     "mean cost above the best known value, and best counts the instances on which a trial reaches "
-    "that value. Where a trial failed, an algorithm ranks last and has neither."
+    "that value. Where a trial failed, an algorithm ranks last and has neither. Where one was "
+    "late with no schedule in time, it ranks last too."
+)
+_POST_HOC_NOTE = (
+    "The counts are of instances on which the algorithm ranks ahead of its rival, level with it or "
+    "behind it. p is that of the two-sided Wilcoxon signed-rank test, and Holm's correction is "
+    f"over all pairs. A pair has a winner if Holm p and the Friedman test's p are at most {LEVEL}."
 )
 
 
@@ -51,7 +58,7 @@ def _entrants(study: Study, runs: pd.DataFrame) -> tuple[pd.DataFrame, int, str]
 def ranks(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
     runs, size, absent = _entrants(study, runs)
     each = trials_pooled(runs).query("leads")
-    each = each.assign(rank=each.mean_cost.fillna(math.inf).groupby(each.instance).rank())
+    each = each.assign(rank=each.timely_cost.groupby(each.instance).rank())
     table = grouped(each, ["title"], _RANKS).rename(columns={"title": "algorithm"})
     table = table.sort_values("mean rank", kind="stable", ignore_index=True)
     statistic, p = friedman(each.pivot_table("rank", "observation", "title"))
@@ -61,12 +68,34 @@ def ranks(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
     return captioned(table, caption, _RANKS_NOTE + absent)
 
 
+def post_hoc(study: Study, runs: pd.DataFrame) -> pd.DataFrame:
+    """Which algorithms differ, once Friedman's test says that some do."""
+    ranked = ranks(study, runs)
+    runs, size, absent = _entrants(study, runs)
+    each, rows = trials_pooled(runs).query("leads"), []
+    costs = each.pivot(index=["observation", "instance"], columns="title", values="timely_cost")
+    for one, rival in combinations(ranked.algorithm, 2):
+        a, b = costs[one], costs[rival]
+        p, signed_ranks = wilcoxon(costs[[one, rival]].assign(_=costs.index.codes[0]))
+        counts = (a < b).sum(), (a == b).sum(), (a > b).sum()
+        rows.append([one, rival, *counts, p, one if signed_ranks < 0 else rival])
+    headings = ["algorithm", "rival", "ahead", "level", "behind", "p", "winner"]
+    table = pd.DataFrame(rows, columns=headings)
+    table.insert(headings.index("winner"), "Holm p", holm(table.p))
+    table["winner"] = table.winner.where(table["Holm p"].clip(lower=ranked.attrs["p"]) <= LEVEL)
+    table = formatted(table, dict.fromkeys(["p", "Holm p"], phrases.probability))
+    caption = f"Pairwise tests after Friedman's, on {phrases.counted(size, 'instance')}."
+    return captioned(table, caption, _POST_HOC_NOTE + absent)
+
+
 def profile(study: Study, runs: pd.DataFrame) -> Chart:
     runs, size, absent = _entrants(study, runs)
-    events = trials_pooled(runs).query("leads").eval("x = 1 + mean_gap").assign(step=100 / size)
+    events = trials_pooled(runs).query("leads").assign(step=100 / size)
+    events["x"] = 1 + events.mean_gap.where(np.isfinite(events.timely_cost))
     across = Excess.spanning(events.x, "gap to the best known value")
     caption = "Performance profile: on how many instances each algorithm stays within a gap."
-    note = f"Higher is better. {size:,} instances count, with their trials' mean if none failed."
+    note = f"Higher is better. {size:,} instances count, with their trials' mean if all had a "
+    note += "schedule in time."
     up = Scale("instances within the gap (%)")
     return steps_chart(study, (caption, note + absent), events, across, up)
 
@@ -78,8 +107,9 @@ def convergence(study: Study, runs: pd.DataFrame) -> Chart:
         runs[["algorithm", "title", "instance"]].assign(weight=weights).join(improvements(runs))
     )
     events = events.eval("x = seconds").eval("step = -gain * weight")
-    across = Powers.spanning([*events.x, runs.horizon.max()], "time")
-    up = Excess.spanning([2, 1 + 1e-9], "mean primal gap")
+    across = Powers.spanning(events.x, "time")
+    levels = 2 + events.sort_values("x").groupby("title").step.cumsum().round(11)
+    up = Excess.spanning([2, *levels], "mean primal gap")
     caption = "Convergence: how near the best known value each algorithm is after some time."
     note = (
         "Lower is better. The primal gap is (cost − best known) / cost, and 100% until a run "
@@ -91,10 +121,10 @@ def convergence(study: Study, runs: pd.DataFrame) -> Chart:
 def results_chart(study: Study, runs: pd.DataFrame, by: Any = None, measures: Any = "gap") -> Any:
     """A panel for each measure, with the table's rows along x."""
     table = results(runs, by, measures)
-    by, rows = list(table.index.names), list(map(row_name, table.index))
+    by, rows = list(table.index.names), list(map(marks.row_name, table.index))
     lines = with_titles(runs, by).drop_duplicates("title")[["algorithm", "title"]]
-    lines = lines.merge(pd.DataFrame({"level": range(len(rows))}), how="cross")
-    is_marked = [row in own for own in table.attrs["marks"].values() for row in rows]
+    points = pd.DataFrame({"level": range(len(rows)), "stretch": _stretches(runs, table)})
+    lines, marked = lines.merge(points, how="cross"), table.attrs["marks"].values()
     parts = []
     for name in filter(None, table.columns.unique("measure")):
         own, values = measure(name), table.xs(name, axis=1, level=1).to_numpy().T.ravel()
@@ -103,10 +133,23 @@ def results_chart(study: Study, runs: pd.DataFrame, by: Any = None, measures: An
             scale = Excess.spanning(values := 1 + values, own.words)
         elif own.show is phrases.seconds:
             scale = Powers.spanning(values, own.words)
-        parts.append(lines.assign(panel=name, scale=scale, value=values))
-        parts[-1]["not all runs finished"] = np.where(is_marked, values, np.nan)
+        signs = [one.get(f"{row}; {name}", one.get(row, "")) for one in marked for row in rows]
+        parts.append(lines.assign(panel=name, scale=scale, value=values, mark=signs))
+        parts[-1][_INCOMPLETE] = parts[-1].value.where(parts[-1].mark.str.strip(marks.LATE) != "")
     along = Along.levels({"n": "jobs n", "m": "machines m"}.get(x := ", ".join(by), x), rows)
     caption = f"{phrases.listed(part.scale[0].title for part in parts)}, by {along.title}."
     words = caption.capitalize(), "The gap is the cost above that value, so lower is better."
     drawn = pd.concat(parts, ignore_index=True).assign(instances=runs.instance.nunique())
-    return curves_chart(study, words, drawn, along, {"value": {}, "not all runs finished": HOLLOW})
+    return curves_chart(study, words, drawn, along, {"value": {}, _INCOMPLETE: HOLLOW})
+
+
+def _stretches(runs: pd.DataFrame, table: pd.DataFrame) -> Any:
+    """A number for each row, which neighbours share if they differ in nothing but a quantity."""
+    keys = table.index.to_frame(index=False)
+    if keys.dtypes.iloc[-1].kind not in "iuf":
+        return keys.index
+    of_runs = pd.DataFrame({name: column(runs, "by", name) for name in keys})
+    names = pd.Series(map(marks.row_name, of_runs.itertuples(index=False, name=None)), runs.index)
+    families = runs.family.groupby(names).agg(lambda own: repr(sorted(set(own))))
+    kinds = [(*row[:-1], families[marks.row_name(row)]) for row in keys.itertuples(False, None)]
+    return np.cumsum([0, *(one != other for one, other in pairwise(map(str, kinds)))])

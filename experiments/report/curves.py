@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from experiments.report import phrases, style
+from experiments.report import marks, phrases, style
 from experiments.report.axes import Along, Excess, Powers, Scale
 from experiments.report.blocks import Chart
 from experiments.report.statistics import groups
@@ -23,6 +23,8 @@ FILLED: style.Look = {"linewidth": 1.6, "markersize": 4, "zorder": 4}
 HOLLOW: style.Look = {"linestyle": "", "markersize": 5, "mfc": "white", "zorder": 5}
 PEAK: style.Look = {"marker": "^", "linewidth": 0.8, "markersize": 4.5, "mfc": "white", "zorder": 3}
 PROOF: style.Look = {"marker": "+", "linestyle": ":", "markersize": 6, "color": style.INK}
+_LATE = "with late runs"
+_RING: style.Look = {"marker": "s", "linestyle": "", "ms": 8, "mfc": "none", "mec": style.ALARM}
 #: A curve without markers is a line of reference.
 BOUNDS: Curves = {
     "proven bound": {"color": style.INK, "linestyle": (0, (4, 1.6)), "marker": ""},
@@ -36,12 +38,16 @@ def curves_chart(
     """A panel for each `title` or algorithm in the table. `words` are the caption and the note.
 
     The table has the columns algorithm and instances, and one for `along` and for each curve. It
-    may have a `panel`, which titles then share, and that panel's `scale` and `note`.
+    may have a `panel`, which titles then share, and that panel's `scale` and `note`. A line is
+    broken where its `stretch` changes, and the points whose `mark` says so are shown as late.
     """
     if (table := table.dropna(subset=along.column)).empty:
         return None
-    table = table.assign(title=table.get("title", table.algorithm))
+    table = table.assign(title=table.get("title", table.algorithm), stretch=table.get("stretch", 0))
     table = table.rename(columns=dict(zip(("bound", "claimed"), BOUNDS, strict=True)))
+    if "mark" in table:
+        table[_LATE] = table[next(iter(curves))].where(table.mark.str.contains(marks.LATE))
+        curves = {**curves, _LATE: _RING}
     filled = table.dropna(axis=1, how="all").columns
     curves = {name: look for name, look in {**BOUNDS, **curves}.items() if name in filled}
     if "scale" not in table:
@@ -75,7 +81,7 @@ def _curves(study: Study, table: pd.DataFrame, along: Along, curves: Curves) -> 
         if scale != table.scale.iloc[0] or type(scale) is Scale:
             panel.tick_params(labelleft=True)
             panel.set_ylabel(scale.title)
-        for title, rows in groups(part, "title"):
+        for (title, _), rows in groups(part, "title", "stretch"):
             own, rows = looks[title], rows.sort_values("x")
             tint = {"color": own["color"]} if shared else {}
             if shared:

@@ -1,103 +1,144 @@
-"""A table as LaTeX floats at 8 pt, which fit the page in one column and in two.
+"""A table as LaTeX floats whose rows are read across, in a class of one column or of two.
 
-Nothing is scaled. A table that is too wide has its long cells wrapped, and then its columns
-split into blocks that each repeat the first ones. One that is too long is split into floats.
+Nothing is scaled. A table that is too wide is set more tightly, and then has its long cells
+wrapped. If that is not enough, it takes the next of `_ROOMS`. What no page holds continues in
+further floats.
 """
 
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, groupby
-from typing import TypeVar
+from itertools import chain, groupby, product
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
+from experiments.report import marks
 from experiments.report.latex_text import escaped, width, wrapped
-from experiments.report.text_tables import PrintedTable, halves
+from experiments.report.text_tables import Printed, PrintedTable, halves
+from rejsched.model.errors import RejschedError, shown
 
 Item = TypeVar("Item")
 Cell = list[str]  # its lines
 
-#: Points in the class article: one of two columns, the text of one column, and both of two (A4).
-_COLUMN, _TEXT, _BOTH_COLUMNS = 220, 345, 450
-_PADDING = 3
-_BOLD = 1.15  # how much wider bold type is
-#: The most columns under one heading, and the least width to which that is wrapped.
+
+class Room(NamedTuple):
+    """Where a table may stand."""
+
+    environment: str
+    places: str
+    length: str  # LaTeX's name for its width
+    points: tuple[int, ...]  # that width in the class article, with one column and with two
+    lines: int  # how many it holds beside a caption and a footer
+    leading: float
+    sizes: tuple[int, ...]  # of type
+
+
+_ROOMS = {
+    "column": Room("table", "htbp", r"\columnwidth", (220, 345), 48, 9.5, (8, 7)),
+    "page": Room("table*", "tp", r"\textwidth", (345, 450), 48, 9.5, (8, 7, 6)),
+    "landscape": Room("table*", "p", r"\textheight", (545,), 37, 8, (7,)),
+}
+#: How wide Computer Modern is at each size, and how much wider in bold.
+_SIZES, _BOLD = {8: 1, 7: 0.94, 6: 0.87}, 1.15
+#: The points between two columns: as a rule, and at the least.
+_GAP, _TIGHT_GAP = 6.0, 3.5
+#: The most columns under one heading that stay together, and the least width of that heading.
 _GROUP, _GROUP_WIDTH = 6, 50
-#: The widths to which cells are wrapped, tried in this order. Four of the last fit `_TEXT`.
+#: The widths to which cells are wrapped, tried in this order.
 _CELL_WIDTHS = (220, 160, 120, 80)
-#: Lines of 9.5 pt that leave room for a caption and a note within article's 550 pt.
-_FLOAT_LINES = 48
 _RULE_LINES = 2
 _CELL_LINES = 20
+_UNIT = re.compile(rf"(%| m?s)?(?=[{''.join(marks.MEANINGS)}]*$)")
+#: Box 0 turned left. pdflatex can do that without the package graphicx.
+_TURNED = (
+    r"\ifdefined\rotatebox\rotatebox{90}{\box0}\else\hbox{\dimen0=\wd0\kern\ht0\vbox to\dimen0{"
+    r"\vfill\hbox{\pdfsave\pdfsetmatrix{0 1 -1 0}\smash{\rlap{\box0}}\pdfrestore}}}\fi"
+)
 
 
 @dataclass(frozen=True)
 class Typeset:
-    """A table whose cells are wrapped to a width."""
+    """A table in a room, with its cells wrapped to a width."""
 
     table: PrintedTable
-    cell_width: float
+    room: Room
+    cell_width: float = _CELL_WIDTHS[0]
+    size: int = 8
+    is_tight: bool = False  # then it fills the room, and has its units in the headings
 
     @cached_property
     def rows(self) -> list[list[Cell]]:
         """With the headings as the first."""
-        head = [
-            [line for half in halves(c.heading) if half for line in _lines(half, self.cell_width)]
-            for c in self.table.columns
-        ]
-        return [head, *([_lines(text, self.cell_width) for text in row] for row in self.table.rows)]
+        columns = []
+        for column in self.table.columns:
+            unit, cells = _unit_apart(column) if self.is_tight else ("", column.cells)
+            parts = filter(None, [*halves(column.heading), unit])
+            heading = [line for part in parts for line in _lines(part, self.cell_width)]
+            columns.append([heading, *(_lines(text, self.cell_width) for text in cells)])
+        return list(map(list, zip(*columns, strict=True)))
 
     @cached_property
     def widths(self) -> list[float]:
-        """Of each column, with its padding."""
-        lines = (
-            {line for cell in column for line in cell} for column in zip(*self.rows, strict=True)
-        )
-        return [
-            2 * _PADDING + max(map(width, own), default=0) * (_BOLD if column.bold else 1)
-            for column, own in zip(self.table.columns, lines, strict=True)
-        ]
+        """Of each column, at 8 pt."""
+        widths = []
+        for column, cells in zip(self.table.columns, zip(*self.rows, strict=True), strict=True):
+            lines = {(line, r in column.bold) for r, own in enumerate(cells, -1) for line in own}
+            widths.append(max((width(line) * _BOLD**bold for line, bold in lines), default=0))
+        return widths
 
     def _groups(self, columns: Iterable[int]) -> list[tuple[Cell, list[int]]]:
         """The columns that stay together, each with the lines of their common heading."""
         found = []
         for name, group in groupby(columns, lambda column: self.table.columns[column].group):
             for own in _packed(members := list(group), [1] * len(members), _GROUP if name else 1):
-                room = max(sum(self.widths[column] for column in own) - 2 * _PADDING, _GROUP_WIDTH)
+                room = max(sum(self.widths[column] for column in own), _GROUP_WIDTH)
                 found.append((_lines(name, room) if name else [], own))
         return found
 
-    def span(self, columns: Iterable[int]) -> float:
-        return sum(
-            max([sum(self.widths[c] for c in own), *(width(line) + 2 * _PADDING for line in name)])
-            for name, own in self._groups(columns)
-        )
+    def span(self, columns: Sequence[int] | None = None) -> float:
+        """At most how many points these columns take, or all."""
+        gap, points = _TIGHT_GAP if self.is_tight else _GAP, 0.0
+        for name, own in self._groups(range(len(self.widths)) if columns is None else columns):
+            widest = max([sum(self.widths[column] for column in own), *map(width, name)])
+            points += widest * _SIZES[self.size] + gap * len(own)
+        return points
 
-    def blocks(self, points: float) -> list[list[int]]:
-        """The columns in as few blocks as fit this width, each beginning with the keys."""
-        keys = list(range(self.table.keys))
-        groups = [own for _, own in self._groups(range(len(keys), len(self.widths)))]
-        blocks = _evenly(groups, list(map(self.span, groups)), points - self.span(keys))
-        return [[*keys, *chain(*block)] for block in blocks]
+    def floats(self, name: str) -> list[str]:
+        """The lines of LaTeX. Only the first float has a number, and the others continue it."""
+        room, footer = self.room, escaped(self.table.footer)
+        title, lines = rf"\caption{{{escaped(self.table.caption)}}}\label{{tab:{name}}}", []
+        if len(self.parts) > 1:  # LaTeX queues only 52 floats, and gives up after 50 on one page
+            count = len(self.parts)
+            lines = [rf"\extrafloats{{{count}}}\advance\maxdeadcycles by {3 * count}"]
+        for part in self.parts:
+            body = [
+                rf"\centering\fontsize{{{self.size}}}{{{room.leading}}}\selectfont",
+                rf"{title}\par\smallskip",
+                *self._tabular(*part),
+                *([rf"\par\smallskip {footer}\par"] if footer else []),
+            ]
+            if room is _ROOMS["landscape"]:
+                opening = r"\centering\setbox0\vbox{\hsize=\dimexpr\textheight-5pt\linewidth=\hsize"
+                body = [opening, r"\abovecaptionskip=0pt", *body, "}" + _TURNED]
+            kind = room.environment
+            lines += [rf"\begin{{{kind}}}[{room.places}]", *body, rf"\end{{{kind}}}"]
+            title = r"\tablename~\thetable, continued"
+        return lines
 
-    def floats(self, points: float) -> list[list[str]]:
-        """The lines of LaTeX inside each float."""
+    @cached_property
+    def parts(self) -> list[tuple[list[int], list[int]]]:
+        """The rows and the columns of each float. Each has the columns that name a row."""
+        keys, every = list(range(self.table.keys)), range(len(self.widths))
+        groups = [own for _, own in self._groups(every[len(keys) :])]
+        across = _evenly(groups, [*map(self.span, groups)], self.room.points[-1] - self.span(keys))
         head, *heights = (max(map(len, row)) for row in self.rows)
-        frame = (
-            head + _RULE_LINES + max(len(name) for name, _ in self._groups(range(len(self.widths))))
-        )
-        tabulars, sizes = [], []
-        for rows in _evenly(range(1, len(self.rows)), heights, _FLOAT_LINES - frame):
-            for columns in self.blocks(points):
-                tabulars.append(self._tabular(rows, columns))
-                sizes.append(frame + sum(heights[row - 1] for row in rows))
-        return [
-            [line for tabular in group for line in (r"\par\smallskip", *tabular)]
-            for group in _packed(tabulars, sizes, _FLOAT_LINES)
-        ]
+        frame = head + _RULE_LINES + max(len(name) for name, _ in self._groups(every))
+        down = _evenly(range(1, len(self.rows)), heights, self.room.lines - frame)
+        return [(rows, [*keys, *chain(*own)]) for own, rows in product(across, down)]
 
     def _tabular(self, rows: Sequence[int], columns: Sequence[int]) -> list[str]:
         aligns = {column: "l" if self.table.columns[column].is_text else "r" for column in columns}
@@ -107,67 +148,69 @@ class Typeset:
             return rf"\textbf{{{text}}}" if row - 1 in self.table.columns[column].bold else text
 
         def line(row: int) -> str:
-            is_mean = self.table.has_means and row == len(self.rows) - 1
-            return r"\midrule " * is_mean + " & ".join(cell(row, c) for c in columns) + r" \\"
+            is_total = self.table.has_totals and row == len(self.rows) - 1
+            return r"\midrule " * is_total + " & ".join(cell(row, c) for c in columns) + r" \\"
 
         names, rules = [], ""
         for name, own in self._groups(columns):
             first, last = columns.index(own[0]) + 1, columns.index(own[-1]) + 1
             names.append(rf"\multicolumn{{{len(own)}}}{{c}}{{{_stacked(name, 'c', 'b')}}}")
             rules += rf"\cmidrule(lr){{{first}-{last}}}" * bool(name)
+        kind, room, gap = "tabular", "{", _GAP
+        if self.is_tight:
+            kind, room, gap = "tabular*", r"{\linewidth}{@{\extracolsep{\fill}}", _TIGHT_GAP
         return [
-            rf"\begin{{tabular}}{{{''.join(aligns.values())}}}",
+            rf"\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}%",
+            rf"\begin{{{kind}}}{room}{''.join(aligns.values())}}}",
             r"\toprule",
             *([" & ".join(names) + rf" \\ {rules}"] if rules else []),
             *(line(0), r"\midrule", *map(line, rows)),
-            *(r"\bottomrule", r"\end{tabular}"),
+            *(r"\bottomrule", rf"\end{{{kind}}}"),
         ]
 
 
-def as_latex(frame: pd.DataFrame, name: str) -> str:
-    """Where a two-column class has room for fewer blocks, the file has both forms."""
-    table = PrintedTable.of(frame)
-    narrow = _fitted(table, _TEXT)
-    lines = _environments(table, name, narrow, _TEXT)
-    if (count := len(narrow.blocks(_TEXT))) > 1:
-        wide = _fitted(table, _BOTH_COLUMNS)
-        if len(blocks := wide.blocks(_BOTH_COLUMNS)) < count:
-            needed = math.ceil(max(map(wide.span, blocks)))
-            other = _environments(table, name, wide, _BOTH_COLUMNS)
-            lines = [rf"\ifdim\textwidth>{needed}pt", *other, r"\else", *lines, r"\fi"]
+def check_width(name: object) -> None:
+    if name not in (None, *_ROOMS):
+        raise RejschedError(f"width: expected column, page or landscape, got {shown(name)}")
+
+
+def as_latex(frame: pd.DataFrame, name: str, room: str | None = None) -> str:
+    """Where the best form depends on the class, the file has each, and LaTeX chooses."""
+    table, lines = PrintedTable.of(frame), []
+    *choices, last = _forms(table, room)
+    for form in choices:
+        test = rf"\ifdim{form.room.length}>{math.ceil(form.span())}pt"
+        lines += [test, *form.floats(name), r"\else"]
+    lines += [*last.floats(name), *[r"\fi"] * len(choices)]
     comments = [r"\usepackage{booktabs}", *textwrap.wrap(escaped(table.note), 98)]
     return "\n".join([*(f"% {comment}" for comment in comments), *lines]) + "\n"
 
 
-def _fitted(table: PrintedTable, points: float) -> Typeset:
-    """The table with as little wrapping as lets it fit, or else with the most."""
-    for cell_width in _CELL_WIDTHS:
-        typeset = Typeset(table, cell_width)
-        if typeset.span(range(len(table.columns))) <= points:
-            break
-    return typeset
+def _forms(table: PrintedTable, asked: str | None) -> list[Typeset]:
+    """The forms to prefer if a class has room for them, and last one that every class holds."""
+    if not asked and (plain := Typeset(table, _ROOMS["column"])).span() <= plain.room.points[0]:
+        return [plain]
+    forms: list[Typeset] = []
+    for name in list(_ROOMS)[list(_ROOMS).index(asked or "page") :]:
+        room = _ROOMS[name]
+        # The smallest type is only for those who insist on this room.
+        sizes = room.sizes if name == asked else room.sizes[:2]
+        types = [(sizes[0], False), *((size, True) for size in sizes)]
+        tried = [Typeset(table, room, cells, *own) for cells, own in product(_CELL_WIDTHS, types)]
+        for points in room.points[::-1]:
+            form = next((form for form in tried if form.span() <= points), None)
+            if form and form.span() <= room.points[0]:
+                return [*forms, form]
+            forms += [form] if form else []
+    return [*forms, tried[0]]
 
 
-def _environments(table: PrintedTable, name: str, typeset: Typeset, points: float) -> list[str]:
-    """Only the first float has a caption and a number. The others continue it."""
-    floats = typeset.floats(points)
-    fits_column = max(map(typeset.span, typeset.blocks(points))) <= _COLUMN
-    kind, places = ("table", "htbp") if fits_column else ("table*", "tp")
-    title = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{name}}}"
-    lines = []
-    if len(floats) > 1:  # LaTeX queues only 52 floats, and gives up after about 50 on one page
-        lines = [rf"\extrafloats{{{len(floats)}}}\advance\maxdeadcycles by {3 * len(floats)}"]
-    for body in floats:
-        lines += [
-            rf"\begin{{{kind}}}[{places}]",
-            rf"\centering\fontsize{{8}}{{9.5}}\selectfont\setlength{{\tabcolsep}}{{{_PADDING}pt}}",
-            title,
-            *body,
-            *([rf"\par\smallskip {escaped(table.footer)}\par"] if table.footer else []),
-            rf"\end{{{kind}}}",
-        ]
-        title = r"\tablename~\thetable, continued"
-    return lines
+def _unit_apart(column: Printed) -> tuple[str, list[str]]:
+    """The unit that all of a column's numbers have, if there is one, and the cells without it."""
+    units = {_UNIT.findall(cell)[0].strip() for cell in column.cells if not cell.startswith("–")}
+    if column.is_text or len(units) != 1 or "" in units:
+        return "", column.cells
+    return f"({units.pop()})", [_UNIT.sub("", cell) for cell in column.cells]
 
 
 def _lines(text: str, points: float) -> Cell:

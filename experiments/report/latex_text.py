@@ -15,7 +15,8 @@ _MATH = {
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", (rf"\mathrm{{{c}}}" for c in "ABEZHIKMNOPTX"), strict=True)),
     "ο": "o", "<": "<", ">": ">", "|": "|", "−": "-", "×": r"\times", "·": r"\cdot",
     "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "±": r"\pm",
-    "→": r"\to", "†": r"^\dagger", "‡": r"^\ddagger", "ℓ": r"\ell",
+    "→": r"\to", "†": r"^\dagger", "‡": r"^\ddagger", "§": r"^\S", "¶": r"^\P",
+    "ℓ": r"\ell",
 }
 _TEXT = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -32,7 +33,7 @@ _EMS = {
     sign: em
     for em, signs in (
         (0.28, "il.,:;!'[]|`"), (0.34, "fj -"), (0.4, "rst()I"), (0.45, "cez"),
-        (0.5, "0123456789ago–/*ε"), (0.56, "bdhknpquvxy"), (0.84, "m%#Φω"), (1.2, "MWÆ∞→…"),
+        (0.5, "0123456789ago–/*ε†‡§"), (0.56, "bdhknpquvxy¶"), (0.84, "m%#Φω"), (1.2, "MWÆ∞→…"),
     )
     for sign in signs
 }

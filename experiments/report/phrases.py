@@ -49,6 +49,8 @@ def ratio(value: float) -> str:
 
 
 def share(value: float) -> str:
+    if value == math.inf:
+        return "∞"
     if 0 < value <= 0.005:
         return "<1%"
     return ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
@@ -117,10 +119,3 @@ def spanned(values: Iterable[float], show: Callable[[float], str]) -> str:
     """From the least to the greatest, or one value if they read the same."""
     ordered = sorted(values)
     return " to ".join(dict.fromkeys([show(ordered[0]), show(ordered[-1])]))
-
-
-def named(labels: Iterable[str]) -> str:
-    """Labels for a short sentence: all of them, or their number if that would be long."""
-    names = list(labels)
-    text = listed(names)
-    return text if len(names) == 1 or len(text) <= 42 else counted(len(names), "algorithm")

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from experiments.config.values import swept_label, value_text
-from experiments.report import phrases
+from experiments.report import marks, phrases
 from experiments.report.blocks import Column, captioned, formatted, grouped
+from experiments.report.latex import check_width
 from experiments.report.phrases import Format, natural, percent, tally
 from experiments.report.statistics import improvements
 from experiments.report.study import Study
-from experiments.report.text_tables import FAILED, UNFINISHED, row_name
 from experiments.store.schema import RUNS
 from experiments.store.scoring import titled
 from rejsched.model.errors import RejschedError, shown
@@ -34,19 +34,20 @@ MEASURES = {
     "gap": Measure("mean gap to the best known value", "gap", percent),
     "best_gap": Measure("mean gap of the best trial", "gap", percent, "min"),
     "worst_gap": Measure("largest gap of any run", "gap", percent, "max", "max"),
-    "best": Measure("instances at the best known value", "gap == 0", tally, "any", "sum", "max"),
+    "gap_std": Measure("mean standard deviation of the gap between trials", "gap", percent, "std"),
+    "best": Measure("instances at the best known value", "is_best", tally, "any", "sum", "max"),
     "optimal": Measure("instances proved optimal", "proves", tally, "any", "sum", "max"),
     "failed": Measure("runs without a schedule", "failed", tally, "sum", "sum", best=""),
     "cost": Measure("mean cost", "cost", phrases.cost),
     "bound": Measure("mean shortfall of the lower bound", "shortfall", percent),
     "time": Measure("mean time", "runtime", phrases.seconds),
+    "cpu_time": Measure("mean CPU time", "cpu_time", phrases.seconds),
     "time_to_best": Measure("mean time to the best schedule", "time_to_best", phrases.seconds),
     "primal_integral": Measure("mean primal integral", "primal_integral", phrases.seconds),
 }
 DEFAULT_MEASURES = ("gap", "best", "time")
-_CUT = {"unfinished": Column("unfinished", "any")}
 _STATS = "stats."
-_COLUMNS = [name for name in RUNS.names if name not in ("assignment", "trace")]
+_COLUMNS = [name for name in RUNS.names if name not in ("assignment", "sequences", "trace")]
 
 
 def measure(name: str) -> Measure:
@@ -57,9 +58,10 @@ def measure(name: str) -> Measure:
 
 
 def check_shape(shape: Mapping[str, Any], parameters: Iterable[str]) -> None:
-    """Refuse the columns and measures that no run can have."""
+    """Refuse the columns and measures that no run can have, and an unknown width."""
     for argument in ("by", "where"):
         _check(argument, shape.get(argument, ()), [*_COLUMNS, *sorted({*parameters} - {*_COLUMNS})])
+    check_width(shape.get("width"))
     for name in shape.get("measures", ()):
         measure(name)
 
@@ -82,7 +84,7 @@ def _decoded(texts: pd.Series) -> pd.Series:
     return pd.Series([json.loads(text or "{}") for text in distinct])[codes].set_axis(texts.index)
 
 
-def _column(runs: pd.DataFrame, argument: str, name: str) -> pd.Series:
+def column(runs: pd.DataFrame, argument: str, name: str) -> pd.Series:
     """A column of the runs, or else an option of a grid, or else a parameter of a family."""
     if name in _COLUMNS:
         return runs[name].mask(runs[name] == "")
@@ -92,19 +94,19 @@ def _column(runs: pd.DataFrame, argument: str, name: str) -> pd.Series:
     return given.str.get(name).map(lambda v: json.dumps(v) if isinstance(v, list | dict) else v)
 
 
-def selected(study: Study, where: Mapping[str, Any]) -> pd.DataFrame:
+def selected(study: Study, where: Mapping[str, Any]) -> Study:
     """The runs that have one of the wanted values in each column. None stands for no value."""
     if not isinstance(where, Mapping):
         raise RejschedError(f"where: expected a dict of columns and values, got {shown(where)}")
-    runs, keeps = study.runs, pd.Series(True, study.runs.index)
+    runs, keeps = study.rows, pd.Series(True, study.rows.index)
     for name, wanted in where.items():
-        values, wanted = _column(runs, "where", name), as_list(wanted)
+        values, wanted = column(runs, "where", name), as_list(wanted)
         present = values.dropna().drop_duplicates().tolist() + [None] * values.hasnans
         _check(f"where: {name}", wanted, present)
         keeps &= values.isin(wanted) | values.isna() & (None in wanted)
-    if not keeps.any():
+    if not keeps[study.runs.index].any():
         raise RejschedError("where: no run is left")
-    return runs[keeps]
+    return study.of_rows(runs[keeps]) if where else study
 
 
 def with_titles(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
@@ -147,7 +149,7 @@ def results(runs: pd.DataFrame, by: Any = None, measures: Any = None) -> pd.Data
     """Rows are the values of `by`, and columns are (algorithm, measure)."""
     by = [*dict.fromkeys(as_list(by or ("n" if runs.n.nunique() <= 12 else "family")))]
     chosen = {name: measure(name) for name in as_list(measures or DEFAULT_MEASURES)}
-    keys = pd.DataFrame({name: _column(runs, "by", name) for name in by})
+    keys = pd.DataFrame({name: column(runs, "by", name) for name in by})
     runs = runs.assign(row=keys.groupby(by, dropna=False, sort=False).ngroup())
     check_apart(runs, runs.row)
     index = keys.set_axis(runs.row).groupby(level=0).first().sort_values(by, key=natural)
@@ -159,9 +161,9 @@ def results(runs: pd.DataFrame, by: Any = None, measures: Any = None) -> pd.Data
         table.insert(0, ("best_known", ""), runs.groupby("row").best_known.first())
         table.insert(1, ("lower_bound", ""), runs.groupby("row").best_bound.first())
     table.index = index.set_index(by).index
-    cells["name"] = cells.row.map(pd.Series(list(map(row_name, table.index)), index.index))
-    marks = cells.set_index("name").groupby("title", sort=False)["mark"]
-    table.attrs["marks"] = {title: own[own != ""].to_dict() for title, own in marks}
+    cells["name"] = cells.row.map(pd.Series(list(map(marks.row_name, table.index)), index.index))
+    table.attrs |= _marks_and_weights(cells, chosen)
+    table.attrs["totals"] = {name: own.instances for name, own in chosen.items()}
     table.attrs["best"] = {name: own.best for name, own in chosen.items()}
     table.attrs["means"] = runs.problem.nunique() == 1
     shows = {name: own.show for name, own in chosen.items()}
@@ -172,14 +174,36 @@ def results(runs: pd.DataFrame, by: Any = None, measures: Any = None) -> pd.Data
 
 
 def _cells(runs: pd.DataFrame, chosen: Mapping[str, Measure]) -> pd.DataFrame:
-    """A row for each `row` and `title`, with the measures and a `mark`."""
+    """A row for each `row` and `title` with a `mark`, and each measure with its own and a count."""
+    runs = runs.assign(mark=runs.mark + marks.where(runs.unfinished, marks.UNFINISHED))
     columns = {name: Column(own.of, own.trials) for name, own in chosen.items()}
-    columns |= {"runs": Column("failed", "size"), "lost": Column("failed", "any")}
-    each = grouped(runs, ["row", "title", "instance"], columns | _CUT)
-    each["lost"] |= each.runs < each.groupby(["row", "title"]).runs.transform("max")
+    each = grouped(runs, ["row", "title", "instance"], columns | {"runs": Column("cost", "size")})
+    each["of_row"] = each.groupby("row").instance.transform("nunique")
+    alike = each.groupby(["row", "title"]).runs
+    lacks_runs = (each.runs < alike.transform("max")) | (alike.transform("size") < each.of_row)
+    each["mark"] = each.mark.astype(object) + marks.where(lacks_runs, marks.MISSING)
     columns = {name: Column(name, own.instances) for name, own in chosen.items()}
-    columns |= {"instances": Column("runs", "size"), "lost": Column("lost", "any")}
-    cells = grouped(each, ["row", "title"], columns | _CUT)
-    lost = cells.lost | (cells.instances < cells.row.map(each.groupby("row").instance.nunique()))
-    cut = cells.unfinished.map({True: UNFINISHED, False: ""})
-    return cells.assign(mark=cut.mask(lost, FAILED + cut))
+    columns |= {f"{name} count": Column(name, "count") for name in chosen}
+    cells = grouped(each, ["row", "title"], columns | {"of_row": Column("of_row", "max")})
+    for name, own in chosen.items():
+        mark = marks.where(runs[own.of].isna(), marks.MISSING)
+        mark += runs.bound_mark if name == "bound" else ""
+        cells[f"{name} mark"] = grouped(runs.assign(mark=mark), ["row", "title"], {}).mark
+    return cells
+
+
+def _marks_and_weights(cells: pd.DataFrame, names: Iterable[str]) -> dict[str, Any]:
+    """Each title's marks by row, and the rows' numbers of instances. Cells that differ follow."""
+    marked: dict[str, dict[str, str]] = {title: {} for title in cells.title}
+    weights = {}
+    for cell in cells.to_dict("records"):
+        row, title = cell["name"], cell["title"]
+        weights[row] = cell["of_row"]
+        if cell["mark"]:
+            marked[title][row] = cell["mark"]
+        for name in names:
+            if (mark := marks.union([cell["mark"], cell[f"{name} mark"]])) != cell["mark"]:
+                marked[title][f"{row}; {name}"] = mark
+            if 0 < cell[f"{name} count"] < cell["of_row"]:
+                weights[f"{row}; {title}; {name}"] = cell[f"{name} count"]
+    return {"marks": marked, "weights": weights}

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.report import phrases, style
-from experiments.report.contest import convergence, profile, ranks, results_chart
+from experiments.report import style
+from experiments.report.contest import convergence, post_hoc, profile, ranks, results_chart
 from experiments.report.sections import all_sections
 from experiments.report.sections.baseline import comparison_name
 from experiments.report.shaped import results, selected
@@ -17,9 +17,13 @@ from rejsched.model.errors import RejschedError, shown
 
 Names = str | Iterable[str]
 
-#: These are made on demand, from the runs that `where` selects.
+#: These are made on demand, even where the report has no use for them.
 _SHAPED: dict[str, dict[str, Callable[..., Any]]] = {
-    "table": {"results": lambda _, runs, **shape: results(runs, **shape), "ranks": ranks},
+    "table": {
+        "results": lambda _, runs, **shape: results(runs, **shape),
+        "ranks": ranks,
+        "post_hoc": post_hoc,
+    },
     "figure": {"results": results_chart, "profile": profile, "convergence": convergence},
 }
 
@@ -87,17 +91,21 @@ def _find(study: Study, kind: str, name: str, where: Any, **shape: Any) -> Any:
     shape = {key: value for key, value in shape.items() if value is not None}
     if shape and name != "results":
         raise RejschedError(f"only 'results' takes by and measures, not {shown(name)}")
-    if name in _SHAPED[kind]:
-        return _SHAPED[kind][name](study, selected(study, where or {}), **shape)
-    if where:
-        raise RejschedError(f"where: only {phrases.listed(_SHAPED[kind])} take it")
+    study = selected(study, where or {})
+    on_demand, types = _SHAPED[kind].get(name), set(study.instances.problem_type)
+    if on_demand and (shape or study.runs.problem.nunique() < 2):
+        return on_demand(study, study.runs, **shape)
     wanted = str(name).replace("against_baseline", comparison_name(study))
-    for sections in (all_sections(study, wanted), all_sections(study)):  # all, to list their names
+    # If `where` leaves one type, its suffix is not needed. At last all sections list their names.
+    suffix = study.problem_types[types.pop()] if len(types) == 1 else ""
+    for one in dict.fromkeys([wanted, wanted + suffix, ""]):
         blocks: dict[str, Any] = {}
-        for section in sections:
+        for section in all_sections(study, one):
             blocks |= section.tables if kind == "table" else section.charts
-            if wanted in blocks:
-                return blocks[wanted]
+            if (one or wanted) in blocks:
+                return blocks[one or wanted]
+    if on_demand:
+        return on_demand(study, study.runs)  # which says that problems cannot be pooled
     raise RejschedError(
         f"{study.folder}: these runs give no {kind} {shown(name)}. "
         f"They give: {', '.join(blocks | _SHAPED[kind])}."

@@ -12,8 +12,8 @@ from experiments.report.curves import FILLED, PEAK, curves_chart
 from experiments.report.study import Study
 
 _CURVES: dict[str, style.Look] = {
-    "worst run": PEAK,
     "mean": FILLED,
+    "worst run": PEAK,
     "greedy's mean": {"color": style.MUTED, "linestyle": ":", "marker": ""},
     "above its bound": {"color": style.ALARM, "marker": "o", "mfc": "none", "ms": 9, "lw": 0},
 }
@@ -28,11 +28,12 @@ class Reference(NamedTuple):
 
     def of(self, runs: pd.DataFrame) -> pd.DataFrame:
         """The runs, failed ones too, on instances that have this kind of ratio."""
-        return runs[runs.optimum.notna() == (self.column == "ratio")]
+        return runs if self is BEST else runs[runs.optimum.notna() == (self is TRUE)]
 
 
 TRUE = Reference("ratio", "the optimum")
 UPPER = Reference("ratio_upper", "a lower bound")
+BEST = Reference("ratio_best", "the best known value")
 
 
 def reference_for(runs: pd.DataFrame) -> Reference:
@@ -77,11 +78,13 @@ def _described(runs: pd.DataFrame, along: Along, greedy: pd.Series) -> pd.DataFr
     first, instances = runs.iloc[0], runs.instance.nunique()
     title = first.get("title", first.algorithm)
     ends = [f"{runs[end].sum():,} {end}" for end in ("unfinished", "failed") if runs[end].any()]
+    points = runs.groupby(along.column).instance
+    sizes = (phrases.spanned(own, phrases.count) for own in (points.nunique(), points.size()))
     theirs = runs.instance.map(greedy).astype(float)
     return runs.assign(
         title=title if along is EPSILON else phrases.at(title, first.epsilon),
-        note=f"{phrases.counted(instances, 'instance')}, n ≤ {phrases.count(runs.n.max())}\n"
-        + ", ".join([phrases.counted(len(runs), "run"), *ends]),
+        note="per point: instances {}, runs {}\n".format(*sizes)
+        + f"n ≤ {phrases.count(runs.n.max())}{phrases.when(ends, '; in all ')}{', '.join(ends)}",
         instances=instances,
         greedy=theirs if theirs.notna().all() and first.method != "greedy" else float("nan"),
     )

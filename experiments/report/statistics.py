@@ -4,15 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import scipy  # it loads `stats`, which takes most of a second, only if a test is made
-from numpy.typing import ArrayLike
+import scipy  # it loads `special` only if an interval needs it
 
+from experiments.report import marks
 from experiments.report.blocks import Column
+from experiments.report.columns import trace_steps
 from experiments.report.phrases import Format
 
 
@@ -36,7 +35,8 @@ def trials_pooled(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs, in which an instance's first trial `leads`, and has what its trials have in all.
 
     Trials are not independent, so they count once, in the columns mean_* and best_*. If a trial
-    failed these are missing, since the others may be the lucky ones.
+    failed these are missing, since the others may be the lucky ones. `timely_cost` is the mean
+    cost, or infinite if a trial had no schedule in time.
     """
     trials = runs.groupby(["algorithm", "epsilon", "instance"], dropna=False).ngroup()
     own = runs[["cost", "ratio", "ratio_upper", "gap"]].groupby(trials)
@@ -48,8 +48,15 @@ def trials_pooled(runs: pd.DataFrame) -> pd.DataFrame:
     pooled = own.transform("mean").assign(cost=mean).add_prefix("mean_")
     pooled = pooled.join(own.transform("min").add_prefix("best_"))
     pooled["spread"] = own.cost.transform("std") / mean.where(mean > 0, 1)
-    cut = runs.unfinished.groupby(trials).transform("any")
-    return runs.join(pooled[complete]).assign(leads=leads, left_out=leads & ~complete, cut=cut)
+    in_any = runs[["unfinished", "is_best", "in_time"]].groupby(trials)
+    return runs.join(pooled[complete]).assign(
+        leads=leads,
+        left_out=leads & ~complete,
+        cut=in_any.unfinished.transform("any"),
+        reached=complete & in_any.is_best.transform("any"),
+        timely_cost=mean.where(in_any.in_time.transform("all"), math.inf),
+        mark=marks.of_groups(runs.mark, trials),
+    )
 
 
 def mean_with_interval(column: str, heading: str, show: Format) -> dict[str, Column]:
@@ -61,54 +68,18 @@ def mean_with_interval(column: str, heading: str, show: Format) -> dict[str, Col
     return {name: part(place) for place, name in enumerate([heading, "95% low", "95% high"])}
 
 
-def wilcoxon(pairs: pd.DataFrame) -> tuple[float, float]:
-    """The signed-rank test over observations: its two-sided p, and the sum of the signed ranks.
-
-    A pair is a cost, the other cost and an observation. An observation's difference is the mean of
-    (cost − other) / (cost + other), which ranks like the ratio's logarithm, but keeps ties exact
-    and allows 0.
-    """
-    by_observation: dict[str, list[Fraction]] = {}
-    for cost, other, observation in pairs.itertuples(index=False):
-        a, b = Fraction(str(cost)), Fraction(str(other))
-        by_observation.setdefault(observation, []).append((a - b) / (a + b or 1))
-    differences = [float(sum(own) / len(own)) for own in by_observation.values() if sum(own)]
-    if not differences:
-        return 1.0, 0.0
-    signed_ranks = np.sign(differences) * scipy.stats.rankdata(np.abs(differences))
-    return float(scipy.stats.wilcoxon(differences).pvalue), float(signed_ranks.sum())
-
-
-def friedman(scores: pd.DataFrame) -> tuple[float, float]:
-    """Friedman's χ² with the correction for ties, and its p. SciPy's needs three columns."""
-    freedom = scores.shape[1] - 1
-    centred = scores.rank(axis=1).to_numpy() - (freedom + 2) / 2
-    if not centred.any():
-        return 0.0, 1.0
-    statistic = float(freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum())
-    return statistic, float(scipy.stats.chi2.sf(statistic, freedom))
-
-
 def improvements(runs: pd.DataFrame) -> pd.DataFrame:
     """When each run lowered its primal gap, which starts at 1, and by what `gain`.
 
-    The index is that of the runs. A run's last schedule counts even if its trace lacks it.
+    The index is that of the runs. A run's last schedule counts even if its trace lacks it, and
+    nothing counts that a late run gave after its time.
     """
     solved = runs[runs.cost.notna()]
-    traced = solved.trace.explode().dropna().struct.explode().astype(float)
-    steps = pd.concat([traced, solved[["cost"]].assign(seconds=solved.runtime)])
-    steps = steps.sort_values("seconds", kind="stable").join(runs[["best_known", "horizon"]])
+    steps = pd.concat([trace_steps(solved), solved[["cost"]].assign(seconds=solved.runtime)])
+    steps = steps.sort_values("seconds", kind="stable").join(runs[["best_known", "horizon", "due"]])
     gap = (1 - steps.best_known / steps.cost).fillna(0).groupby(level=0).cummin()
     steps["gain"] = gap.groupby(level=0).shift(fill_value=1) - gap
-    return steps[steps.seconds <= steps.horizon]
-
-
-def holm(p_values: ArrayLike) -> list[float]:
-    """Holm's step-down correction for making all of these tests."""
-    p = np.asarray(p_values, dtype=float)
-    order, corrected = np.argsort(p), np.empty(len(p))
-    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return list(np.minimum(corrected, 1).tolist())
+    return steps[steps.seconds <= steps[["horizon", "due"]].min(axis=1)]
 
 
 def groups(frame: pd.DataFrame, *keys: str) -> Iterator[tuple[Any, pd.DataFrame]]:

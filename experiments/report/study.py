@@ -13,9 +13,10 @@ from experiments.report.columns import instance_frame, run_frame
 from experiments.report.labels import Labels
 from experiments.report.problem_types import ProblemType, suffixes
 from experiments.report.stored_configs import baseline_label, read_configs, requested_tables
-from experiments.store.results import read_results
+from experiments.store.results import Results, read_results
 from experiments.store.worst_cases import WorstCase, read_worst_cases
 from rejsched.files import disk
+from rejsched.model.errors import RejschedError, shown
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Study:
     """
 
     folder: Path
+    stored: Results
     rows: pd.DataFrame
     instances: pd.DataFrame
     audit: pd.DataFrame
@@ -46,6 +48,11 @@ class Study:
         shared_axes: bool = False,
     ) -> "Study":
         """The runs of these labels, or of all. The baseline is the config's, or else greedy."""
+        if not isinstance(folder, str | os.PathLike):
+            raise RejschedError(
+                f"expected the path of one result folder, got {shown(folder)}. To compare "
+                "several, join them first with python -m experiments.merge."
+            )
         stored = read_results(folder := Path(folder).expanduser())
         instances = instance_frame(stored.instances)
         rows, audit = run_frame(stored.runs, instances), stored.audit.to_pandas()
@@ -54,14 +61,21 @@ class Study:
         with disk.about(folder):
             baseline = baseline_label(configs, labels, baseline)
             chosen = tuple(label for name in names for label in labels.called(name))
-        worst, requested = read_worst_cases(folder), requested_tables(configs)
-        study = cls(folder, rows, instances, audit, *worst, requested, baseline, shared_axes)
+        extras = *read_worst_cases(folder), requested_tables(configs)
+        study = cls(folder, stored, rows, instances, audit, *extras, baseline, shared_axes)
         return study._of_labels(chosen) if chosen else study
 
     def _of_labels(self, chosen: tuple[str, ...]) -> "Study":
         rows = self.rows[self.rows.algorithm.isin(chosen)]
         audit = self.audit[self.audit.method.isin(rows.method)]
         return replace(self, rows=rows, audit=audit, source=self.whole, chosen=chosen)
+
+    def of_rows(self, rows: pd.DataFrame) -> "Study":
+        """These runs and their instances. The files in worst/ are not runs, and are left out."""
+        instances = self.instances[self.instances.instance.isin(rows.instance)]
+        audit = self.audit.merge(rows[["instance", "method", "epsilon"]].drop_duplicates())
+        parts: dict[str, Any] = {"rows": rows, "instances": instances, "audit": audit}
+        return replace(self, **parts, worst_cases={}, source=self.whole)
 
     def of_type(self, wanted: ProblemType) -> "Study":
         instances = self.instances[self.instances.problem_type.isin([wanted])]

@@ -4,21 +4,20 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.report import phrases
+from experiments.report import marks, phrases
+from experiments.report.marks import row_name
 from rejsched.display.text_table import table_text
 from rejsched.files.delimited import defused
 
-FAILED, UNFINISHED = "†", "‡"
-_MARKS = {
-    FAILED: "Some runs failed or are missing, and means are over the others.",
-    UNFINISHED: "Some runs stopped at a limit.",
-}
+#: The formats of what is worked out from costs and bounds, and so takes the mark of its row.
+_MARKED = ("ratio", "percent", "change", "cost")
 _NUMERIC_KEYS = ("ε", "n", "tightness")
 _MOST_KEYS = 3
 
@@ -40,23 +39,24 @@ class PrintedTable:
     columns: list[Printed]
     keys: int  # how many of the first columns say which row this is
     footer: str
-    has_means: bool = False  # as its last row
+    has_totals: bool = False  # as its last row
 
     @classmethod
     def of(cls, table: pd.DataFrame, *, zeros: bool = False) -> "PrintedTable":
         """The report's own tables lose their empty columns, and unless `zeros` those all 0."""
-        shows, note = table.attrs.get("formats", {}), table.attrs.get("note", "")
+        note = table.attrs.get("note", "")
         caption = str(table.attrs.get("caption", "")).removesuffix(note).strip()
-        flat, marks = _flat(table), table.attrs.get("marks", {})
+        flat, marked = _flat(table), table.attrs.get("marks", {})
         indexed = flat.shape[1] - table.shape[1]
-        is_shaped = marks and indexed and table.columns.names == ["algorithm", "measure"]
+        is_shaped = marked and indexed and table.columns.names == ["algorithm", "measure"]
         names = {name for name, measure in table.columns if measure} if is_shaped else {None}
-        if any(marks.values()) and not names <= marks.keys():
-            warnings.warn("the marks of failed and unfinished runs are lost", stacklevel=5)
+        if any(marked.values()) and not names <= marked.keys():
+            warnings.warn("the marks of failed, late and unfinished runs are lost", stacklevel=5)
         if is_shaped and all(kind.kind in "iuf" for kind in table.dtypes):
             columns, footer = _judged(table)
             return cls(caption, note, columns, indexed, footer, len(columns[0].cells) > len(table))
-        columns = [_printed(name, values, shows) for name, values in flat.items()]
+        of_rows = _row_marks(flat, table.attrs.get("row_marks", {}))
+        columns = [_printed(name, values, table.attrs, of_rows) for name, values in flat.items()]
         is_key = [column.is_text or column.heading in _NUMERIC_KEYS for column in columns]
         keys = indexed or [*is_key[:_MOST_KEYS], False].index(False)
         empty = flat.isna().all() & bool(note)
@@ -64,7 +64,8 @@ class PrintedTable:
         zero.iloc[:keys] = False
         gone = phrases.listed((f"“{name}”" for name in zero.index[zero]), len(zero))
         columns = [column for column, out in zip(columns, empty | zero, strict=True) if not out]
-        footer = phrases.when(gone, f"Zero in every row, and left out: {gone}.")
+        zeros_note = [f"Zero in every row, and left out: {gone}."] * bool(gone)
+        footer = " ".join(marks.key(of_rows) + zeros_note)
         return cls(caption, note, columns, keys - empty.iloc[:keys].sum(), footer)
 
     @property
@@ -76,40 +77,48 @@ class PrintedTable:
         return [(name, list(own)) for name, own in groupby(self.columns, lambda c: c.group)]
 
 
-def row_name(key: object) -> str:
-    """The values of one entry of an index."""
-    return ", ".join(map(_key_text, key if isinstance(key, tuple) else [key]))
-
-
-def _key_text(value: object) -> str:
-    return "–" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else str(value)
+def _row_marks(flat: pd.DataFrame, marked: dict[str, str]) -> list[str]:
+    """A row is known by its first values, so its mark follows it if the table is sorted."""
+    rows = flat.itertuples(index=False, name=None) if marked else [()] * len(flat)
+    return ["".join(marked.get(row_name(r[: k + 1]), "") for k in range(len(r))) for r in rows]
 
 
 def _judged(table: pd.DataFrame) -> tuple[list[Printed], str]:
-    """The columns of a shaped table, with marks, bold type and means, and the key to those."""
+    """The columns of a shaped table, with marks, bold type and totals, and the key to those."""
     attrs, rows = table.attrs, list(map(row_name, table.index))
-    values = pd.DataFrame(table).reset_index(drop=True)
-    found = {c: [attrs["marks"].get(c[0], {}).get(row, "") for row in rows] for c in values}
-    if has_means := attrs["means"] and len(rows) > 1:
-        values.loc[len(rows)] = values.mean(skipna=False)
-        found = {c: [*own, "".join(sorted(set("".join(own))))] for c, own in found.items()}
-    marks = pd.DataFrame(found)
-    # A mean over fewer runs may look better than it is. A count cannot.
-    fair = values.mask(marks.map(lambda mark: FAILED in mark))
+    values, found = pd.DataFrame(table).reset_index(drop=True), {}
+    for label, name in values:
+        own = attrs["marks"].get(label, {})
+        found[label, name] = [own.get(f"{row}; {name}", own.get(row, "")) for row in rows]
+    if has_totals := attrs["means"] and len(rows) > 1 and {*rows} <= attrs["weights"].keys():
+        values.loc[len(rows)] = [_total(values[column], rows, attrs) for column in values]
+        found = {column: [*own, marks.union(own)] for column, own in found.items()}
+    signs = pd.DataFrame(found)
+    fair = values.mask(signs.map(marks.may_flatter))
     columns = []
     for level, name in enumerate(table.index.names):
-        cells = list(map(_key_text, table.index.get_level_values(level)))
-        columns.append(Printed("", name or "", cells + ["" if level else "mean"] * has_means, True))
+        cells = list(map(row_name, table.index.get_level_values(level)))
+        columns.append(Printed("", name or "", cells + ["" if level else "all"] * has_totals, True))
     for name, own in values.items():
-        column, how = _printed(name, own, attrs["formats"]), attrs["best"].get(name[1])
-        cells = [cell + mark for cell, mark in zip(column.cells, marks[name], strict=True)]
+        column, how = _printed(name, own, attrs), attrs["best"].get(name[1])
+        cells = [cell + mark for cell, mark in zip(column.cells, signs[name], strict=True)]
+        # A count has only what was achieved in time, so even a marked one can beat the others.
         rivals = (values if how == "max" else fair).xs(name[1], axis=1, level=1)
-        is_best = (rivals[name[0]] == rivals.agg(how or "min", axis=1)) & (rivals.shape[1] > 1)
+        is_best = (fair[name] == rivals.agg(how or "min", axis=1)) & (rivals.shape[1] > 1)
         bold = frozenset(values.index[is_best & ((own > 0) | (how == "min"))] if how else ())
         columns.append(Printed(column.group, column.heading.replace("_", " "), cells, False, bold))
-    used = "".join(marks.to_numpy().ravel())
-    key = [f"{sign} {words}" for sign, words in _MARKS.items() if sign in used]
-    return columns, " ".join(["The best of a row is in bold."] * any(c.bold for c in columns) + key)
+    key = ["The best of a row is in bold."] * any(column.bold for column in columns)
+    key += ["The last row has totals of counts, and means over instances."] * has_totals
+    return columns, " ".join(key + marks.key(signs.to_numpy().ravel()))
+
+
+def _total(column: pd.Series, rows: list[str], attrs: dict[str, Any]) -> float:
+    """A measure over the instances of all these rows."""
+    (label, name), known = column.name, attrs["weights"]
+    if (how := attrs["totals"].get(name, "mean")) != "mean":
+        return float(column.agg(how, skipna=False))
+    weights = [known.get(f"{row}; {label}; {name}", known[row]) for row in rows]
+    return float((column * weights).sum(skipna=False) / sum(weights))
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -126,17 +135,18 @@ def _heading(name: object) -> tuple[str, str]:
     return " ".join(above), own
 
 
-def _printed(name: object, values: pd.Series, shows: dict[str, str]) -> Printed:
-    group, heading = _heading(name)
+def _printed(
+    name: object, values: pd.Series, attrs: dict[str, Any], of_rows: Sequence[str] = ()
+) -> Printed:
+    (group, heading), shows = _heading(name), attrs.get("formats", {})
     is_number = values.infer_objects().dtype.kind in "iuf"
-    show = (
-        getattr(phrases, shows.get(heading, "number" if shows else "cost"), str)
-        if is_number
-        else str
-    )
+    format_name = shows.get(heading, "number" if shows else "cost") if is_number else "str"
+    show = getattr(phrases, format_name, str)
     known = zip(values, values.notna(), strict=True)
     cells = [" ".join(show(value).split()) if is_known else "–" for value, is_known in known]
-    return Printed(group, heading, cells, show is str)
+    if of_rows and format_name in _MARKED:
+        cells = [cell + mark * (cell != "–") for cell, mark in zip(cells, of_rows, strict=True)]
+    return Printed(group, attrs.get("headings", {}).get(heading, heading), cells, show is str)
 
 
 def as_text(table: pd.DataFrame) -> str:

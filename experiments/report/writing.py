@@ -57,7 +57,9 @@ def write_report(folder: str | os.PathLike[str]) -> str:
     return terminal_summary(study, opening, sections)
 
 
-def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+def write_table(
+    frame: pd.DataFrame, path: str | os.PathLike[str], *, width: str | None = None
+) -> None:
     """Write any DataFrame in the form of the report's tables.
 
     Parameters
@@ -67,20 +69,24 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
         ``frame.attrs["caption"]``.
     path
         It ends in .tex, .md or .csv. The LaTeX label is ``tab:`` and the rest of the file's name.
+    width
+        The room that LaTeX should fit it into: ``"column"``, ``"page"`` or ``"landscape"``. By
+        default the least in which it is easily read.
     """
+    latex.check_width(width)
     with disk.about(Path(path).expanduser()) as file:
         if (kind := file.suffix[1:].lower()) not in _TYPES["tables"]:
             raise RejschedError("a table's file must end in .tex, .md or .csv")
         if not isinstance(frame, pd.DataFrame) or frame.empty:
             raise RejschedError("expected a DataFrame with at least one row and one column")
-        content = _written(frame, re.sub(r"[^A-Za-z0-9_-]", "-", file.stem), kind)
+        content = _written(frame, re.sub(r"[^A-Za-z0-9_-]", "-", file.stem), kind, width)
         with disk.replacing(file) as scratch:
             scratch.write_bytes(content)
 
 
-def _written(table: pd.DataFrame, name: str, kind: str) -> bytes:
+def _written(table: pd.DataFrame, name: str, kind: str, width: str | None = None) -> bytes:
     if kind == "tex":
-        return latex.as_latex(table, name).encode()
+        return latex.as_latex(table, name, width or table.attrs.get("width")).encode()
     return (text_tables.as_markdown if kind == "md" else text_tables.as_csv)(table).encode()
 
 

@@ -45,7 +45,7 @@ def test_every_ending_is_counted(build):
     ends = [{}, {}, CUT, {"cost": None}, {"cost": None, "status": "not_applicable"}]
     ends += [{"cost": None, "status": status} for status in ("error", "error", "out_of_memory")]
     report = build([run(i, "approx1", 1, **end) for i, end in enumerate(ends)])
-    assert list(report.rows("outcomes")[0].values()) == ["approx1", 8, 2, 1, 1, 1, 2, 0, 1]
+    assert list(report.rows("outcomes")[0].values()) == ["approx1", 8, 2, 1, 1, 1, 2, 0, 1, 0]
     assert [row["runs"] for row in report.rows("failures")] == [2, 1, 1]
     assert report.section(sections.outcomes).alarms == [
         "2 runs of approx1 ended in an error: see the table failures."

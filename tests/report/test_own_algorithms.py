@@ -8,7 +8,7 @@ from scipy import stats
 
 import experiments
 from experiments.report import phrases
-from experiments.report.statistics import holm
+from experiments.report.rank_tests import holm
 from rejsched import RejschedError
 from tests.report.folders import run, store
 

@@ -8,7 +8,7 @@ import shutil
 import subprocess
 from itertools import pairwise
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
 
 import pandas as pd
 import pytest
@@ -34,6 +34,7 @@ def random_runs():
         for label, trial in ((label, trial) for label in LABELS for trial in range(3)):
             cost, seconds, fate = 100 + rng.randrange(4), 1 + rng.random(), rng.random()
             own = {"runtime": seconds, "time_to_best": seconds / 2, "lower_bound": 90}
+            own["cpu_time"] = 0.9 * seconds
             own["trace"] = [{"seconds": 0.1, "cost": 200}, {"seconds": seconds / 2, "cost": cost}]
             own["stats"] = json.dumps({"moves": rng.randrange(9), "word": "x"})
             own["claimed_bound"] = 95 + trial if label == "a" else None
@@ -83,6 +84,7 @@ def plainly(runs):
     return {
         "gap": mean(each(gap)),
         "best_gap": mean(each(gap, pool=min)),
+        "gap_std": mean(stdev(own) for own in each(gap, pool=list) if len(own) > 1),
         "worst_gap": max(map(gap, solved)),
         "best": each(gap, pool=min).count(0),
         "optimal": len({r["instance"] for r in runs if r["status"] == "optimal"}),
@@ -90,6 +92,7 @@ def plainly(runs):
         "cost": mean(each(lambda r: r["cost"])),
         "bound": mean(each(lambda r: 1 - (r["claimed_bound"] or 90) / best_known(r["instance"]))),
         "time": mean(each(lambda r: r["runtime"], runs)),
+        "cpu_time": mean(each(lambda r: r["cpu_time"])),
         "time_to_best": mean(each(lambda r: r["time_to_best"])),
         "primal_integral": mean(each(integral, runs)),
         "stats.moves": mean(each(lambda r: json.loads(r["stats"])["moves"])),
@@ -147,7 +150,7 @@ def test_epsilon_and_options_are_columns_unless_they_are_rows(tmp_path):
         ),
         ("results", {"where": "n"}, "where: expected"),
         ("summary", {"by": "n"}, "only 'results'"),
-        ("summary", {"where": {"n": 9}}, "only results and ranks"),
+        ("summary", {"where": {"size": 9}}, "where: there is no 'size'"),
     ],
 )
 def test_an_unknown_name_gets_the_choices(folder, name, given, message):
@@ -157,13 +160,18 @@ def test_an_unknown_name_gets_the_choices(folder, name, given, message):
 
 def test_problems_are_never_pooled(tmp_path):
     store(tmp_path, [run(1, "a", None, 110), run(2, "a", None, 150, problem="completion_time")])
-    for name in ("results", "ranks"):
-        with pytest.raises(RejschedError, match="completion_time and makespan cannot be pooled"):
-            experiments.table(tmp_path, name)
+    with pytest.raises(RejschedError, match="completion_time and makespan cannot be pooled"):
+        experiments.table(tmp_path, "results", by="n")
+    ranks = experiments.table(tmp_path, "ranks")  # as in tables/ranks.csv
+    assert ranks.gap.item() == pytest.approx(0.1) and "paper's problem" in ranks.attrs["caption"]
+    summary = experiments.table(tmp_path, "summary", where={"problem": "completion_time"})
+    assert summary["mean ratio"].item() == 1.5
+    with pytest.raises(RejschedError, match=r"one result folder.*experiments\.merge"):
+        experiments.table([tmp_path, tmp_path], "ranks")
     one = experiments.table(tmp_path, "results", where={"problem": "makespan"})
     assert one["a", "gap"].item() == pytest.approx(0.1)
     experiments.write_table(experiments.table(tmp_path, "results", by="problem"), tmp_path / "t.md")
-    assert "| mean" not in (tmp_path / "t.md").read_text("utf-8")
+    assert "| all" not in (tmp_path / "t.md").read_text("utf-8")
     config = {"tables": {"mine": {"by": ["m"]}, "lost": {"where": {"n": 3}}}}
     (tmp_path / "provenance.json").write_text(json.dumps({"config": config}))
     gaps = [
@@ -198,8 +206,24 @@ def test_ranks_and_friedmans_test(folder):
     table, ranks = experiments.table(folder, "ranks"), stats.rankdata(mean_costs(), axis=1)
     found = table.set_index("algorithm")["mean rank"].to_dict()
     assert found == pytest.approx(dict(zip(LABELS, ranks.mean(axis=0), strict=True)))
-    wanted = tuple(stats.friedmanchisquare(*ranks.T))
-    assert (table.attrs["statistic"], table.attrs["p"]) == pytest.approx(wanted)
+    assert table.attrs["statistic"] == pytest.approx(stats.friedmanchisquare(*ranks.T).statistic)
+
+
+def test_the_last_row_is_the_table_of_all_instances(folder, tmp_path):
+    def last_row(by):
+        table = experiments.table(folder, "results", by=by, measures=[*MEASURES, "stats.moves"])
+        experiments.write_table(table, tmp_path / "t.md")
+        return re.findall(r"^\|.*", (tmp_path / "t.md").read_text("utf-8"), re.MULTILINE)[-1]
+
+    assert last_row("n").replace("| all", "| independent") == last_row("family")
+
+
+def test_every_table_takes_where(folder):
+    where = {"n": 9, "trial": [0, 1], "algorithm": "a"}
+    assert experiments.table(folder, "outcomes", where=where).runs.tolist() == [12]
+    assert experiments.table(folder, "trials", where=where).trials.tolist() == [2]
+    paired = experiments.table(folder, "against_baseline", where=where, baseline="b")
+    assert paired.pairs.tolist() == [6]
 
 
 def test_an_algorithm_of_narrow_scope_confines_no_other(tmp_path):
@@ -232,10 +256,10 @@ def test_it_is_printed_like_a_journals_table(tmp_path):
     table = experiments.table(store(tmp_path, runs), "results", measures="gap")
     for kind in ("md", "csv", "tex"):
         experiments.write_table(table, tmp_path / f"t.{kind}")
-    rows = "| 5 | **10%** | 20% |\n| 6 | **25%** | 5%† |\n| mean | **17.5%** | 12.5%† |"
+    rows = "| 5 | **10%** | 20% |\n| 6 | **25%** | 5%† |\n| all | **20%** | 12.5%† |"
     assert rows in (tmp_path / "t.md").read_text("utf-8")
     assert pd.read_csv(tmp_path / "t.csv")["b gap"].tolist() == pytest.approx([0.2, 0.05])
-    assert r"\midrule mean & \textbf{17.5\%}" in (tmp_path / "t.tex").read_text("utf-8")
+    assert r"\midrule all & \textbf{20\%}" in (tmp_path / "t.tex").read_text("utf-8")
     for changed in (table.rename(columns={"b": "B"}), table["b"], table.T):
         with pytest.warns(UserWarning, match="marks .* are lost"):
             experiments.write_table(changed, tmp_path / "t.md")
@@ -276,12 +300,18 @@ def test_claimed_bounds_are_tabulated_and_a_false_one_is_an_alarm(tmp_path):
 def test_records_give_gaps_and_good_news_and_a_given_optimum_is_not_proved(tmp_path):
     runs = [run(0, "greedy", None, 6, None), run(1, "greedy", None, 12, None, best_known=10)]
     runs += [run(2, "greedy", None, 5, 5), run(3, "greedy", None, 5, 5, lower_bound=5)]
-    runs = [one | {"exact_cost": str(one["cost"])} for one in runs]
+    runs = [
+        one | {"exact_cost": str(one["cost"]), "exact_bound": str(one.get("lower_bound", 0))}
+        for one in runs
+    ]
     store(tmp_path, runs, record=["7", "10", "5", None], known_optimum=[None, None, "5", "5"])
     text = said(tmp_path, sections.records, sections.best_known, sections.instances)
     assert "Good news: 1 new record, by greedy, on 0." in text
     assert "greedy averages 5% above the best known values" in text
-    assert "The optimum is proved for 1 and given for 1 of 4 instances." in text
+    assert (
+        "The optimum is proved for 1 and given by its family or a table for 1 of 4 instances."
+        in text
+    )
     assert experiments.table(tmp_path, "records")[["cost", "record"]].values.tolist() == [[6, 7]]
 
 
@@ -301,6 +331,7 @@ def test_old_folders_give_the_table(name):
         ({"t": {"by": "p_maximum"}}, "t: by: there is no 'p_maximum'.*p_max"),
         ({"t": {"measures": ["speed"]}}, "t: measures: there is no 'speed'"),
         ({"t": {"rows": "n"}}, "rows: unknown key"),
+        ({"t": {"width": "wide"}}, "t: width: expected column, page or landscape, got 'wide'"),
         ({"../t": {}}, "a table's name"),
     ],
 )

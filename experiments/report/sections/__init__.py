@@ -24,7 +24,7 @@ from experiments.report.study import Study
 #: Each with how the names of its tables and figures begin, so that one can be made on its own.
 _PER_TYPE: dict[Callable[[Study], Section], str | tuple[str, ...]] = {
     records: "records",
-    best_known: ("results", "ranks", "profile", "convergence"),
+    best_known: ("results", "ranks", "post_hoc", "profile", "convergence"),
     claimed_bounds: "bounds",
     ratios: ("overview", "summary", "ratio"),
     best_guess: ("best_guess", "first_vs_best"),

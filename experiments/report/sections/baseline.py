@@ -5,27 +5,28 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from experiments.report import phrases, style
+from experiments.report import marks, phrases, style
 from experiments.report.axes import EPSILON, Scale
 from experiments.report.blocks import LABEL, Chart, Column, Section, formatted, grouped
 from experiments.report.curves import curves_chart
 from experiments.report.phrases import at, change
-from experiments.report.statistics import holm, mean_with_interval, trials_pooled, wilcoxon
+from experiments.report.rank_tests import LEVEL, holm, wilcoxon
+from experiments.report.statistics import mean_with_interval, trials_pooled
 from experiments.report.study import Study
 
-_LEVEL = 0.05
 _MOST_ROWS_DRAWN = 60
 _CHANGES = ["change", "95% low", "95% high"]
+_PAIR = ["timely_cost", "other", "observation"]
 _COLUMNS = {
     "pairs": Column("paired", "sum"),
     "units": Column("observation.where(paired)", "nunique"),
     "unfinished": Column("cut & paired", "sum"),
     "failed": Column("~paired", "sum"),
-    "cheaper": Column("mean_cost < other", "sum"),
-    "equal": Column("mean_cost == other", "sum"),
-    "dearer": Column("mean_cost > other", "sum"),
+    "cheaper": Column("paired & (timely_cost < other)", "sum"),
+    "equal": Column("paired & (timely_cost == other)", "sum"),
+    "dearer": Column("paired & (timely_cost > other)", "sum"),
     **mean_with_interval("log_quotient", "change", change),
-    "test": Column(lambda own: wilcoxon(own[own.paired][["mean_cost", "other", "observation"]])),
+    "test": Column(lambda own: wilcoxon(own[own.paired][_PAIR])),
 }
 _CHANGE = (
     "The change is the geometric mean of the cost ratios, less 1, with Student's 95% interval; "
@@ -33,6 +34,7 @@ _CHANGE = (
     "Pairs that have the same jobs are not independent, so they count as one observation; the "
     "column “units” has the number of observations. "
     "Unfinished runs count with the schedule they had; pairs with a failed run are left out. "
+    "A late run with no schedule in time is dearer than any other, except in the change. "
     "Algorithms may rest on different instances, none of them bad by construction."
 )
 _DRAWN = "Below 0 an algorithm is cheaper. A point is the geometric mean of the ratios, less 1."
@@ -40,7 +42,7 @@ _TEST = (
     "p is that of the two-sided Wilcoxon signed-rank test over the observations that differ, "
     "rounded up, and the direction is the side to which their ranks lean. Holm's correction is "
     "over this table's rows; intervals have none. The verdict is that direction if Holm p is at "
-    f"most {_LEVEL}, but mixed if the change points the other way."
+    f"most {LEVEL}, but mixed if the change points the other way."
 )
 
 
@@ -60,10 +62,11 @@ def against_baseline(study: Study) -> Section:
     table = table.assign(instances=table.pairs, scale=scale, **(100 * table[_CHANGES]))
     chart = curves_chart(study, words, table, EPSILON, {"change": {}})
     section.add_chart(comparison_name(study), chart)
-    drawn = study.labels.inexact(table).head(_MOST_ROWS_DRAWN)
-    if drawn.epsilon.isna().any():
-        draw = partial(_intervals, study, drawn, scale.title)
-        section.charts["comparison"] = Chart(*words, draw, drawn.pairs.max())
+    if study.labels.inexact(table).epsilon.isna().any():
+        rest = phrases.listed(map(at, *table[list(LABEL)][_MOST_ROWS_DRAWN:].to_numpy().T))
+        note = _DRAWN + phrases.when(rest, f" Not drawn, for want of room: {rest}.")
+        draw = partial(_intervals, study, table.head(_MOST_ROWS_DRAWN), scale.title)
+        section.charts["comparison"] = Chart(words[0], note, draw, table.pairs.max())
     return section
 
 
@@ -100,8 +103,11 @@ def _pairs(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     """A row per label, ε and instance, with the baseline's cost at that ε or at its finest."""
     ours, theirs = (trials_pooled(runs).query("leads") for runs in (ours, theirs))
     ours["met"] = ours.epsilon.where(ours.epsilon.isin(theirs.epsilon), theirs.epsilon.min())
-    pairs = ours.merge(theirs[["instance"]].assign(met=theirs.epsilon, other=theirs.mean_cost))
-    quotients = (pairs.mean_cost / pairs.other).mask(pairs.mean_cost == pairs.other, 1)
+    theirs = theirs[["instance"]].assign(
+        met=theirs.epsilon, base=theirs.mean_cost, other=theirs.timely_cost, also=theirs.mark
+    )
+    pairs = ours.merge(theirs).assign(mark=lambda both: both.mark + both.also)
+    quotients = (pairs.mean_cost / pairs.base).mask(pairs.mean_cost == pairs.base, 1)
     # A cost of 0 against one above has no logarithm, but still counts as cheaper or dearer.
     logs = np.log(quotients.where((quotients > 0) & (quotients < np.inf)))
     return pairs.assign(log_quotient=logs, paired=quotients.notna())
@@ -109,7 +115,7 @@ def _pairs(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 
 def _verdict(row: pd.Series) -> str:
     """The rule behind every sentence that calls one algorithm cheaper than another."""
-    if row["Holm p"] > _LEVEL:
+    if row["Holm p"] > LEVEL:
         return "equal" if row.equal == row.pairs else "unclear"
     mean_disagrees = row.change > 0 if row.direction == "cheaper" else row.change < 0
     return "mixed" if mean_disagrees else str(row.direction)
@@ -121,8 +127,8 @@ def _headline(table: pd.DataFrame, baseline: str) -> str:
     rows = table[(table.epsilon.isna() | (table.epsilon == finest)) & (table.units > 1)]
     verbs = {"cheaper": "loses to", "dearer": "beats"}
     sides = {verb: rows.algorithm[rows.verdict == verdict] for verdict, verb in verbs.items()}
-    parts = [f"{verb} {phrases.named(labels)}" for verb, labels in sides.items() if len(labels)]
-    result = ", and ".join(parts) or "is not shown to differ from the others"
+    parts = [f"{verb} {phrases.listed(labels)}" for verb, labels in sides.items() if len(labels)]
+    result = ", and ".join(parts) or f"is not shown to differ from {phrases.listed(rows.algorithm)}"
     where = phrases.when(rows.epsilon.count(), f" (schemes at ε = {phrases.number(finest)})")
     return phrases.when(len(rows), f"In a paired test, {baseline} {result}{where}.")
 
@@ -134,8 +140,11 @@ def _intervals(study: Study, table: pd.DataFrame, title: str) -> style.ReportFig
     for place, (label, epsilon, mean, *ends) in enumerate(table[[*LABEL, *_CHANGES]].to_numpy()):
         panel.plot(ends, [place, place], markevery=[], **style.look(study, label))
         panel.plot(mean, place, **style.look(study, label))
-        names.append(at(style.short(label), epsilon))
+        names.append(at(style.short(label), epsilon) + table.mark.iloc[place])
     panel.set_yticks(range(len(table)), names)
     panel.set_ylim(len(table) - 0.5, -0.5)
     panel.axvline(0, color=style.INK, linewidth=0.8)
+    if key := marks.key(table.mark):
+        figure.set_figheight(figure.get_figheight() + 0.12 * len(key))
+        figure.supxlabel("\n".join(key), size=6, color=style.MUTED)
     return figure

@@ -13,15 +13,15 @@ from experiments.report.study import Study
 _BEST = {
     "instances": Column("instance", "nunique"),
     "unfinished": Column("unfinished", "sum"),
-    "guess proved": Column("cost == best_guess_bound", "mean", share),
+    "guess proved": Column("(cost == best_guess_bound) & ~late", "mean", share),
     "mean at least": Column("least - 1", "mean", percent),
     "mean at most": Column("ratio - 1", "mean", percent),
     "worst at most": Column("ratio - 1", "max", percent),
-    "optimal": Column("ratio <= 1", "mean", share),
+    "optimal": Column("hit", "mean", share),
 }
 _BEST_NOTE = (
     "Where the best guess is not proved, its cost lies between a proven bound and the cost of the "
-    "guess found, so the mean has two ends. Optimal is the share of runs that found an optimum. A "
+    "guess found, so the mean has two ends. At optimum is the share of runs that found one. A "
     "scheme has the same instances at every ε: those with a known optimum on which no run failed."
 )
 _PAIRED = {
@@ -73,6 +73,7 @@ def _paired(study: Study, section: Section) -> None:
     early = early.assign(algorithm=early.algorithm.replace(best_of), name=early.algorithm)
     pairs = early.merge(runs, on=[*LABEL, "instance", "trial"], suffixes=("_first", ""))
     pairs = pairs.assign(algorithm=pairs.name.map(names), lost=pairs.failed | pairs.failed_first)
+    pairs["mark"] += pairs.mark_first
     lost = pairs.groupby(list(LABEL)).lost.transform("sum")
     table = grouped(pairs.assign(lost=lost)[~pairs.lost], LABEL, _PAIRED)
     caption = "What it costs and saves to stop once the factor is proved."

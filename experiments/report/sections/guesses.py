@@ -8,7 +8,6 @@ from experiments.report.statistics import groups
 from experiments.report.study import Study
 from experiments.store import arrow
 from experiments.store.instance_rows import instance_from_row
-from experiments.store.results import read_results
 from rejsched.model.epsilon import unit_fraction
 from rejsched.model.instance import integer_form
 from rejsched.paper.counting import COUNTED, count_guesses
@@ -26,7 +25,7 @@ def guesses(study: Study) -> Section:
     section, runs = Section("How many guesses would the paper's algorithms try?"), study.main
     if (runs := runs[runs.method.isin(COUNTED) & runs.cost.notna()]).empty:
         return section
-    stored, rows = read_results(study.folder).instances, []
+    stored, rows = study.stored.instances, []
     places = arrow.positions(stored, ["instance"])
     for _, own in groups(runs, "algorithm", "epsilon", "n"):
         run = own.sort_values(["time", "instance"]).iloc[(len(own) - 1) // 2]

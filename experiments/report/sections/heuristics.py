@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from experiments.report import contest, phrases, shaped
+from experiments.report import contest, marks, phrases, shaped
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
 from experiments.report.phrases import counted, listed, percent
 from experiments.report.study import Study
@@ -12,7 +12,7 @@ _BOUNDS = {
     "runs": Column("instance", "size"),
     "mean shortfall": Column("shortfall", "mean", percent),
     "worst shortfall": Column("shortfall", "max", percent),
-    "tight": Column("claimed_bound == best_known", "sum"),
+    "tight": Column("(claimed_bound == best_known) & ~late", "sum"),
     "above proven": Column("claimed_bound > best_bound", "sum"),
     "refuted": Column("claimed_bound > best_known", "sum"),
     "mean time": Column("runtime", "mean", phrases.seconds),
@@ -29,9 +29,10 @@ def requested(study: Study) -> Section:
     section = Section("What do the config's tables show?")
     for name, shape in study.requested.items():
         try:
-            runs = shaped.selected(study.whole, shape.get("where", {}))
-            if len(runs := runs[runs.instance.isin(study.instances.instance)]):
+            runs = shaped.selected(study.whole, shape.get("where", {})).runs
+            if len(runs := runs[runs.index.isin(study.runs.index)]):
                 section.tables[name] = shaped.results(runs, shape.get("by"), shape.get("measures"))
+                section.tables[name].attrs["width"] = shape.get("width")
         except RejschedError as error:
             section.alarms.append(f"The table {name} was not made: {error}")
     return section
@@ -39,10 +40,13 @@ def requested(study: Study) -> Section:
 
 def best_known(study: Study) -> Section:
     section, runs = Section("How near the best known values is each algorithm?"), study.runs
-    if runs.cost.isna().all() or not (runs.own.any() or study.instances.record.notna().any()):
+    is_users = runs.own | (runs.objective == "variant")
+    if runs.cost.isna().all() or not (is_users.any() or study.instances.record.notna().any()):
         return section
     table = contest.ranks(study, runs)
     section.tables = {"results": shaped.results(runs), "ranks": table}
+    if len(table) > 1:
+        section.tables["post_hoc"] = contest.post_hoc(study, runs)
     section.charts = {
         "results": contest.results_chart(study, runs),
         "profile": contest.profile(study, runs),
@@ -50,10 +54,12 @@ def best_known(study: Study) -> Section:
     }
     titles = shaped.with_titles(runs[runs.own] if runs.own.any() else runs).title
     for _, best in table[table.algorithm.isin(titles)].dropna().head(1).iterrows():
+        is_late = marks.LATE in table.attrs["row_marks"].get(best.algorithm, "")
         section.headline = (
             f"{best.algorithm} averages {percent(best.gap)} above the best known values, and "
             f"reaches them on {best.best:,} of {counted(table.attrs['instances'], 'instance')}"
             + phrases.when(best.failed, f"; it failed on {best.failed:,}")
+            + phrases.when(is_late, "; that average includes late answers")
             + "."
         )
     return section
@@ -62,11 +68,13 @@ def best_known(study: Study) -> Section:
 def records(study: Study) -> Section:
     section = Section("Which records were beaten?")
     given = study.instances[["instance", "record"]].dropna()
-    runs = study.runs[study.runs.cost == study.runs.best_known].merge(given)
+    runs = study.runs[study.runs.cost.notna()].eval("cost = final_cost")  # a late one stands too
+    runs = runs[runs.cost == runs.best_known].merge(given).sort_values("late", kind="stable")
     runs = runs.loc[runs.exact_cost.map(Fraction) < runs.record.map(Fraction)]
     table = runs[["instance", *LABEL, "cost"]].drop_duplicates()
     table["record"] = runs.record[table.index].map(Fraction).astype(float)
     table["change"] = table.cost / table.record - 1
+    table["mark"] = marks.where(runs.late, marks.LATE)[table.index]
     shows = {"cost": phrases.cost, "record": phrases.cost, "change": phrases.change}
     note = "Each schedule was checked, and is in runs.parquet."
     section.add_table("records", "New records.", note, formatted(table, shows))
@@ -80,7 +88,9 @@ def records(study: Study) -> Section:
 
 def claimed_bounds(study: Study) -> Section:
     section = Section("How good are the claimed lower bounds?")
-    runs = study.runs.dropna(subset="claimed_bound")
+    lacking = marks.where(study.runs.claimed_bound.isna(), marks.MISSING)
+    mark = marks.of_groups(lacking + study.runs.bound_mark, study.runs.place)
+    runs = study.runs.assign(mark=mark).dropna(subset="claimed_bound")
     section.add_table("bounds", *_BOUNDS_WORDS, grouped(runs, LABEL, _BOUNDS))
-    section.add_alarm("FALSE LOWER BOUND CLAIMED", runs[runs.claimed_bound > runs.best_known])
+    section.add_alarm("FALSE LOWER BOUND CLAIMED", runs[runs.refuted])
     return section

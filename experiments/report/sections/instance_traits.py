@@ -1,8 +1,7 @@
 """Whether the instances pose a real choice."""
 
-from experiments.report import phrases
 from experiments.report.blocks import Column, Section, grouped
-from experiments.report.phrases import counted, share
+from experiments.report.phrases import counted, listed, share
 from experiments.report.study import Study
 
 _SIZES = {"instances": Column("instance", "size"), "with optimum": Column("optimum", "count")}
@@ -22,13 +21,15 @@ _OPTIMA_WORDS = (
 _VERIFIED = _SIZES | {
     "confirmed": Column("verified == 'optimal'", "sum"),
     "undecided": Column("verified == 'undecided'", "sum"),
-    "not checked": Column("optimum.notna() & verified.isna()", "sum"),
+    "not checked": Column("optimum.notna() & verified.isna() & ~verified_in_library", "sum"),
     "refuted": Column("verified == 'not_optimal'", "sum"),
+    "confirmed in library": Column("verified_in_library", "sum"),
 }
 _VERIFIED_WORDS = (
     "Optima that the second prover confirmed.",
     "It shares no code with the solvers. Undecided means that its time ran out, or that the "
-    "instance is beyond it. An optimum that no run has a schedule for is not checked.",
+    "instance is beyond it. An optimum that no run has a schedule for is not checked. The last "
+    "column counts the optima that it had confirmed for the library.",
 )
 
 
@@ -39,7 +40,7 @@ def instances(study: Study) -> Section:
         return section
     table = grouped(stored, ["family", "tightness"], _OPTIMA)
     section.add_table("instances", *_OPTIMA_WORDS, table)
-    if stored.verified.notna().any():
+    if stored.verified.notna().any() or stored.verified_in_library.any():
         section.add_table("verification", *_VERIFIED_WORDS, grouped(stored, ["family"], _VERIFIED))
     section.findings += optima_found(study)
     return section
@@ -47,15 +48,23 @@ def instances(study: Study) -> Section:
 
 def optima_found(study: Study) -> list[str]:
     """Sentences on how many instances have an optimum, and on whose word."""
-    stored, runs = study.instances, study.whole.runs
-    proved = stored.instance.isin(runs.instance[runs.lower_bound >= runs.optimum])
-    told = (stored.known_optimum.notna() | stored.record_bound.notna()) & stored.optimum.notna()
-    optima, given = stored.optimum.count(), (told & ~proved & (stored.verified != "optimal")).sum()
-    counts = [f"proved for {optima - given:,}"] * bool(optima > given or not given)
-    counts += [f"given for {given:,}"] * bool(given)
-    found = [f"The optimum is {' and '.join(counts)} of {counted(len(stored), 'instance')}."]
-    if stored.verified.notna().any():
-        twice, undecided = ((stored.verified == word).sum() for word in ("optimal", "undecided"))
-        rest = phrases.when(undecided, f"; the second prover left {undecided:,} undecided")
-        found.append(f"Proved twice: {twice:,} of these {optima:,}{rest}.")
+    stored, runs = study.instances.dropna(subset="optimum"), study.whole.runs
+    verdicts = zip(study.whole.instances.instance, study.stored.verdicts, strict=True)
+    givers = stored.instance.map({name: verdict.given_by for name, verdict in verdicts})
+    confirmed, is_given = stored.verified == "optimal", givers.notna()
+    proved = stored.instance.isin(runs.instance[runs.lower_bound >= runs.optimum]) | confirmed
+    from_library = stored.record_bound.notna() & ~proved & ~is_given
+    givers = givers.astype(object).mask(from_library, "the library")
+    counts = [f"proved for {givers.isna().sum():,}"] * bool(givers.hasnans or stored.empty)
+    counts += [f"given by {name} for {size:,}" for name, size in givers.value_counts().items()]
+    found = [f"The optimum is {listed(counts)} of {counted(len(study.instances), 'instance')}."]
+    if study.instances.verified.notna().any() or stored.verified_in_library.any():
+        twice = (confirmed & ~is_given) | stored.verified_in_library
+        rests = {
+            "; the library holds the second proof of {:,}": twice & ~confirmed,
+            "; the second prover confirmed {:,} of the given ones": confirmed & ~twice,
+            "; the second prover left {:,} undecided": (stored.verified == "undecided") & ~twice,
+        }
+        rest = "".join(words.format(own.sum()) for words, own in rests.items() if own.any())
+        found.append(f"Proved twice: {twice.sum():,} of these {len(stored):,}{rest}.")
     return found

@@ -1,23 +1,27 @@
 """How the runs ended, and whether any broke its proven bound."""
 
-from experiments.report import phrases
+from experiments.report import marks, phrases
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
 from experiments.report.columns import FAILURES
 from experiments.report.phrases import counted, listed
 from experiments.report.study import Study
 
 _MOST_CAUSES = 20
+#: A run is starved below this share of a core. Short runs are measured too coarsely to tell, and
+#: a warning needs this many seconds of starved runs in all.
+_LEAST_SHARE, _SHORT_SECONDS, _STARVED_SECONDS = 0.5, 0.05, 2
 _ENDS = {
-    "finished": Column("finished", "sum"),
-    "unfinished": Column("unfinished", "sum"),
+    "finished": Column("finished & ~late", "sum"),
+    "unfinished": Column("unfinished & ~late", "sum"),
     **{name: Column(f"status == {status!r}", "sum") for status, name in FAILURES.items()},
     "not applicable": Column("status == 'not_applicable'", "sum"),
+    "late": Column("late", "sum"),
 }
 _RUNS = {"runs": Column("instance", "size")}
 _NOTE = (
     "An unfinished run returned its best schedule at a limit. A timeout was killed; like the other "
     "failures it has no schedule. A general solver that found nothing counts as failed, since the "
-    "schedule that it returned is our fallback."
+    "schedule that it returned is our fallback. A late run answered after its time limit."
 )
 
 
@@ -30,7 +34,7 @@ def runs_made(study: Study) -> str:
 
 def outcomes(study: Study) -> Section:
     section, runs = Section("How did the runs end?"), study.runs
-    table = grouped(study.rows, ["algorithm"], _RUNS | _ENDS)
+    table = grouped(study.rows, ["algorithm"], _RUNS | _ENDS).drop(columns="mark")
     section.add_table("outcomes", "How the runs ended.", _NOTE, table)
     if runs.cost.isna().all():
         section.alarms.append("No run returned a schedule, so there is nothing to compare.")
@@ -44,7 +48,26 @@ def outcomes(study: Study) -> Section:
     section.alarms += study.unreadable
     _violations(study, section)
     _failures(study, section)
+    _timing(study, section)
     return section
+
+
+def _timing(study: Study, section: Section) -> None:
+    runs = study.runs
+    if len(late := runs[runs.late]):
+        section.alarms.append(
+            f"{counted(len(late), 'run')} of {listed(late.algorithm.unique())} answered late. Of "
+            f"these, {late.in_time.sum():,} had a schedule by the time limit, and count with that. "
+            f"The others are marked {marks.LATE}, and rank behind every punctual run."
+        )
+    starved = runs[(runs.runtime > _SHORT_SECONDS) & (runs.cpu_time < _LEAST_SHARE * runs.runtime)]
+    if starved.runtime.sum() >= _STARVED_SECONDS:
+        share = phrases.share(starved.cpu_time.sum() / starved.runtime.sum())
+        section.alarms.append(
+            f"{counted(len(starved), 'run')} of {listed(starved.algorithm.unique())} got only "
+            f"{share} of a core, by CPU time over wall time. Unless they wait by design, the "
+            "machine was overloaded, and times and results at a time limit are not comparable."
+        )
 
 
 def _failures(study: Study, section: Section) -> None:

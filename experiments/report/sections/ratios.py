@@ -32,7 +32,8 @@ _COLUMNS = {
 }
 _KEY = (
     "Ratios are to a known optimum, and include unfinished runs, to which the bound does not "
-    "apply. Failed runs have no ratio and count as not optimal. Columns to LB cover only the "
+    "apply. At optimum is the share of runs that found an optimum in time, whether or not they "
+    "proved it. Failed runs have no ratio. Columns to LB cover only the "
     "instances without a known optimum: they divide by the best lower bound, and so can "
     "overstate. Rows may rest on different instances."
 )
@@ -103,9 +104,9 @@ def _overview(study: Study, section: Section, scope: str) -> None:
 
 
 def _table(section: Section, name: str, runs: pd.DataFrame, by: list[str], scope: str) -> None:
-    hit = (runs.ratio <= 1).astype(float).where(runs.optimum.notna())
-    table = grouped(runs.assign(hit=hit).sort_values(["place", *by]), [*LABEL, *by], _COLUMNS)
-    caption = f"Cost over the optimum, and time, by {phrases.listed(['algorithm', 'ε', *by])}."
+    table = grouped(runs.sort_values(["place", *by]), [*LABEL, *by], _COLUMNS)
+    over = " or ".join(own.name for own in (TRUE, UPPER) if len(own.of(runs)))
+    caption = f"Cost over {over}, and time, by {phrases.listed(['algorithm', 'ε', *by])}."
     section.add_table(name, caption, _KEY + scope, table)
 
 
@@ -148,5 +149,5 @@ def _headline(study: Study) -> str:
     labels, by_epsilon = means.algorithm.unique(), means.groupby("epsilon").excess.max()
     ends = (at(percent(value), e) for e, value in by_epsilon.iloc[[-1, 0]].items())
     early = phrases.when(study.labels.facts.stops_early[labels].all(), " (search: first)")
-    of = f"{phrases.named(labels)}{early} is{phrases.when(len(labels) > 1, ' at most')}"
+    of = f"{phrases.listed(labels)}{early} is{phrases.when(len(labels) > 1, ' at most')}"
     return f"The mean cost above {reference.name} of {of} {' and '.join(dict.fromkeys(ends))}."

@@ -28,7 +28,10 @@ _REACH = {
     "least n not proved": Column("n.mask(proves)", "min"),
 }
 _OWN = "Each solver counts with all of its own instances, which may differ from the others'."
-_KEY = "The gap is that of an unproved run's cost over the best lower bound that any run proved."
+_KEY = (
+    "The gap is that of an unproved run's cost over the best lower bound. A late proof does not "
+    "count, and neither does an oracle's word."
+)
 
 
 def solvers(study: Study) -> Section:

@@ -12,7 +12,7 @@ from experiments.report import phrases
 from experiments.report.axes import Along
 from experiments.report.blocks import LABEL, Column, Section, formatted, grouped
 from experiments.report.columns import alike_but
-from experiments.report.spread import reference_for, spread_chart
+from experiments.report.spread import BEST, reference_for, spread_chart
 from experiments.report.statistics import groups, matched, mean_with_interval, trials_pooled
 from experiments.report.study import Study
 
@@ -20,8 +20,8 @@ _POOLED = {
     "instances": Column("mean_cost", "count"),
     "trials": Column("trial", "nunique"),
     "left out": Column("left_out", "sum"),
-    "mean cost": Column("mean_cost"),
-    "best cost": Column("best_cost"),
+    "mean cost": Column("mean_cost", "mean", phrases.cost),
+    "best cost": Column("best_cost", "mean", phrases.cost),
     "spread": Column("spread", "mean", phrases.percent),
     "with optimum": Column("mean_ratio", "count"),
     **mean_with_interval("mean_ratio", "mean ratio", phrases.ratio),
@@ -33,6 +33,7 @@ _POOLED = {
 }
 _OF_TRIALS = ("trials", "best cost", "spread", "best ratio", "best to LB")
 _COLUMNS = {name: column for name, column in _POOLED.items() if name not in _OF_TRIALS}
+_COLUMNS["gap"] = Column("mean_gap", "mean", phrases.percent)
 _FAIRNESS = {
     "sweep": "Every value has the same instances.",
     "family": "Every value has its own instances, of the same sizes and other parameters.",
@@ -99,13 +100,32 @@ def _add(study: Study, section: Section, kind: str, key: str, runs: pd.DataFrame
         return
     pooled = trials_pooled(pd.concat(part.sort_values("level") for part in parts))
     table = grouped(pooled.assign(algorithm=pooled.title), [*LABEL, "level"], _COLUMNS)
-    heading = f"{key} value" if key in (*LABEL, "ε", *_COLUMNS) else key
+    heading = f"{key} value" if key in (*LABEL, "ε", "mark", *_COLUMNS) else key
     table["level"] = pd.Series(levels, dtype=object)[table.level].to_numpy()
     table = formatted(table.rename(columns={"level": heading}).infer_objects(), {heading: str})
     name = f"{kind}_" + re.sub(r"\W", lambda sign: f"u{ord(sign[0]):04x}", key, flags=re.ASCII)
-    section.add_table(name, f"Results by {key}.", f"{_FAIRNESS[kind]} {_KEY}", table)
+    best = _best_settings(pooled) if kind == "sweep" else []
+    note = f"{_FAIRNESS[kind]} {_KEY} The gap is the mean cost above the best known value."
+    section.add_table(name, " ".join([f"Results by {key}.", *best]), note, table)
+    section.headline = section.headline or " ".join(best)
     along = Along.levels(key, list(map(str, levels)))
-    section.add_chart(name, spread_chart(study, parts, along, reference_for(runs), _FAIRNESS[kind]))
+    reference = BEST if kind == "sweep" and runs.optimum.hasnans else reference_for(runs)
+    section.add_chart(name, spread_chart(study, parts, along, reference, _FAIRNESS[kind]))
+
+
+def _best_settings(pooled: pd.DataFrame) -> list[str]:
+    """A sentence for each grid. A setting competes if it had a schedule in time in every run."""
+    sentences = []
+    for _, runs in pooled.groupby([json.loads(text)["label"] for text in pooled.sweep], sort=False):
+        columns = {"gap": Column("mean_gap"), "instances": Column("instance", "nunique")}
+        table = grouped(runs, LABEL, columns)
+        table = table[(table.mark == "") & (table.instances == runs.instance.nunique())]
+        if len(best := table[table.gap == table.gap.min()]):
+            names = phrases.listed(map(phrases.at, best.algorithm, best.epsilon), 3)
+            words = "settings are" if len(best) > 1 else "setting is"
+            gap = phrases.percent(best.gap.min())
+            sentences.append(f"The best {words} {names}, with a gap of {gap}.")
+    return sentences
 
 
 def _without(key: str, settings: dict[str, Any]) -> dict[str, Any]:
