@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -62,7 +62,7 @@ class PrintedTable:
         empty = flat.isna().all() & bool(note)
         zero = flat.isin([0]).all() & bool(note and not zeros)
         zero.iloc[:keys] = False
-        gone = phrases.listed((f"“{name}”" for name in zero.index[zero]), len(zero))
+        gone = phrases.listed((f"“{c.heading}”" for c in compress(columns, zero)), len(zero))
         columns = [column for column, out in zip(columns, empty | zero, strict=True) if not out]
         zeros_note = [f"Zero in every row, and left out: {gone}."] * bool(gone)
         footer = " ".join(marks.key(of_rows) + zeros_note)
