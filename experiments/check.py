@@ -31,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(f"Scored {schedules:,} schedules on {len(results.instances):,} instances again.")
     for standing, count in optima.most_common():
         print(f"{count:>7,} {standing}")
-    if seconds is None:
+    if variants:
+        print("A variant's optima are not proved again, since it has no second prover.")
+    elif seconds is None:
         print("A stored proof cannot be checked again. --prove SECONDS seeks a new one.")
     say_some(check.notes, "note: ")
     say_some(wrong := check.differences + faults(check.derived), "ERROR: ")

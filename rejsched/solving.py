@@ -131,7 +131,9 @@ def minimize_makespan(
     """
     problem = problem_of(instance)
     if (phi := problem.algorithm("phi")) is None:
-        raise NotApplicableError(f"phi needs {problem.conflict(instance)}. Use solve.")
+        raise NotApplicableError(
+            f"minimize_makespan needs {problem.conflict(instance)}. Use solve."
+        )
     every_job = replace(instance, penalties=(math.inf,) * instance.n)
     options = {"exhaustive": exhaustive}
     return run_algorithm(phi, every_job, options, epsilon, time_limit).result

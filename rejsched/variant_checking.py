@@ -3,6 +3,7 @@
 import itertools
 import time
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def check_variant(
     """Look for a mistake in a variant, and return the number of instances on which there was none.
 
     It finds a `cost` or `duration` that changes between calls, an `order` that is not optimal, a
-    `model` that disagrees with `cost`, and errors in any of them.
+    `model` that disagrees with `cost`, a misspelt method, and errors in any of them.
 
     Parameters
     ----------
@@ -52,6 +53,7 @@ def check_variant(
     traits = {"speeds": bool(speeds), "release_times": bool(release_times)}
     rng, share = np.random.default_rng(0), 0.3 if mandatory else 0
     source = SmallInstances(checked_variant(variant), rng, mandatory_share=share, **traits)
+    _check_names(variant)
     checks = [_check_answers_stay] + [_check_order] * has_optimal_order(variant)
     checks += [_check_model] * overrides(variant, "model")
     end, count = time.perf_counter() + float(checked(seconds, "seconds")), 0
@@ -64,6 +66,18 @@ def check_variant(
         if time.perf_counter() > end:
             break
     return count
+
+
+def _check_names(variant: type[Variant]) -> None:
+    """With a misspelt method, the base class's problem would be solved in place of the user's."""
+    members = [name for name in vars(Variant) if not name.startswith("_")]
+    inherited = [name for name in members if not overrides(variant, name)]
+    for name in set(dir(variant)) - set(dir(Variant)):
+        for meant in get_close_matches(name.lower(), inherited, 1, 0.85) if name[0] != "_" else ():
+            raise RejschedError(
+                f"{variant.__name__}.{name} overrides nothing. Did you mean {meant}? If not, "
+                "start its name with an underscore."
+            )
 
 
 def _check_answers_stay(instance: Instance) -> None:

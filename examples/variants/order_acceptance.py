@@ -7,6 +7,7 @@ files for a config's `files:`, run: python order_acceptance.py FILE...
 
 import math
 import sys
+from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 
@@ -47,48 +48,54 @@ class OrderAcceptance(rejsched.Variant):
         return {"rejected revenue": plan.penalty, "tardiness": tardiness}
 
     def model(self, instance):
-        """x[i, k, j] runs job j after job k on machine i, where k is None for the first."""
-        jobs, machines, data = range(instance.n), range(instance.m), instance.data
-        releases = [float(r) for r in instance.release_times or [0] * instance.n]
-        deadlines = [float(d) for d in data["deadlines"]]
-        arcs = [(i, k, j) for i in machines for k in (None, *jobs) for j in jobs if j != k]
-        time = {(i, k, j): float(self.duration(instance, j, i, k)) for i, k, j in arcs}
-        problem = pulp.LpProblem("order_acceptance", pulp.LpMinimize)
-        x = {arc: problem.add_variable("x_{}_{}_{}".format(*arc), cat="Binary") for arc in arcs}
-        ends = [problem.add_variable(f"end_{j}", 0) for j in jobs]
-        busy = [pulp.lpSum(time[arc] * x[arc] for arc in arcs if arc[2] == j) for j in jobs]
-        cost = []
-        for j, revenue in enumerate(instance.penalties):
-            accepted = pulp.lpSum(x[arc] for arc in arcs if arc[2] == j)
-            problem += accepted == 1 if revenue == math.inf else accepted <= 1
-            problem += ends[j] >= releases[j] * accepted + busy[j]
-            problem += ends[j] <= deadlines[j] * accepted
-            tardiness = problem.add_variable(f"tardiness_{j}", 0)
-            problem += tardiness >= ends[j] - float(data["due_dates"][j]) * accepted
-            cost += [float(data["weights"][j]) * tardiness]
-            cost += [] if revenue == math.inf else [float(revenue) * (1 - accepted)]
-        for i in machines:
-            problem += pulp.lpSum(x[i, None, j] for j in jobs) <= 1
-            for k in jobs:
-                after = pulp.lpSum(x[i, k, j] for j in jobs if j != k)
-                problem += after <= pulp.lpSum(x[i, h, k] for h in (None, *jobs) if h != k)
-        for (i, k, j), length in time.items():
-            if k is not None:
-                problem += ends[j] >= ends[k] + length - (deadlines[k] + length) * (1 - x[i, k, j])
-        for start in set(releases):  # the jobs of any window fit into it, which the solver misses
-            for end in {d for d in deadlines if d > start}:
-                if inside := [busy[j] for j in jobs if start <= releases[j] < deadlines[j] <= end]:
-                    problem += pulp.lpSum(inside) <= instance.m * (end - start)
-        if instance.energy_budget is not None:
-            energy = pulp.lpSum(float(instance.rates[a[0]]) * time[a] * x[a] for a in arcs)
-            problem += energy <= float(instance.energy_budget)
+        """Each machine follows one path through the states (machine, last job, its end).
+
+        This is far stronger than a model with big-M constraints. It is small if times are small
+        whole numbers, since many sequences then lead to the same state.
+        """
+        problem, data = pulp.LpProblem("order_acceptance", pulp.LpMinimize), instance.data
+        steps = {
+            step: problem.add_variable(f"x_{k}", cat="Binary")
+            for k, step in enumerate(self._steps(instance))
+        }
+        leaving, entering, running = (defaultdict(list) for _ in range(3))
+        cost, energy = [], []
+        for (before, after), x in steps.items():
+            machine, job, end = after
+            leaving[before].append(x)
+            entering[after].append(x)
+            running[job].append(x)
+            length = self.duration(instance, job, machine, before[1])
+            energy.append(float(instance.rates[machine] * length) * x)
+            cost.append(float(data["weights"][job] * max(0, end - data["due_dates"][job])) * x)
+        for state, own in leaving.items():
+            problem += pulp.lpSum(own) <= (1 if state[1] is None else pulp.lpSum(entering[state]))
+        for job, revenue in enumerate(instance.penalties):
+            rejected = problem.add_variable(f"rejected_{job}", 0, int(revenue != math.inf))
+            problem += rejected + pulp.lpSum(running[job]) == 1
+            cost += [] if revenue == math.inf else [float(revenue) * rejected]
+        if energy and instance.energy_budget is not None:
+            problem += pulp.lpSum(energy) <= float(instance.energy_budget)
         problem += pulp.lpSum(cost)
 
         def sequences():
-            chosen = sorted((ends[j].value(), i, j) for i, k, j in arcs if x[i, k, j].value() > 0.5)
-            return [[j for _, own, j in chosen if own == i] for i in machines]
+            taken = sorted((end, i, j) for (_, (i, j, end)), x in steps.items() if x.value() > 0.5)
+            return [[j for _, own, j in taken if own == i] for i in range(instance.m)]
 
         return problem, sequences
+
+    def _steps(self, instance):
+        """Each pair of a state that can be reached, and the state after one more job."""
+        releases = [Fraction(str(r)) for r in instance.release_times or [0] * instance.n]
+        states = [(machine, None, 0) for machine in range(instance.m)]
+        known = set(states)
+        for machine, last, free in states:
+            for job in (job for job in range(instance.n) if job != last):
+                end = max(free, releases[job]) + self.duration(instance, job, machine, last)
+                if end <= instance.data["deadlines"][job]:
+                    yield (machine, last, free), (after := (machine, job, end))
+                    states += [] if after in known else [after]
+                    known.add(after)
 
 
 def earliest_due_date(instance):

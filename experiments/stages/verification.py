@@ -22,6 +22,8 @@ def verify_optima(session: Session) -> None:
     stored = _keep_current(session, codes)
     if not session.config.verify:
         return
+    for key in sorted(problems - provers.keys()):
+        say(f"note: there is no second prover for {key}, so its optima are not proved again.")
     runs = folder.results.runs
     limits: dict[str, float] = dict(sorted(arrow.keys(runs, ("instance", "time_limit"))))
     rows, attempts = {}, {}

@@ -110,7 +110,7 @@ class Instance:
             variant=variant,
             data=None if variant is None else checked_data(variant, data, len(p), len(r)),
         )
-        if variant is None and data is not None:
+        if variant is None and data:
             raise RejschedError("data: only a variant has any. Give its class as variant=")
         if variant is not None and self.objective != MAKESPAN.key:
             raise RejschedError(f"objective: a variant has its own cost, so leave out {objective}")

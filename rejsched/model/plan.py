@@ -1,5 +1,6 @@
 """Scoring a variant's schedule: laying it out in time, and asking the user's code for its cost."""
 
+import copy
 import math
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,7 +11,6 @@ from typing import Any
 
 from rejsched.model.errors import InfeasibleError, RejschedError, shown
 from rejsched.model.instance import Instance
-from rejsched.model.numbers import Number
 from rejsched.model.variant import checked_variant
 from rejsched.model.variant_data import Exact, exact_number
 
@@ -46,18 +46,18 @@ class Rules:
     """An instance with its variant's methods, whose answers are checked and made exact."""
 
     def __init__(self, instance: Instance) -> None:
-        def numbers(values: Iterable[Number]) -> list[Exact]:
-            return [0 if x == math.inf else exact_number(x, "instance") for x in values]
-
         self.instance, self.variant = instance, checked_variant(instance.variant)
         self.own = calling(self.variant)
-        self.releases = numbers(instance.release_times or [0] * instance.n)
-        self.rates, self.penalties = numbers(instance.rates), numbers(instance.penalties)
+        self._exact = given = _in_fractions(instance)
+        self.releases: Sequence[Exact] = given.release_times or [0] * instance.n
+        self.rates: Sequence[Exact] = given.rates
+        self.penalties: list[Exact] = [0 if e == math.inf else e for e in given.penalties]
         self.mandatory = [job for job, e in enumerate(instance.penalties) if e == math.inf]
-        budget = instance.energy_budget
-        self.budget = math.inf if budget is None else exact_number(budget, "energy_budget")
+        self.budget: Exact | float = (
+            math.inf if given.energy_budget is None else given.energy_budget
+        )
         self.duration = cache(self._duration)
-        self._key = cache(lambda job, machine: calling(self.own.order, instance, job, machine))
+        self._key = cache(lambda job, machine: calling(self.own.order, given, job, machine))
 
     def ordered(self, jobs: Iterable[int], machine: int) -> list[int]:
         """The jobs in the order in which this machine runs them."""
@@ -88,7 +88,7 @@ class Rules:
 
     def terms(self, plan: Plan) -> dict[str, Exact]:
         """The named parts of the cost. Raises `InfeasibleError` if the variant's `cost` does."""
-        given, place = calling(self.own.cost, self.instance, plan), f"{self.variant.__name__}.cost"
+        given, place = calling(self.own.cost, self._exact, plan), f"{self.variant.__name__}.cost"
         named = given if type(given) is dict or isinstance(given, Mapping) else {"cost": given}
         terms = {str(name): exact_number(value, place) for name, value in named.items()}
         if sum(terms.values()) < 0:
@@ -104,10 +104,23 @@ class Rules:
 
     def _duration(self, job: int, machine: int, previous: int | None) -> Exact:
         place = f"{self.variant.__name__}.duration of job {job} on machine {machine}"
-        given = calling(self.own.duration, self.instance, job, machine, previous)
+        given = calling(self.own.duration, self._exact, job, machine, previous)
         if (length := exact_number(given, place)) < 0:
             raise RejschedError(f"{place}: {shown(given)} is negative")
         return length
+
+
+def _in_fractions(instance: Instance) -> Any:
+    """A copy in which every decimal is a fraction, so that a cost made of them is exact."""
+
+    def exactly(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(exactly, value))
+        return value if value in (None, math.inf) else exact_number(value, "instance")
+
+    names = "processing_times", "penalties", "rates", "energy_budget", "speeds", "release_times"
+    vars(own := copy.copy(instance)).update({key: exactly(getattr(instance, key)) for key in names})
+    return own
 
 
 def calling(function: Callable[..., Any], *arguments: Any) -> Any:

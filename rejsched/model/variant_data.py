@@ -50,7 +50,8 @@ def checked_data(variant: type[Variant] | str, data: Any, n: int, m: int) -> Dat
     for name in (name for name in data if name not in fields):
         raise RejschedError(f"data: {title} has no field {name!r}. {did_you_mean(name, fields)}")
     for name in (name for name in fields if name not in data):
-        raise RejschedError(f"data: {name!r} is missing, which is a field of {title}")
+        hint = "" if data else ". Give it as data=, or in a JSON file: no other format holds it"
+        raise RejschedError(f"data: {name!r} is missing, which is a field of {title}{hint}")
     shapes = {name: own.shape(n, m) for name, own in fields.items()}
     return Data({name: _values(data[name], f"data[{name!r}]", shapes[name]) for name in fields})
 

@@ -226,3 +226,16 @@ def test_check_variant_looks_only_at_the_traits_that_it_is_told():
     assert rejsched.check_variant(Weighted, seconds=0.5, speeds=True, mandatory=True) > 0
     with pytest.raises(RejschedError, match=r"Weighted\.(order|model)"):
         rejsched.check_variant(Weighted, seconds=60, release_times=True)
+
+
+def test_check_variant_notices_a_misspelt_method():
+    with pytest.raises(RejschedError, match=r"costs overrides nothing.* Did you mean cost"):
+        rejsched.check_variant(type("Typo", (Variant,), {"costs": lambda *_: 0}))
+
+
+def test_a_cost_that_is_made_of_an_instances_decimals_is_exact():
+    class Dearest(Variant):
+        def cost(self, instance, plan):
+            return plan.makespan + max((instance.penalties[j] for j in plan.rejected), default=0)
+
+    assert rejsched.solve(Instance([0.1, 5], [1, 0.7], [1], variant=Dearest)).cost == 0.8
