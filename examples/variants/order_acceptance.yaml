@@ -16,5 +16,5 @@ instances:
 algorithms:
   - order_acceptance:earliest_due_date
   - {name: local_search, seeds: 2}
-  - {name: milp, solver: highs}
+  - milp
   - exact

@@ -176,9 +176,8 @@ def test_no_bound_is_claimed_past_the_solvers_range():
 def test_the_published_optima_of_order_acceptance(published_data, name):
     folder = published_data / "order-acceptance"
     rows = list(csv.DictReader((folder / "optima.csv").read_text().splitlines()))
-    options = {"solver": "highs"} if name == "milp" else {}
-    for row in rows[2::6]:
-        result = rejsched.solve(read_published(folder / row["file"]), name, None, None, **options)
+    for row in rows[12::3]:
+        result = rejsched.solve(read_published(folder / row["file"]), name, time_limit=None)
         assert result.cost == pytest.approx(float(row["optimum"]), abs=1e-9)
 
 
