@@ -45,6 +45,7 @@ class Cuts:
         self.most = min(_MOST_CUTS, 4 + _MOST_PRICES // max(1, problem.n))  # that are kept
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, 1))
         self.energy_prices, self.last_used = np.zeros(1), np.zeros(1)
+        self.critical: list[float] = []  # the starts of the last cut's tails, dearest first
         self.lows, self.highs = [0], [min(longest, problem.horizon)]
         self._divide(np.zeros(1, np.int64))
 
@@ -132,7 +133,9 @@ class Cuts:
         """
         jobs, problem = self.jobs, self.problem
         can_run = jobs.earliest_ends <= makespan / jobs.scale
-        groups = Groups(problem, jobs, can_run & (penalties.last > 0), detail.whole_jobs)
+        groups = Groups(
+            problem, jobs, can_run & (penalties.last > 0), detail.whole_jobs, self.critical
+        )
         pricing = Pricing(groups, makespan, *machine_kinds(problem), detail.ticks)
         master = PatternMaster(pricing, penalties, self.deadline)
         start = groups.prices_like(*self.prices_of(near))
@@ -151,6 +154,10 @@ class Cuts:
     def record_tails(self, tails: Tails, prices: TailPrices, makespan: int) -> None:
         """Keep the cut from these prices of tails, which is at its best up to this makespan."""
         self._keep(*tails.cut(prices, makespan, self.highs), max(prices.energy, 0.0))
+        worth = prices.work @ tails.counts
+        self.critical = [
+            prices.starts[k] / self.jobs.scale for k in np.argsort(-worth) if k and worth[k] > 0
+        ]
 
     def _keep(self, job_prices: Floats, capacities: Floats, energy: float) -> None:
         """A new cut takes the place of the least recently used if the pool is full.

@@ -9,7 +9,8 @@ That holds for any prices. Column generation over the machines' patterns only su
 The tables count work in equal amounts, called ticks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,9 @@ from rejsched.runtime.kernel import kernel
 
 #: Above the relative error of a sum of five million floats of one sign.
 SUM_ERROR = 1e-9
+_MOST_PHASES = 32  # tables for one machine. More make a cut stronger by less than a tick.
+_MOST_PIVOTS = 2  # critical times at which jobs are whole. More make cuts stronger, and slower.
+_GIANT = 4  # times the mean length
 DIVISIBLE = -1  # in place of a size
 _MOST_TICKS, _TICKS_IN_ALL = 2**18, 2**22  # of one table, and of all machines' tables
 
@@ -37,20 +41,37 @@ class Groups:
 
     A group is one whole job, or else divisible work without limit that is released with its first
     job. The earliest and the latest jobs are whole, since they decide how long the machines wait.
+    So are giants, and the jobs from each of the `critical` times on, at which a full tail starts.
     """
 
-    def __init__(self, problem: UniformInstance, jobs: FloatInstance, chosen: Mask, count: int):
+    def __init__(
+        self,
+        problem: UniformInstance,
+        jobs: FloatInstance,
+        chosen: Mask,
+        count: int,
+        critical: Sequence[float] = (),
+    ):
         self.problem, self.jobs = problem, jobs
         order = jobs.latest_first[::-1]
         self.members = members = order[(chosen & (jobs.lengths > 0))[order]]
         whole, releases = np.full(len(members), len(members) <= 2 * count), jobs.releases[members]
+        pivots, lengths = (
+            np.r_[0, releases.searchsorted(critical)].astype(int),
+            jobs.lengths[members],
+        )
         if releases.any():
-            whole[: count // 2 + 5] = whole[::-1][:count] = True
+            whole[::-1][:count] = True
+            for pivot in pivots[: 1 + _MOST_PIVOTS]:
+                whole[max(0, pivot - 2) : pivot + count // 2 + 5] = True
+            longest = np.argsort(-lengths)[: count // 2]
+            whole[longest] |= lengths[longest] > _GIANT * lengths.mean()
             whole[np.argsort(-jobs.earliest_ends[members])[: count // 2]] = True
         # Divisible groups are small near both ends of the order.
         rank, opens = np.arange(len(members)), np.ones(len(members), dtype=bool)
         from_end = np.log2(np.minimum(rank + 1, len(rank) - rank)).astype(int)
         opens[1:] = (np.diff(from_end) != 0) | (np.diff(rank // max(8, len(rank) // 32)) != 0)
+        opens[pivots[pivots < len(opens)]] = True
         opens[1:] &= releases[1:] > releases[0:1]
         opens[1:] |= whole[1:] | whole[:-1]
         self.of_member, self.is_whole = np.cumsum(opens) - 1, whole[opens]
@@ -87,16 +108,36 @@ class Groups:
         machines, counts = machine_kinds(problem)
         tick = self.tick(makespans[-1], len(machines), ticks)
         steps, sizes = [problem.paces[i] * tick for i in machines], self.sizes(tick)
-        starts = in_ticks([problem.releases[j] for j in self.firsts], steps)
+        releases = [problem.releases[j] for j in self.firsts]
+        starts = in_ticks(releases, steps)
         ends = in_ticks(makespans, steps) + (tick > 1)  # for rounding divisible work up to ticks
         gains = prices.work * UP - prices.energy * DOWN * jobs.energies[machines, None]
         gains *= np.where(self.is_whole, jobs.lengths[self.firsts], float(tick))
         total = np.full(len(makespans), prices.energy * jobs.budget)
         for i in np.flatnonzero((gains > 0).any(axis=1)):
-            deadline.check()
-            deadline.count_work(50 + ends[i, -1] * (len(sizes) + 20) / 8000)
-            total += counts[i] * _earnings(starts[i], sizes, gains[i], ends[i, -1])[ends[i]]
+            most = min(_MOST_PHASES, _TICKS_IN_ALL // (len(machines) * (int(ends[i, -1]) + 1)))
+            for own, is_later in _phases(makespans, releases, steps[i], most * (tick == 1)):
+                deadline.check()
+                deadline.count_work(50 + ends[i, -1] * (len(sizes) + 20) / 8000)
+                table = _earnings(starts[i] + is_later, sizes, gains[i], ends[i, -1])
+                total[own] += counts[i] * table[ends[i, own]]
         return np.asarray(total * (1 + SUM_ERROR))
+
+
+def _phases(
+    makespans: list[int], releases: list[int], step: int, most: int
+) -> Iterator[tuple[Mask, Mask]]:
+    """The makespans in up to `most` parts, each with the release times that may be rounded up.
+
+    A time's *phase* is its remainder modulo `step`. If a release time has a later phase than the
+    makespan, the whole steps between them are one fewer than rounding both down would give.
+    """
+    kind = np.int64 if max(step, makespans[-1], *releases) < 2**62 else object
+    of_ends, of_starts = np.array(makespans, kind) % step, np.array(releases, kind) % step
+    borders = sorted({0, *of_starts.tolist()})
+    for low, high in pairwise([*borders[:: -(-len(borders) // max(1, most))], step]):
+        if (own := (low <= of_ends) & (of_ends < high)).any():
+            yield own, of_starts >= high
 
 
 def machine_kinds(problem: UniformInstance) -> tuple[list[int], Indices]:

@@ -133,7 +133,8 @@ class Steering:
         """First seek a cut that also rules out similar sets, and then any proof for this one."""
         sets, jobs, details = self.sets, self.sets.jobs, self.tuning.details
         e, high, near = jobs.penalties, sets.high(one), self.cuts.tightest(one.accepted)
-        detail = details[min(details.index(self.details[-1]) + effort // 2, len(details) - 1)]
+        level = min(details.index(self.details[-1]), 1 + effort) + effort // 2
+        detail = details[min(level, len(details) - 1)]
         if effort:
             if applies(Groups(sets.problem, jobs, one.accepted, detail.whole_jobs), high):
                 prices = self.cuts.prices_of(near)

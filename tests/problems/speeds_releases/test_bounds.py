@@ -9,11 +9,12 @@ import pytest
 from hypothesis import strategies as st
 
 from generators import generate
+from rejsched import Instance
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared import equal_speeds_rounding
 from rejsched.problems.shared import fluid_with_speeds as fluid
 from rejsched.problems.shared.float_instance import in_floats
-from rejsched.problems.speeds_releases import dp, load_search, placing
+from rejsched.problems.speeds_releases import dp, earnings, load_search, placing
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts, Detail
@@ -92,6 +93,23 @@ def test_any_prices_give_a_valid_cut(instance, seed, ticks):
     for places, makespan, _ in found:
         weight = sum(map(Fraction, groups.job_prices(prices)[places >= 0]))
         assert weight <= Fraction(capacities[makespans.index(makespan)])
+
+
+@pytest.mark.parametrize("most_phases", [1, 2, 32])
+@pytest.mark.parametrize("seed", range(6))
+def test_capacities_with_release_times_between_two_units_of_work(monkeypatch, seed, most_phases):
+    """On one machine they are the most that any set earns, if every phase has its table."""
+    monkeypatch.setattr(earnings, "_MOST_PHASES", most_phases)
+    rng = np.random.default_rng(seed)
+    lengths, releases = 15 * rng.integers(1, 4, 6), rng.integers(0, 90, 6)
+    instance = Instance(lengths, [9] * 6, [1], speeds=[1.1], release_times=releases)
+    problem, found = schedules(instance)
+    groups = Groups(problem, in_floats(problem), np.ones(6, bool), 12, critical=[300.0])
+    prices, makespans = GroupPrices(rng.random(6), 0.0), list(range(0, problem.horizon, 7))
+    pi, capacities = groups.job_prices(prices), groups.capacities(prices, makespans, NEVER)
+    most = [max(pi[places >= 0].sum() for places, t, _ in found if t <= end) for end in makespans]
+    assert (capacities >= most).all() and (np.diff(capacities) >= 0).all()
+    assert most_phases < 32 or capacities == pytest.approx(most)
 
 
 @random_search(400, general_instances(), st.integers(0, 2**32), st.booleans())
