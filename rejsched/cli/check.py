@@ -52,7 +52,7 @@ def run(options: Namespace) -> int:
     feasible = 0, f"feasible, with each machine's jobs run {order}"
     code, status = _ANSWERS[answer] if answer else feasible
     if options.json:
-        units = legend.fields("cost", schedule.cost)
+        units = legend.fields("cost", schedule.cost) | legend.remark
         rest = {"status": "feasible", **units, "assignment": schedule.assignment}
         print(
             json.dumps(schedules.score(schedule) | rest | ({"verified": answer} if answer else {}))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.files.instances import read_with
-from rejsched.files.options import DECIMAL_MARKS, FORMATS, TableOptions
+from rejsched.files.options import DATE_ORDERS, DECIMAL_MARKS, FORMATS, TOTALS, TableOptions
 from rejsched.files.spreadsheet.cells import Measured, typed_number
 from rejsched.files.spreadsheet.legend import Legend
 from rejsched.files.spreadsheet.machine_table import read_machines
@@ -51,8 +51,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--machines-sheet", metavar="NAME", help="the sheet of --machines")
     add("--encoding", metavar="NAME", help="the code page of text files, such as cp1251")
     add("--decimal", choices=DECIMAL_MARKS, metavar="{point,comma}", help="the decimal mark")
-    add("--totals", choices=("skip", "keep"), help="what to do with rows that look like totals")
+    add("--totals", choices=TOTALS, help="what to do with rows that look like totals")
     add("--skip-rows", metavar="2,15", help="rows of the jobs file to leave out")
+    add("--date-order", choices=DATE_ORDERS, help="whether the day or the month is first in 2/3/26")
+    known = "columns that the plan may ignore without a note"
+    add("--ignore-columns", action="append", metavar="HEADER,HEADER", help=known)
 
 
 def instance(options: Namespace, energy: Unit | None = None) -> tuple[Instance, Legend]:
@@ -78,7 +81,7 @@ def instance(options: Namespace, energy: Unit | None = None) -> tuple[Instance, 
 
 def other_table(options: Namespace, sheet: str | None) -> TableOptions:
     """The options that also hold for a second file."""
-    shared = {key: getattr(options, key) for key in ("encoding", "decimal", "totals")}
+    shared = {key: getattr(options, key) for key in ("encoding", "decimal", "totals", "date_order")}
     return TableOptions(sheet=sheet, skip_rows=None, **shared)
 
 

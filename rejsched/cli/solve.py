@@ -30,7 +30,8 @@ def run(options: Namespace) -> int:
     solver = console_solver.ConsoleSolver(options)
     instance, legend = inputs.instance(options)
     if options.start is not None:
-        start = schedules.read_schedule(options.start, instance, inputs.other_table(options, None))
+        table = inputs.other_table(options, None)
+        start = schedules.read_schedule(options.start, instance, table, as_start=True)
         solver.options |= solver.algorithm.checked_options({"start": start.assignment})
     with solver.running():
         result = solver.solve(instance)

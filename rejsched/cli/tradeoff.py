@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from rejsched.cli import console_solver, inputs, outputs
-from rejsched.display.text import amount, bound_text, brief, cents, price_text, saving_unit, titled
+from rejsched.display.text import amount, bound_text, brief, cents, price_text, saving_unit
 from rejsched.display.text_table import table_text
 from rejsched.files import formats, schedules
 from rejsched.files.options import TableOptions, note
-from rejsched.files.spreadsheet.legend import Legend
+from rejsched.files.spreadsheet.legend import Legend, titled
 from rejsched.files.spreadsheet.quantities import quantities
 from rejsched.files.spreadsheet.table import Table
 from rejsched.files.spreadsheet.units import Unit
@@ -51,7 +51,7 @@ def run(options: Namespace) -> int:
         note("stopped by Ctrl-C; these are the budgets reached so far")
     records = [_record(point) | legend.fields("cost", point.schedule.cost) for point in points]
     terms = problem_of(instance).objective.terms
-    document = json.dumps({"points": records})
+    document = json.dumps({"points": records} | legend.remark)
     try:
         print(document if options.json else _text(records, terms, legend), flush=True)
     finally:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rejsched.display.canvas import BLUE, GREEN, GREY, RED, styled
-from rejsched.display.text import price_text, saving_unit, titled, with_unit
-from rejsched.files.spreadsheet.legend import Legend
+from rejsched.display.text import price_text, saving_unit, with_unit
+from rejsched.files.spreadsheet.legend import Legend, titled
 from rejsched.model.numbers import Number
 from rejsched.model.result import Status
 from rejsched.problems import problem_of

@@ -16,10 +16,9 @@ from rejsched.display.text import (
     energy_text,
     machine_text,
     money_text,
-    titled,
 )
 from rejsched.files.spreadsheet.dates import moment_text, time_of_day
-from rejsched.files.spreadsheet.legend import Legend
+from rejsched.files.spreadsheet.legend import Legend, titled
 from rejsched.model.schedule import Schedule
 from rejsched.model.timetable import Slot, job_labels, lanes, machine_energies, machine_labels
 

@@ -62,10 +62,6 @@ def cents(money: Number) -> str:
     return f"{money:.2f}".removesuffix(".00") if money >= 0.01 else price_text(float(money))
 
 
-def titled(title: str, unit: object) -> str:
-    return f"{title} ({unit})" if unit else title
-
-
 def saving_unit(legend: Legend) -> str:
     """Of the cost per unit of energy saved."""
     return f"{legend.cost}/{legend.energy}" if legend.cost and legend.energy else ""

@@ -60,6 +60,7 @@ def _quoted_rows(lines: Iterable[str], separator: str, first: int, quoted: bool)
     try:
         for row in reader:
             line = reader.line_num
+            row = [] if separator == " " and row[:1] == ["#"] else row  # a comment
             yield (
                 [c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in row] if quoted else row
             )

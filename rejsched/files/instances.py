@@ -14,6 +14,7 @@ from rejsched.files.spreadsheet import job_table
 from rejsched.files.spreadsheet.conversion import convert
 from rejsched.files.spreadsheet.dates import moment_text
 from rejsched.files.spreadsheet.legend import Legend
+from rejsched.files.spreadsheet.table import listing
 from rejsched.files.spreadsheet.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.instance import MOST_JOBS, Instance
@@ -45,8 +46,8 @@ def read(
     **table_options
         For what a table leaves open: ``time_column``, ``penalty_column``, ``name_column``,
         ``quantity_column``, ``release_column``, ``must_column``, ``time_unit``, ``time_cost``,
-        ``begin``, ``format``, ``sheet``, ``encoding``, ``decimal``, ``totals`` and ``skip_rows``.
-        ``objective`` replaces the file's own. See docs/files.md.
+        ``begin``, ``format``, ``sheet``, ``encoding``, ``decimal``, ``totals``, ``skip_rows``,
+        ``date_order`` and ``ignore_columns``. ``objective`` replaces the file's own.
     """
     given = _given(rates, energy_budget, speeds)
     given |= {} if variant is None else {"variant": checked_variant(variant)}
@@ -163,6 +164,8 @@ def _instance(
     if named := own.get("variant"):
         named_variant(named, [checked_variant(given.get("variant", named))])
     fields: dict[str, Any] = own | given
+    unused = {"jobs": fields.pop("unused", []), "machines": fields.pop("unused_of_machines", [])}
+    ignored = _note_ignored(unused, options)
     fields |= {"objective": options.objective} if options.objective else {}
     if "rates" not in fields and "speeds" in given and fields.get("energy_budget") is None:
         say("no rates and no budget, so each machine gets a rate of 1")
@@ -195,4 +198,25 @@ def _instance(
                 f"give it with {flag('time_unit', 'UNIT')}"
             )
         say(f"time 0 is {moment_text(begin)}, and the machines are taken to run around the clock")
-    return instance, legend._replace(begin=begin, others=others)
+    return instance, legend._replace(begin=begin, others=others, ignored=ignored)
+
+
+def _note_ignored(unused: dict[str, list[str]], options: TableOptions) -> str:
+    """Name every filled column that has no effect, unless the user knows. Return those words."""
+    parts = []
+    for table, headers in unused.items():
+        if names := [repr(h) for h in headers if h.casefold() not in options.ignore_columns]:
+            parts.append(
+                f"the {table}' column{'s' * (len(names) > 1)} {listing(names, len(names))}"
+            )
+    if not parts:
+        return ""
+    text = (
+        f"the plan ignores {', and '.join(parts)}. Due dates, set-up times, shifts and which "
+        "machine can do which job are not modelled"
+    )
+    note(
+        f"{text}. To use a column, name it with --quantity-column, --release-column or "
+        f"--must-column. To silence this note for one, use {flag('ignore_columns', 'HEADER')}"
+    )
+    return text

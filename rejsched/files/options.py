@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Collection, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
-from datetime import datetime
 from typing import Any
 
+from rejsched.files.rows import text_of
 from rejsched.files.spreadsheet.cells import typed_number
 from rejsched.files.spreadsheet.dates import Moment, readings
 from rejsched.files.spreadsheet.units import MONEY, TIME, Unit, unit_named
@@ -17,7 +17,13 @@ from rejsched.model.objective import checked_objective
 
 DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 FORMATS = ("lengths", "pcmax", "knapsack")
-_CHOICES = {"decimal": DECIMAL_MARKS, "totals": ("skip", "keep"), "format": FORMATS}
+TOTALS, DATE_ORDERS = ("skip", "keep"), ("dmy", "mdy")
+_CHOICES = {
+    "decimal": DECIMAL_MARKS,
+    "totals": TOTALS,
+    "format": FORMATS,
+    "date_order": DATE_ORDERS,
+}
 LOG = logging.getLogger("rejsched")
 
 #: The file in hand, as notes begin.
@@ -48,6 +54,8 @@ class TableOptions:
     objective: str | None = None
     must_column: str | None = None
     begin: str | None = None
+    date_order: str | None = None
+    ignore_columns: Collection[str] = ()  # in lower case
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "TableOptions":
@@ -60,11 +68,14 @@ class TableOptions:
             if key in chosen and chosen[key] not in choices:
                 hint = did_you_mean(chosen[key], choices)
                 raise RejschedError(f"{key}: cannot be {shown(given[key])}. {hint}")
-        if (rows := given.get("skip_rows")) is not None:
-            rows = rows if isinstance(rows, Collection) else [rows]
-            if not all(type(row) is int for row in rows):
+        if "skip_rows" in chosen:
+            if not all(type(row) is int for row in _several(given["skip_rows"])):
                 raise RejschedError(f"skip_rows: {shown(given['skip_rows'])} are not row numbers")
-            chosen["skip_rows"] = frozenset(rows)
+            chosen["skip_rows"] = frozenset(_several(given["skip_rows"]))
+        if "ignore_columns" in chosen:  # a text is one header, or several between commas
+            texts = list(map(str, _several(given["ignore_columns"])))
+            texts += ",".join(texts).split(",")
+            chosen["ignore_columns"] = {text_of(text).casefold() for text in texts}
         if "objective" in chosen:
             chosen["objective"] = checked_objective(chosen["objective"]).key
         options = cls(**chosen)
@@ -97,19 +108,23 @@ class TableOptions:
         """`begin` as a date or a time of day."""
         if self.begin is None:
             return None
-        if len(meant := set(readings(self.begin).values())) != 1:
+        fits = readings(self.begin)
+        if len(meant := {fits[o] for o in fits if self.date_order in (None, o)}) != 1:
             problem = "is ambiguous" if meant else "is no date or time of day"
             raise RejschedError(
                 f"begin: {shown(self.begin)} {problem}. Write it as '2026-03-02 06:00' or 22:00"
             )
-        moment = meant.pop()
-        return moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
+        return meant.pop()
 
     def skipping(self, *rows: int) -> str:
         """Advice on how to leave out these rows as well."""
         if self.skip_rows is None or len(rows) > 50:
             return f"delete {'them' if rows[1:] else 'it'} from the file"
         return "use " + flag("skip_rows", ",".join(map(str, sorted({*self.skip_rows, *rows}))))
+
+
+def _several(given: Any) -> Collection[Any]:
+    return given if isinstance(given, Collection) and not isinstance(given, str) else [given]
 
 
 def flag(option: str, value: object) -> str:

@@ -25,10 +25,13 @@ def instance_fields(text: str, guessed: bool) -> dict[str, Any]:
     try:
         fields = _fields(text)
     except RejschedError as error:
+        first = _uncommented(text.replace("\r\n", "\n")).split("\n", 1000)
         raise RejschedError(
             f"taken for P||Cmax, as it starts with two whole numbers: {error}. {advice}. If it is "
-            "a table with no header, count its columns from 1, as in --time-column 1. If it "
-            "is a knapsack, use --format knapsack"
+            "a knapsack, use --format knapsack. If it is a table with no header, count its columns "
+            "from 1, as in --time-column 2 --release-column 3 --penalty-column none, and leave "
+            "out a first line of counts with --skip-rows "
+            f"{next(k for k, line in enumerate(first, 1) if line.strip())}"
         ) from None
     m, n = len(fields["rates"]), len(fields["penalties"])
     note(

@@ -129,8 +129,9 @@ def _ods_cell(given: dict[str, str], text: str, number_style: dict[str, str]) ->
     if re.fullmatch(r"0\d+", text) and int(text) == float(given["value"]):
         return text
     literal = given.get("currency") or _DIGITS.sub("", text)
-    cell = formatted(float(given["value"]), literal, given.get("value-type") == "percentage")
-    return cell if isinstance(cell, Measured) else None
+    per_cent, divisor = given.get("value-type") == "percentage", number_style.get("display-factor")
+    cell = formatted(float(given["value"]), literal, per_cent, int(divisor or 1))
+    return cell if isinstance(cell, Measured) or divisor else None
 
 
 def _repeated(first: int, given: dict[str, str], what: str) -> range:

@@ -9,13 +9,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import from_excel
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rejsched.files import sheet_xml
@@ -34,12 +36,13 @@ _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F|D[89A-F][0-9A-F]{2}|FFF[EF])_")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # The text that a number format shows beside the number: [$€-407], "min", \h or a bare sign.
 _LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([$€£¥])')
+_BOLD = Font("Calibri", 11, bold=True)
 _DATE_FORMATS = {datetime: "ddd yyyy-mm-dd hh:mm", timedelta: "[hh]:mm"}
-# An .xls record of an error, or of a formula whose stored value is an error or empty.
-_XLS_NO_VALUE = re.compile(
-    rb"\x06\x00.\x00(..).{4}[\x02\x03]\x00.\x00\x00\x00\xff\xff|\x05\x02\x08\x00(..).{5}\x01",
-    re.DOTALL,
-)
+#: The built-in formats of East Asian and Thai dates and times (ECMA-376), which openpyxl lacks.
+_LOCAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+# The .xls records of an error, and of a formula with its size, row, value and code's size.
+_XLS_ERROR = rb"(?s)\x05\x02\x08\x00(..).{5}\x01|\x06\x00.\x00(..).{4}\x02\x00.\x00{3}\xff\xff"
+_XLS_FORMULA = rb"(?s)\x06\x00(?=(..)(..).\x00..(.{8}).\x00.{4}(..))"
 
 
 def grids(data: bytes, sheet: str | None) -> list[Grid]:
@@ -72,12 +75,8 @@ def grids(data: bytes, sheet: str | None) -> list[Grid]:
             for title in chosen:
                 for (top, left), (end, _) in book.get_sheet_by_name(title).merged_cell_ranges or ():
                     details[title].merge(left + 1, top + 1, end + 1)
-    if not archive and (found := _XLS_NO_VALUE.search(data)):  # calamine gives an empty cell
-        raise RejschedError(
-            f"row {int.from_bytes(found[1] or found[2], 'little') + 1} of a sheet has an error, or "
-            "a formula that was never calculated. Open the file in a spreadsheet program, and save "
-            "it there as .xlsx"
-        )
+    if not archive:
+        _check_xls(data)
     if not by_openpyxl and "content.xml" not in members:
         unseen = "struck-out rows" if is_xlsx else "hidden or struck-out rows"
         note(
@@ -89,6 +88,20 @@ def grids(data: bytes, sheet: str | None) -> list[Grid]:
         Grid(_corrected(rows(book, title, own), own), sheet=title, marked=own.marked)
         for title, own in details.items()
     ]
+
+
+def _check_xls(data: bytes) -> None:
+    """Refuse errors and uncalculated formulas, for which calamine gives an empty cell."""
+    faults = [(row or other, "an error") for row, other in re.findall(_XLS_ERROR, data)]
+    found = re.findall(_XLS_FORMULA, data)
+    rows = {value: row for size, row, value, code in found if size[0] == (code[0] + 22) % 256}
+    if list(rows) == [b"\x03\0\0\0\0\0\xff\xff"]:  # some writers store "" for every formula
+        faults.append((rows.popitem()[1], "a formula that was never calculated"))
+    for row, fault in faults:
+        raise RejschedError(
+            f"row {int.from_bytes(row, 'little') + 1} of a sheet has {fault}. Open the file in a "
+            "spreadsheet program, and save it there as .xlsx"
+        )
 
 
 @contextmanager
@@ -136,6 +149,8 @@ def _corrected(rows: Iterator[Row], details: Details) -> Iterator[Row]:
 def _formatted(cell: Any) -> Any:
     value = _value(cell.value)
     if type(value) in (int, float) and cell.has_style:
+        if cell.style_array.numFmtId in _LOCAL_DATES:
+            return from_excel(value, cell.parent.parent.epoch)
         if type(value) is int and re.fullmatch("00+", cell.number_format):
             return str(value).zfill(len(cell.number_format))
         return formatted(value, *_beside(cell.number_format))
@@ -143,10 +158,12 @@ def _formatted(cell: Any) -> Any:
 
 
 @lru_cache
-def _beside(number_format: str) -> tuple[str, bool]:
-    """The text that a format shows beside a number, and whether it shows a per cent."""
+def _beside(number_format: str) -> tuple[str, bool, int]:
+    """The text that a format shows beside a number, whether it is in per cent, and its divisor."""
     positive = number_format.partition(";")[0]
-    return "".join(map("".join, _LITERAL.findall(positive))), "%" in _LITERAL.sub("", positive)
+    digits, literal = _LITERAL.sub("", positive), "".join(map("".join, _LITERAL.findall(positive)))
+    commas = re.findall(r",(?!,*[0#?])", digits)  # each that no digit follows drops three digits
+    return literal, "%" in digits, 1000 ** len(commas)
 
 
 def _value(value: Any) -> Any:
@@ -174,10 +191,12 @@ def write(sheets: Sheets, path: Path, every_digit: bool) -> None:
             page = book.create_sheet(title)
             page.freeze_panes, page.page_setup.orientation = "A2", "landscape"
             page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
+            page.print_title_rows, page.print_options.gridLines = "1:1", True
+            page.oddFooter.center.text = "&A, page &P of &N"
             header = [_cell(page, name, every_digit) for name in rows[0]]
-            for index, column in enumerate(zip(*rows[:200], strict=True), 1):
+            for index, column in enumerate(zip_longest(*rows[:200], fillvalue=""), 1):
                 side = "left" if any(isinstance(c, str) and c for c in column[1:]) else "right"
-                header[index - 1].alignment = Alignment(side)
+                header[index - 1].alignment, header[index - 1].font = Alignment(side), _BOLD
                 width = max(9 if isinstance(cell, float) else len(str(cell)) for cell in column)
                 page.column_dimensions[get_column_letter(index)].width = min(width, 40) + 3
             page.append(header)

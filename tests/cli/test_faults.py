@@ -26,7 +26,7 @@ def files(run):
         ("minutes-and-hours.csv", 4, "min is converted to h, at 60 min = 1 h"),
         ("hours-and-euros.csv", 7.5, "Give the real price with --time-cost"),
         ("hours-and-euros.csv --time-cost 100", 3.7, "1 h costs 100 €"),
-        (UNUSED, 2.5, "'Quantity', 'Release date' and 'Due date' are not used"),
+        (UNUSED, 2.5, "columns 'Quantity', 'Release date' and 'Due date'"),
         (f"{UNUSED} --quantity-column Quantity", 15, "multiplied by column 'Quantity'"),
         ("subtotals.csv --totals skip", 12.5, "rows 4 ('Week 1') and 7 ('Week 2')"),
         ("no-header.csv --time-column 2 --penalty-column 3", 14, "no header"),
@@ -124,7 +124,7 @@ def test_the_workshop(run):
 @pytest.mark.parametrize(
     ("table", "said"),
     [
-        ("Machine,Power,Count,Speed\na,4,2,1.5", "column 'Count' is not used"),
+        ("Machine,Power,Count,Speed\na,4,2,1.5", "ignores the machines' column 'Count'"),
         ("Machine,Power,Speed (rpm)\na,4,8000", "'Speed (rpm)' holds no relative speeds"),
         ("Machine,Power,Speed\na,4,150 %\nb,4,1", "'1' has no unit, but other cells are in %"),
         ("Machine,Power,Speed\na,4,100\nb,4,120", "A speed in per cent needs its sign"),

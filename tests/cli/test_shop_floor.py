@@ -121,7 +121,7 @@ def test_the_week_is_handed_over(run):
     assert "16 h 33 min = makespan" in out
     assert "1655.56 € = makespan" in out
     assert "Bushings (2026-03-02 22:00 to 2026-03-02 22:33)" in out
-    first, second = (list(sheet.values) for sheet in openpyxl.load_workbook("plan.xlsx"))
+    first, second, _ = (list(sheet.values) for sheet in openpyxl.load_workbook("plan.xlsx"))
     assert {type(cell) for row in first[1:] for cell in row[2:5]} <= {int, float}
     energy = float(out.partition("Energy")[2].split()[0])  # which differs between optima
     assert sum(row[4] for row in first[1:]) == pytest.approx(energy, abs=0.01)

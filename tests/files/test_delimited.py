@@ -53,7 +53,7 @@ SAME = {
 
 @pytest.mark.parametrize("kind", SAME)
 def test_saved_forms_read_the_same(read_text, kind):
-    assert read_text(SAME[kind]) == EXPECTED
+    assert read_text(SAME[kind], ignore_columns="time,4") == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_other_code_pages_need_the_option(read_text, name, encoding):
 @pytest.mark.parametrize("name", ["5 €", "Tür", "Café", "½", "é\0é"])
 @pytest.mark.parametrize("rows", [0, 500])
 def test_a_single_sign_is_read_in_utf_8_and_in_cp1252(read_text, name, rows):
-    text = "job,p,e\r" + "a,1,2\r" * rows + f"{name},1,2\r"
+    text = "job,p,e\r" + "".join(f"a{k},1,2\r" for k in range(rows)) + f"{name},1,2\r"
     assert read_text(text).job_names[-1] == name
     with pytest.warns(UserWarning, match="read as cp1252"):
         assert read_text(text.encode("cp1252")).job_names[-1] == name
@@ -180,7 +180,7 @@ def test_subtotals_are_found_but_a_job_may_mention_a_total(read_text):
 
 def test_any_header_can_be_named(read_text):
     columns = {"time_column": "dauer", "penalty_column": "P", "name_column": "Nr"}
-    instance = read_text("job;Nr;Dauer (h);p\nx;01;2;must\n", **columns)
+    instance = read_text("job;Nr;Dauer (h);p\nx;01;2;must\n", **columns, ignore_columns="job")
     assert instance == Instance([2], [math.inf], [1], job_names=["01"])
 
 

@@ -148,10 +148,10 @@ def test_what_is_open_is_asked(read_text, table, message):
         ("p (h:mm);e\n1.30;2", "as a decimal, not as 1:30"),
         ("p;e\n90 min;2", "column 'e' states no unit, and is taken to be in min"),
         ("p (h/pc);e\n1;2", "taken to be one piece"),
-        ("p;e;Menge;Liefertermin;Farbe\n1;2;3;KW 4;rot", "'Menge' and 'Liefertermin' are not"),
-        ("p;e;Eräpäivä\n1;2;24.12.2026", "'Eräpäivä' is not used"),
-        ("p;e;Spannen (min)\n1;2;5", "'Spannen \\(min\\)' is not used"),
-        ("p;e;energy_budget\n1;2;5", "'energy_budget' is not used"),
+        ("p;e;Menge;Liefertermin;Farbe\n1;2;3;KW 4;rot", "'Menge', 'Liefertermin' and 'Farbe'"),
+        ("p;e;Eräpäivä\n1;2;24.12.2026", "ignores .*'Eräpäivä'"),
+        ("p;e;Spannen (min)\n1;2;5", "ignores .*'Spannen \\(min\\)'"),
+        ("p;e;energy_budget\n1;2;5", "ignores .*'energy_budget'"),
     ],
 )
 def test_what_is_assumed_is_noted(read_text, table, said):

@@ -92,14 +92,14 @@ def is_yes(cell: object) -> bool | None:
     return True if text in _YES else False if text in _NO else None
 
 
-def formatted(number: float, literal: str, per_cent: bool) -> object:
+def formatted(number: float, literal: str, per_cent: bool, divisor: int = 1) -> object:
     """A workbook's number with the text that its format shows beside it, as a CSV file has them."""
-    if per_cent:
-        number, literal = float(Decimal(str(number)) * 100), "%"
-    if unit := unit_named(literal):
-        return Measured(number, unit)
-    is_word = any(map(str.isalpha, literal))
-    return Measured(number, Unit(units.UNKNOWN, literal.strip())) if is_word else number
+    unit = unit_named("%" if per_cent else literal)
+    if not unit and any(map(str.isalpha, literal)):  # which may stand for the divisor, as in 4k
+        return Measured(number, Unit(units.UNKNOWN, literal.strip()))
+    if per_cent or divisor > 1:
+        number = float(Decimal(str(number)) * (100 if per_cent else 1) / divisor)
+    return Measured(number, unit) if unit else number
 
 
 def _certain(value: object, unit: Unit | None) -> Meaning:

@@ -107,6 +107,7 @@ def _jobs(p: Stated, e: Stated, options: TableOptions) -> tuple[list[Any], list[
     else:
         legend = _priced(price, unit, None if in_time else other)
         if not in_time and legend.price:
+            penalties = _in(units.unit_named(legend.currency), penalties, other, e.source)
             penalties = _multiplied(penalties, 1 / legend.price)
     return _in(unit, p.numbers, own, p.source), penalties, legend
 
@@ -141,7 +142,7 @@ def _priced(price: tuple[Number, Unit | None], unit: Unit | None, money: Unit | 
     if stated and stated.symbol:
         if money and units.factor(stated.numerator, money) is None:
             raise RejschedError(f"time_cost: it is in {stated}, but the penalties are in {money}")
-        money = money or stated.numerator
+        money = money if money and units.factor(stated.numerator, money) == 1 else stated.numerator
     if stated and stated.period:
         unit = unit or stated.period
         amount *= _factor(unit, stated.period, "time_cost")

@@ -10,7 +10,7 @@ Moment = datetime | timedelta
 
 DAY = timedelta(1)
 
-_ORDERS = ("%d %m %y", "%m %d %y", "%y %m %d")
+_ORDERS = ("dmy", "mdy", "ymd")
 _CERTAIN = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
 _DATE = re.compile(r"(?:[^\W\d]+\.?,? )??(\w+)([-./ ]) ?(\w+)(?:\2 ?|, | )(\d+)\.?")
 _TIME_OF_DAY = re.compile(
@@ -48,11 +48,17 @@ def _days(text: str) -> dict[str, datetime]:
     # With points the day always comes first, and only dashes follow a year of two digits.
     for order in _ORDERS[: {".": 1, "/": 2, "-": 3}.get(match[2], 0)]:
         with suppress(ValueError):
-            days[order] = datetime.strptime(parts, order.replace("y", "yY"[len(match[4]) == 4]))
+            form = "%" + " %".join(order.replace("y", "yY"[len(match[4]) == 4]))
+            days[order] = datetime.strptime(parts, form)
     return days
 
 
+def without_zone(moment: Moment) -> Moment:
+    return moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
+
+
 def time_of_day(moment: Moment) -> timedelta:
+    moment = without_zone(moment)
     return (moment - datetime.min if isinstance(moment, datetime) else moment) % DAY
 
 

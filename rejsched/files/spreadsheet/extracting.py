@@ -10,9 +10,9 @@ from rejsched.files.options import TableOptions, note, say
 from rejsched.files.rows import Covered, Grid, Row, text_of
 from rejsched.files.spreadsheet.cells import is_value
 from rejsched.files.spreadsheet.finding import Found, find_header
-from rejsched.files.spreadsheet.headers import Column, changes_the_problem, is_unit
+from rejsched.files.spreadsheet.headers import Column, is_unit
 from rejsched.files.spreadsheet.quantities import Stated
-from rejsched.files.spreadsheet.table import NAME, Table, listing, rows_text, title
+from rejsched.files.spreadsheet.table import NAME, Table, rows_text, title
 from rejsched.model.errors import RejschedError, shown
 from rejsched.model.instance import MOST_JOBS
 
@@ -42,7 +42,7 @@ def find_table(
             cells[:] = [cell.value if isinstance(cell, Covered) else cell for cell in cells]
     optional = {c.key: c.option for c in columns if c.optional and c.option}
     for key in optional.keys() & table.cells.keys():
-        if _first(table.cells[key]) == "":
+        if not _is_filled(table.cells[key]):
             del table.cells[key], table.headers[key]
     return replace(table, optional=optional)
 
@@ -53,33 +53,25 @@ def say_columns(table: Table, stated: Mapping[str, Stated]) -> None:
     for key, header in table.headers.items():
         unit = f" in {stated[key].unit or 'no stated unit'}" if key in stated else ""
         used.append(f"{title(key)} from {shown(header)}{unit}")
-    unused = ", ".join(shown(header) for header, _ in table.others[:20])
-    but = " but for names" * bool(stated and NAME not in table.cells and table.names())
-    say(", ".join(used) + f"; not used{but}: {unused}" * bool(unused))
+    unused = ", ".join(map(shown, table.unused()[:20]))
+    say(", ".join(used) + f"; not used: {unused}" * bool(unused))
 
 
-def note_unused(table: Table, advice: str) -> None:
-    """Name the unused columns that seem to hold what matters to a schedule."""
-    if names := [shown(h) for h, c in table.others if changes_the_problem(h, _first(c))]:
-        columns = "columns {} are" if names[1:] else "column {} is"
-        note(f"{columns.format(listing(names))} not used, but may change the problem. {advice}")
-
-
-def _first(cells: list[Any]) -> Any:
-    return next((cell for cell in cells if cell != ""), "")
+def _is_filled(cells: list[Any]) -> bool:
+    return cells.count("") < len(cells)
 
 
 def _extract(found: Found) -> Table:
     header, separator = found.header.cells, found.grid.separator
     positions = {key: matches[0] for key, matches in found.header.matches.items()}
     width, read = len(header), set(positions.values())
-    cells: dict[int, list[Any]] = {k: [] for k in range(width) if header[k] or k in read}
+    cells: dict[int, list[Any]] = {k: [] for k in read}
     table = Table({key: header[k] for key, k in positions.items()}, {}, [], [], separator)
     lengths: dict[int, int] = {}  # the first row of each length
     while batch := list(islice(found.body, _BATCH)):
         numbers, rows = zip(*batch, strict=True)
         columns = [_stripped(column, separator) for column in zip_longest(*rows, fillvalue="")]
-        columns += [[""] * len(rows)] * (width - len(columns))
+        columns += [[""] * len(rows)] * (max(width, max(cells) + 1) - len(columns))
         if all("" in column for column in columns):
             kept = [row.count("") < len(row) for row in zip(*columns, strict=True)]
             numbers, rows = tuple(compress(numbers, kept)), tuple(compress(rows, kept))
@@ -90,8 +82,10 @@ def _extract(found: Found) -> Table:
         if separator and any(map(any, columns[width:])):
             k = next(k for k, row in enumerate(rows) if any(map(str.strip, row[width:])))
             raise RejschedError(_too_long(found, numbers[k], len(rows[k])))
-        for k, column in cells.items():
-            column += columns[k]
+        for k, column in enumerate(columns):
+            if k not in cells and _is_filled(column):
+                cells[k] = [""] * len(table.rows)
+            cells.get(k, []).extend(column)
         others = (column for k, column in enumerate(columns) if k not in read)
         names = columns[positions[NAME]] if NAME in positions else [""] * len(rows)
         table.labels.extend(_labels(names if separator else list(map(str, names)), others))
@@ -99,7 +93,8 @@ def _extract(found: Found) -> Table:
     # A split cell can also push an empty last cell over the edge.
     if separator and width - 1 not in read and len(lengths) > 1 and max(lengths) > width:
         raise RejschedError(_too_long(found, lengths[max(lengths)], max(lengths)))
-    unused = [(header[k], c) for k, c in cells.items() if k not in read and _first(c) != ""]
+    titles = dict(enumerate(header))  # a column without one is called by its position
+    unused = [(titles.get(k) or str(k + 1), cells[k]) for k in sorted(cells.keys() - read)]
     return replace(table, cells={key: cells[k] for key, k in positions.items()}, others=unused)
 
 

@@ -163,7 +163,7 @@ def _missing(found: Found) -> str:
 def _check_unique(found: Found, columns: Sequence[Column]) -> None:
     cells, matches, _ = found.header
     for column in columns:
-        if column.required and len(positions := matches[column.key]) > 1:
+        if column.required and not column.leftmost and (positions := matches[column.key])[1:]:
             headers = [shown(cells[k]) for k in positions]
             advice = "Rename one"
             if column.option and len(set(headers)) > 1:

@@ -7,22 +7,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rejsched.files.rows import Row, text_of
-from rejsched.files.spreadsheet.dates import readings
-from rejsched.files.spreadsheet.units import COUNT, TIME, Heading, folded, heading, unit_named
+from rejsched.files.spreadsheet.units import COUNT, TIME, Heading, heading, unit_named
 
 _UNIT_CELL = re.compile(r"[(\[][^\d]*[)\]]|(?:in )?(.+)", re.IGNORECASE)
-# What may change the problem. The first pattern matches whole words, the second any part.
-_MAY_MATTER = re.compile(
-    r"\b(?:qty|qté|counts?|pcs|pieces|units|amount|copies|repeats|batch(?:es)?|lot size|stk|aantal"
-    r"|antal|(?:number|no|num) of|due|dates?|eta|ready|start|end|finish|after|needed by|fecha"
-    r"|must|mandatory|set up|machines?|available|availability|factor|oee)\b"
-    r"|quantit|quantid|cantidad|menge|anzahl|stück|ilość|количество|кол во|数量"
-    r"|release|deadline|duedate|earliest|latest|arrival|deliver|termin\b|datum|fällig|frist"
-    r"|freigabe|échéance|délai|livraison|entrega|plazo|scadenza|consegna|срок|дата|交期|納期"
-    r"|speed|velocid|velocit|vitesse|geschwindigkeit|efficien|throughput|capacit"
-    r"|kapazit|setup|changeover|rüst|predecessor|depends|vorgänger|priorit|budget"
+#: A time that is not the job's own duration, and so is never taken for it by its unit alone.
+_NO_DURATION = re.compile(
+    r"\b(?:due|dates?|eta|ready|start|end|finish|after|needed by|fecha|set up|availab\w+)\b|\d"
+    r"|penal|pénal|reject|cost|straf|kosten|штраф|lead|wait|slack|total|setup|changeover|rüst"
+    r"|release|deadline|duedate|earliest|latest|arrival|deliver|termin\b|datum|fällig|frist|budget"
+    r"|freigabe|échéance|délai|livraison|entrega|plazo|scadenza|consegna|срок|交期|納期|[ck]apa[cz]it"
 )
-_NO_DURATION = re.compile(r"\d|penal|pénal|reject|cost|straf|kosten|штраф|lead|wait|slack|total")
 
 
 @dataclass(frozen=True)
@@ -40,6 +34,7 @@ class Column:
     chosen: str | None = None  # the header or the position that the user named
     advice: str = ""  # another way on, if the column is missing
     optional: bool = False  # then its option can be 'none', and an empty column counts as none
+    leftmost: bool = False  # then the left one is taken even if the column is required
 
     @property
     def is_duration(self) -> bool:
@@ -114,21 +109,8 @@ def is_no_time(head: Heading) -> bool:
 
 
 def _may_be_duration(head: Heading) -> bool:
-    if head.unit is None or head.unit.kind != TIME:
-        return False
-    words = " ".join(head.words).replace("machine", "")
-    return not (_MAY_MATTER.search(words) or _NO_DURATION.search(words))
-
-
-def changes_the_problem(header: str, cell: object) -> bool:
-    """Whether an unused column, with this first cell, seems to hold what matters to a schedule."""
-    head = heading(header[:100])
-    return bool(
-        _MAY_MATTER.search(" ".join(head.words))
-        or _MAY_MATTER.search(folded(head.remark))
-        or (head.unit and head.unit.kind in (TIME, COUNT))
-        or readings(cell)
-    )
+    is_time = head.unit is not None and head.unit.kind == TIME
+    return is_time and not _NO_DURATION.search(" ".join(head.words))
 
 
 def is_unit(cell: object) -> bool:

@@ -1,6 +1,8 @@
 """A table with a row per job, and perhaps the machines and budget in columns beside it."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -12,7 +14,7 @@ from rejsched.files.options import TableOptions, flag, note, say
 from rejsched.files.rows import Grid, Row
 from rejsched.files.spreadsheet.cells import is_yes, times
 from rejsched.files.spreadsheet.dates import Moment, readings
-from rejsched.files.spreadsheet.extracting import find_table, note_unused, say_columns
+from rejsched.files.spreadsheet.extracting import find_table, say_columns
 from rejsched.files.spreadsheet.headers import Column, is_no_time
 from rejsched.files.spreadsheet.moments import doubt_numbers, since_begin
 from rejsched.files.spreadsheet.quantities import Stated, quantities
@@ -43,12 +45,13 @@ _PENALTY_HEADERS = (
 _RELEASE_HEADERS = (
     "release_time, release times, release, released at, ready time, arrival time",
     "release date, release dates, arrival, earliest start, available from, not before",
+    "arrival date, ready date, available date, earliest start date",
+)
+#: As in START_MIN, the earliest start.
+_MINIMUM = re.compile(
+    r"(?!release|ready|arrival|.*[\W_]in[\W_]).*[a-z][ _.-]?min\.?", re.IGNORECASE
 )
 _MUST_HEADERS = ("mandatory, must, must run, must accept",)
-_IF_UNUSED = (
-    "If a column counts pieces, holds release times or marks the jobs that must run, name it with "
-    "--quantity-column, --release-column or --must-column"
-)
 #: The headers of the columns beside the jobs. The first three are needed, so that a job's own
 #: "machine rate" is never taken for a machine.
 _BESIDE = {
@@ -87,8 +90,7 @@ def instance_fields(content: str | list[Grid], options: TableOptions) -> dict[st
     jobs, stated = without_totals(jobs, options, groups=not beside, ask=not beside)
     if not jobs.rows and not beside:
         raise RejschedError("no jobs below the header")
-    table = replace(table, others=jobs.others)
-    say_columns(table, {key: column for key, column in stated.items() if key != _QUANTITY})
+    say_columns(jobs, {key: column for key, column in stated.items() if key != _QUANTITY})
     p, e = stated[_TIME], stated.get(_PENALTY)
     if e is None:
         say("no penalties, so every job must be accepted")
@@ -98,15 +100,15 @@ def instance_fields(content: str | list[Grid], options: TableOptions) -> dict[st
             with jobs.reading(_MUST):
                 raise RejschedError(jobs.about(_MUST, k, "is neither yes nor no"))
         e.numbers[k] = math.inf if must else e.numbers[k]
-    note_unused(table, _IF_UNUSED)
-    if _QUANTITY in stated:
-        p = _for_all_pieces(p, stated[_QUANTITY])
-        e = _for_all_pieces(e, stated[_QUANTITY]) if _is_per_piece(e) else e
-    else:
-        for column in filter(_is_per_piece, (p, e)):
-            note(f"{column.source} is per piece, and each job is taken to be one piece")
-    fields = {_TIME: p, _PENALTY: e, _RELEASE: stated.get(_RELEASE), "job_names": jobs.names()}
-    return fields | beside | {"begin": begin, "others": jobs.others}
+    p, e = (_for_all_pieces(jobs, key, stated | {_PENALTY: e}) for key in (_TIME, _PENALTY))
+    if (names := jobs.names()) and len(set(names)) < len(names):
+        name, count = Counter(names).most_common(1)[0]
+        note(
+            f"names repeat, such as {shown(name)} in {count} rows. Each row is taken as a job of "
+            "its own, which may be rejected or run at the same time as the others"
+        )
+    fields = {_TIME: p, _PENALTY: e, _RELEASE: stated.get(_RELEASE), "job_names": names}
+    return fields | beside | {"begin": begin, "others": jobs.others, "unused": jobs.unused()}
 
 
 def _with_releases(jobs: Table, options: TableOptions) -> tuple[Table, Moment | None]:
@@ -114,6 +116,9 @@ def _with_releases(jobs: Table, options: TableOptions) -> tuple[Table, Moment | 
     header, cells = jobs.headers[_RELEASE], jobs.cells[_RELEASE]
     if is_no_time(heading(header)):
         raise RejschedError(f"column {shown(header)}: its unit is no time")
+    if options.time_unit and _MINIMUM.fullmatch(header):
+        note(f"in {shown(header)}, min is taken for a minimum. For minutes, write it as (min)")
+        jobs = replace(jobs, headers=jobs.headers | {_RELEASE: f"{header} ({options.time_unit})"})
     doubt_numbers(jobs, _RELEASE, chosen=options.release_column is not None)
     for day in (c for c in jobs.others if heading(c[0]).stem in ("releasedate", "arrivaldate")):
         if any(isinstance(m, timedelta) for cell in cells for m in readings(cell).values()):
@@ -125,7 +130,7 @@ def _with_releases(jobs: Table, options: TableOptions) -> tuple[Table, Moment | 
     if "" in cells:
         say("a job with no release time can start at once")
         jobs = jobs.with_cells(_RELEASE, ["0" if cell == "" else cell for cell in cells])
-    return since_begin(jobs, _RELEASE, options.time_zero)
+    return since_begin(jobs, _RELEASE, options.time_zero, options.date_order)
 
 
 def _columns(options: TableOptions) -> list[Column]:
@@ -142,11 +147,19 @@ def _columns(options: TableOptions) -> list[Column]:
     ]
 
 
-def _is_per_piece(column: Stated) -> bool:
-    return bool(column.unit and column.unit.per and not column.unit.period)
-
-
-def _for_all_pieces(column: Stated, pieces: Stated) -> Stated:
+def _for_all_pieces(jobs: Table, key: str, stated: dict[str, Stated]) -> Stated:
+    """The times or penalties of whole jobs. Unless its header tells, only a time is per piece."""
+    column, pieces = stated[key], stated.get(_QUANTITY)
+    per_piece = bool(column.unit and column.unit.per and not column.unit.period)
+    if per_piece and not pieces:
+        note(f"{column.source} is per piece, and each job is taken to be one piece")
+    if pieces and not per_piece and key in jobs.cells:
+        words = heading(jobs.headers[key]).words
+        per_piece = "total" not in words and (key == _TIME or "unit" in words)
+        taken, mark = ("one piece", "'total'") if per_piece else ("the whole job", "'per piece'")
+        note(f"{column.source} is taken to be for {taken}. If it is not, put {mark} in its header")
+    if not (pieces and per_piece):
+        return column
     say(f"{column.source} is multiplied by {pieces.source}")
     pairs = zip(column.numbers, pieces.numbers, strict=True)
     return column._replace(numbers=[times(n, Fraction(str(count))) for n, count in pairs])

@@ -5,10 +5,14 @@ from datetime import timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from rejsched.files.spreadsheet.dates import Moment
+from rejsched.files.spreadsheet.dates import Moment, without_zone
 from rejsched.files.spreadsheet.units import Unit
 from rejsched.model.errors import RejschedError
 from rejsched.model.numbers import Number, exact, rounded
+
+
+def titled(title: str, unit: object) -> str:
+    return f"{title} ({unit})" if unit else title
 
 
 class Legend(NamedTuple):
@@ -23,22 +27,33 @@ class Legend(NamedTuple):
     rate_factor: Fraction = Fraction(1)  # from those to the instance's rates
     begin: Moment | None = None  # what time 0 stands for
     others: Sequence[tuple[str, list[Any]]] = ()  # the columns of the jobs that were not read
+    ignored: str = ""  # the note that names those, and the machines' too
 
     @property
     def cost(self) -> Unit | None:
         return self.time if self.comparable else None
+
+    @property
+    def remark(self) -> dict[str, str]:
+        return {"note": self.ignored} if self.ignored else {}
 
     def money(self, time: Number) -> int | float:
         """What a time is worth, to the 15 digits that survive a time held as a float."""
         worth = exact(time) * (self.price or 0)
         return rounded(worth if worth.denominator == 1 else Fraction(f"{float(worth):.15g}"))
 
+    @property
+    def step(self) -> Fraction:
+        """What dates are rounded to, in the unit of time: a minute, unless that unit is smaller."""
+        assert self.time and self.time.size
+        return (60 if self.time.size >= 60 else 1) / self.time.size
+
     def moment(self, time: Number) -> Moment:
-        """The date or time of day of a time: to the minute, unless its unit is a smaller one."""
+        """The date or time of day of a time."""
         assert self.begin is not None and self.time and self.time.size
-        step = 60 if self.time.size >= 60 else 1
+        seconds = int((2 * exact(time) + self.step) // (2 * self.step) * self.step * self.time.size)
         try:
-            return self.begin + timedelta(seconds=round(exact(time) * self.time.size / step) * step)
+            return without_zone(self.begin + timedelta(seconds=seconds))
         except OverflowError:
             raise RejschedError(f"begin: {time} {self.time} later is past the year 9999") from None
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from rejsched.files import disk, formats
 from rejsched.files.options import TableOptions, flag
-from rejsched.files.spreadsheet.extracting import find_table, note_unused, say_columns
+from rejsched.files.spreadsheet.extracting import find_table, say_columns
 from rejsched.files.spreadsheet.headers import Column
 from rejsched.files.spreadsheet.quantities import Stated
 from rejsched.files.spreadsheet.table import NAME, Table
@@ -48,8 +48,6 @@ def read_machines(
                 f"Name the column of those with {flag('rate_column', 'HEADER')}"
             )
         say_columns(table, {"rates": rates})
-        alike = "" if speeds else ", and all are equally fast"
-        note_unused(table, f"Each row is one machine{alike}")
         names = table.names()
         for name, count in Counter(names or ()).items():
             if count > 1:
@@ -57,7 +55,7 @@ def read_machines(
         if speeds:
             with table.reading("speeds"):
                 _check_speeds(table, speeds, chosen=speed_column is not None)
-        return stated | {"machine_names": names}
+        return stated | {"machine_names": names, "unused_of_machines": table.unused()}
 
 
 def _check_speeds(table: Table, speeds: Stated, chosen: bool) -> None:

@@ -16,10 +16,12 @@ _NO_NUMBER = re.compile(r"[^0-9,\n](?:(?<!\.)|[0-9]+\.)")  # any other sign, or 
 _WRITE = "Write a date as 2026-03-02, and a time of day as 08:30"
 
 
-def since_begin(table: Table, key: str, begin: Moment | None) -> tuple[Table, Moment | None]:
+def since_begin(
+    table: Table, key: str, begin: Moment | None, order: str | None
+) -> tuple[Table, Moment | None]:
     """The table with this column counted from the begin, and the begin, which dates may set."""
     cells, source = list(table.cells[key]), f"column {shown(table.headers[key])}"
-    moments = _moments(table, key)
+    moments = _moments(table, key, order)
     dates = {k: moment for k, moment in moments.items() if isinstance(moment, datetime)}
     if not dates and (not moments or heading(table.headers[key]).unit == MINUTE):
         return table, begin
@@ -29,12 +31,14 @@ def since_begin(table: Table, key: str, begin: Moment | None) -> tuple[Table, Mo
             what = "date" if dates else "time of day"
             raise RejschedError(table.about(key, k, f"is no {what}, as the others are. {_WRITE}"))
     if dates:
-        zone = next((date.tzinfo for date in dates.values() if date.tzinfo), None)
-        dates |= {k: d.astimezone(zone).replace(tzinfo=None) for k, d in dates.items() if d.tzinfo}
+        zones = (d.tzinfo for d in (begin, *dates.values()) if isinstance(d, datetime))
+        zone = next(filter(None, zones), None)  # which also holds for the dates that state none
+        dates = {k: d.replace(tzinfo=d.tzinfo or zone) for k, d in dates.items()}
         if not isinstance(begin, datetime):
             first = min(dates.values())
             begin = first if begin is None else first - time_of_day(first) + begin
             say(f"the plan begins with the earliest date, unless {flag('begin', 'DATE')} is given")
+        begin = begin.replace(tzinfo=begin.tzinfo or zone)
         for k, date in dates.items():
             cells[k] = max(date - begin, timedelta()) if key == "release_times" else date - begin
     else:
@@ -63,18 +67,19 @@ def doubt_numbers(table: Table, key: str, chosen: bool) -> None:
         note(f"{doubt}. It is read as a number")
 
 
-def _moments(table: Table, key: str) -> dict[int, Moment]:
+def _moments(table: Table, key: str, order: str | None) -> dict[int, Moment]:
     """The cells that are moments, all in one order of day, month and year."""
     if not _NO_NUMBER.search("\n".join(map(str, table.cells[key]))):
         return {}  # which spares a million plain numbers the search
     found = {k: fits for k, fits in enumerate(map(readings, table.cells[key])) if fits}
-    orders = set().union(*found.values())
+    orders = {order} if order else set().union(*found.values())
     for k, fits in found.items():
         if not (orders := orders.intersection(fits)):
-            problem = f"has its day and month in another order than the dates above. {_WRITE}"
+            problem = f"has day and month in another order than {order or 'above'}. {_WRITE}"
             raise RejschedError(table.about(key, k, problem))
     for k, fits in found.items():
         if len(meant := {fits[order] for order in orders}) > 1:
             either = " or ".join(sorted(map(moment_text, meant)))
-            raise RejschedError(table.about(key, k, f"could be {either}. {_WRITE}"))
+            advice = f"Say which with --date-order dmy or {flag('date_order', 'mdy')}"
+            raise RejschedError(table.about(key, k, f"could be {either}. {advice}"))
     return {k: fits[min(orders)] for k, fits in found.items()}

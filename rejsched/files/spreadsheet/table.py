@@ -37,8 +37,6 @@ QUANTITIES = {
     "end": Quantity("end", "a time", (TIME,)),
 }
 
-_MOST_ROWS_NAMED = 10
-
 
 @dataclass(frozen=True)
 class Table:
@@ -143,6 +141,12 @@ class Table:
             return names
         return [name or f"row {row}" for name, row in zip(names, self.rows, strict=True)]
 
+    def unused(self) -> list[str]:
+        """The headers of the filled columns that give nothing, not even the names."""
+        names = None if NAME in self.cells else self.names()
+        others = (c for c in self.others if not names or self._texts(c[1]) != names)
+        return [header for header, cells in others if cells.count("") < len(cells)]
+
     def _texts(self, cells: list[Any]) -> list[str]:
         plain = self.separator and (text := "".join(cells)).isascii() and "\x00" not in text
         return cells if plain else list(map(text_of, cells))
@@ -154,11 +158,9 @@ def title(key: str) -> str:
 
 def rows_text(rows: Sequence[object]) -> str:
     """``row 4``, ``rows 4 and 7``, and the first few of many."""
-    texts = list(map(str, rows[:_MOST_ROWS_NAMED]))
-    if len(rows) > len(texts):
-        texts.append(f"{len(rows) - len(texts):,} more")
-    return f"row{'s' * (len(rows) > 1)} {listing(texts)}"
+    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
 
 
-def listing(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+def listing(items: Sequence[object], most: int = 10) -> str:
+    texts = list(map(str, items[:most])) + [f"{len(items) - most:,} more"] * (len(items) > most)
+    return " and ".join(filter(None, (", ".join(texts[:-1]), texts[-1])))

@@ -81,10 +81,12 @@ _CURRENCIES = {
     "USD": "usd us$",
     "CNY": "cny rmb",
     "kr": "kr",
-    "k€": "k€ keur teur t€",
-    "k$": "k$ $k kusd",
+    "k€": "keur teur t€ €k tsd€",
+    "k$": "$k kusd",
+    "k£": "£k kgbp",
     "cent": "cent ct",
 }
+_THOUSANDS = {"k€": "€", "k$": "$", "k£": "£"}
 #: A sign that several currencies share.
 _SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "kr": "SEK NOK DKK", "¥": "JPY CNY"}
 _OTHER_CURRENCIES = (
@@ -241,9 +243,10 @@ def factor(source: Unit, target: Unit) -> Fraction | None:
         return None
     if source.size and target.size:
         return source.size / target.size * periods
-    a, b = source.symbol, target.symbol
+    a, b = (_THOUSANDS.get(unit.symbol, unit.symbol) for unit in (source, target))
     same = a == b or a in _SIGNS.get(b, "").split() or b in _SIGNS.get(a, "").split()
-    return Fraction(periods) if same else None
+    thousands = (source.symbol in _THOUSANDS) - (target.symbol in _THOUSANDS)
+    return periods * Fraction(1000) ** thousands if same else None
 
 
 def conversion_text(source: Unit, target: Unit) -> str:
