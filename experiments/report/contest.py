@@ -1,6 +1,6 @@
 """What heuristics are judged by: the user's table as a figure, ranks, a profile and convergence."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from experiments.report.shaped import check_apart, column, measure, results, wit
 from experiments.report.statistics import improvements, trials_pooled
 from experiments.report.study import Study
 
-_INCOMPLETE = "with unfinished, missing or refuted values"
+_INCOMPLETE = "not all runs complete"
 _RANKS = {
     "mean rank": Column("rank", "mean", phrases.decimal),
     "gap": Column("mean_gap", "mean", phrases.percent),
@@ -123,7 +123,7 @@ def results_chart(study: Study, runs: pd.DataFrame, by: Any = None, measures: An
     table = results(runs, by, measures)
     by, rows = list(table.index.names), list(map(marks.row_name, table.index))
     lines = with_titles(runs, by).drop_duplicates("title")[["algorithm", "title"]]
-    points = pd.DataFrame({"level": range(len(rows)), "stretch": _stretches(runs, table)})
+    points = pd.DataFrame({"level": range(len(rows)), "line": _kinds(runs, table)})
     lines, marked = lines.merge(points, how="cross"), table.attrs["marks"].values()
     parts = []
     for name in filter(None, table.columns.unique("measure")):
@@ -143,13 +143,11 @@ def results_chart(study: Study, runs: pd.DataFrame, by: Any = None, measures: An
     return curves_chart(study, words, drawn, along, {"value": {}, _INCOMPLETE: HOLLOW})
 
 
-def _stretches(runs: pd.DataFrame, table: pd.DataFrame) -> Any:
-    """A number for each row, which neighbours share if they differ in nothing but a quantity."""
-    keys = table.index.to_frame(index=False)
-    if keys.dtypes.iloc[-1].kind not in "iuf":
-        return keys.index
-    of_runs = pd.DataFrame({name: column(runs, "by", name) for name in keys})
-    names = pd.Series(map(marks.row_name, of_runs.itertuples(index=False, name=None)), runs.index)
-    families = runs.family.groupby(names).agg(lambda own: repr(sorted(set(own))))
-    kinds = [(*row[:-1], families[marks.row_name(row)]) for row in keys.itertuples(False, None)]
-    return np.cumsum([0, *(one != other for one, other in pairwise(map(str, kinds)))])
+def _kinds(runs: pd.DataFrame, table: pd.DataFrame) -> list[str]:
+    """Rows are of one kind if they have the same families, and differ only in their last number."""
+    keys = pd.DataFrame({name: column(runs, "by", name) for name in table.index.names})
+    rows = pd.Series(map(marks.row_name, keys.itertuples(index=False, name=None)), runs.index)
+    is_number = table.index.get_level_values(-1).dtype.kind in "iuf"
+    kinds = runs.family + (rows.str.rpartition(",")[0] if is_number else rows)
+    found = kinds.groupby(rows).agg(lambda own: repr(sorted(set(own))))
+    return [found[marks.row_name(row)] for row in table.index]

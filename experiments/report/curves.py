@@ -38,12 +38,12 @@ def curves_chart(
     """A panel for each `title` or algorithm in the table. `words` are the caption and the note.
 
     The table has the columns algorithm and instances, and one for `along` and for each curve. It
-    may have a `panel`, which titles then share, and that panel's `scale` and `note`. A line is
-    broken where its `stretch` changes, and the points whose `mark` says so are shown as late.
+    may have a `panel`, which titles then share, and that panel's `scale` and `note`. Only points
+    with the same `line` are joined, and those whose `mark` says so are shown as late.
     """
     if (table := table.dropna(subset=along.column)).empty:
         return None
-    table = table.assign(title=table.get("title", table.algorithm), stretch=table.get("stretch", 0))
+    table = table.assign(title=table.get("title", table.algorithm), line=table.get("line", 0))
     table = table.rename(columns=dict(zip(("bound", "claimed"), BOUNDS, strict=True)))
     if "mark" in table:
         table[_LATE] = table[next(iter(curves))].where(table.mark.str.contains(marks.LATE))
@@ -81,7 +81,7 @@ def _curves(study: Study, table: pd.DataFrame, along: Along, curves: Curves) -> 
         if scale != table.scale.iloc[0] or type(scale) is Scale:
             panel.tick_params(labelleft=True)
             panel.set_ylabel(scale.title)
-        for (title, _), rows in groups(part, "title", "stretch"):
+        for (title, _), rows in groups(part, "title", "line"):
             own, rows = looks[title], rows.sort_values("x")
             tint = {"color": own["color"]} if shared else {}
             if shared:

@@ -202,7 +202,7 @@ def _forms(table: PrintedTable, asked: str | None) -> list[Typeset]:
             if form and form.span() <= room.points[0]:
                 return [*forms, form]
             forms += [form] if form else []
-    return [*forms, tried[0]]
+    return [*forms, min(tried, key=lambda form: len(form.parts))]
 
 
 def _unit_apart(column: Printed) -> tuple[str, list[str]]:

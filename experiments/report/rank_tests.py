@@ -22,27 +22,27 @@ def wilcoxon(pairs: pd.DataFrame) -> tuple[float, float]:
 
     A pair is a cost, the other cost and an observation, whose difference is the mean of its pairs'.
     """
-    by_observation = defaultdict(list)
-    for cost, other, observation in pairs.itertuples(index=False):
-        by_observation[observation].append(_difference(cost, other))
+    by_observation: dict[object, list[Fraction | int]] = defaultdict(list)
+    for cost, other, observation in pairs.to_numpy().tolist():
+        by_observation[observation].append(0 if cost == other else _difference(cost, other))
     means = (float(sum(own) / len(own)) for own in by_observation.values() if sum(own))
     differences = pd.Series(means, dtype=float)
     ranks = differences.abs().rank()
     signed_ranks = float(np.sign(differences) @ ranks)
     if len(ranks) > _MOST_OBSERVATIONS:
         return math.erfc(abs(signed_ranks) / math.sqrt(2 * (ranks**2).sum())), signed_ranks
-    # The chance of each sum of the positive ranks, which are doubled so that tied ones are whole.
-    chances = np.ones(1)
+    # The ways to reach each sum up to the lesser side's. Doubled, tied ranks are whole too.
+    ways = np.zeros(round(ranks.sum() - abs(signed_ranks)) + 1)
+    ways[0] = 1
     for rank in (2 * ranks).astype(int):
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    lesser_sum = round(ranks.sum() - abs(signed_ranks))
-    return min(2 * float(chances[: lesser_sum + 1].sum()), 1.0), signed_ranks
+        ways[rank:] = ways[rank:] + ways[:-rank]
+    return min(2 * float(ways.sum()) / 2 ** len(ranks), 1.0), signed_ranks
 
 
 def _difference(cost: float, other: float) -> Fraction:
     """It ranks like the ratio's logarithm, but keeps ties exact and allows 0 and infinity."""
-    if cost == other or math.inf in (cost, other):
-        return Fraction(int(cost > other) - int(cost < other))
+    if math.inf in (cost, other):
+        return Fraction(1 if cost > other else -1)
     a, b = Fraction(str(cost)), Fraction(str(other))
     return (a - b) / (a + b)
 

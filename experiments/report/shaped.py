@@ -34,7 +34,7 @@ MEASURES = {
     "gap": Measure("mean gap to the best known value", "gap", percent),
     "best_gap": Measure("mean gap of the best trial", "gap", percent, "min"),
     "worst_gap": Measure("largest gap of any run", "gap", percent, "max", "max"),
-    "gap_std": Measure("mean standard deviation of the gap between trials", "gap", percent, "std"),
+    "gap_std": Measure("standard deviation of the gap over trials", "gap", percent, "std", best=""),
     "best": Measure("instances at the best known value", "is_best", tally, "any", "sum", "max"),
     "optimal": Measure("instances proved optimal", "proves", tally, "any", "sum", "max"),
     "failed": Measure("runs without a schedule", "failed", tally, "sum", "sum", best=""),

@@ -86,6 +86,8 @@ def look(study: Study, label: str) -> Look:
     """
     labels = study.whole.labels  # so that a selection changes no colour
     setups = {name: _setup(row.method, row.options) for name, row in labels.facts.iterrows()}
+    repeats = labels.facts.index[labels.facts.duplicated(["method", "options"])]
+    setups |= {name: name for name in repeats}  # such as the versions of one algorithm
     slots = {_setup(name, ""): slot for name, slot in _LOOKS.items()}
     absent = [slot for setup, slot in slots.items() if setup not in setups.values()]
     spare = itertools.cycle([_SPARE, *absent])

@@ -127,7 +127,13 @@ def test_a_line_joins_only_sizes_of_the_same_families(tmp_path):
     families = {10: "a", 20: "a", 30: "b", 40: "a"}
     store(tmp_path, [run(n, "mine", None, 100 + n, n=n, family=f) for n, f in families.items()])
     lines = experiments.figure(tmp_path, "results").axes[0].lines
-    assert [list(line.get_xdata()) for line in lines[-3:]] == [[0, 1], [2], [3]]
+    assert [list(line.get_xdata()) for line in lines[-2:]] == [[0, 1, 3], [2]]
+
+
+def test_two_versions_of_an_algorithm_look_different(tmp_path):
+    store(tmp_path, [run(1, f"mine (v{k})", method="my:own") for k in (1, 2)])
+    first, second = experiments.figure(tmp_path, "profile").axes[0].lines[:2]
+    assert first.get_color() != second.get_color()
 
 
 def test_the_axis_of_convergence_ends_near_the_least_gap(tmp_path):
