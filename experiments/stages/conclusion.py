@@ -118,10 +118,16 @@ def _undecided_claims(results: Results) -> list[str]:
         and run.cost > run.claimed * verdict.lower
         and not verdict.breaks(run, run.claimed)
     )
+    rows = arrow.keys(results.runs, ("algorithm", "oracle", "finished", "ratio"))
+    silent = Counter(label for label, *flags, ratio in rows if all(flags) and ratio is None)
     return [
         f"{name}: its claimed bound is undecided on {count:,} runs, for lack of an optimum. "
         "The algorithm exact proves optima."
         for name, count in undecided.items()
+    ] + [
+        f"{label}: {count:,} finished runs of this oracle gave no optimum. Their columns "
+        "claimed_bound and stats may say why."
+        for label, count in silent.items()
     ]
 
 

@@ -129,6 +129,8 @@ def test_an_oracle_gives_optima_until_a_schedule_refutes_it(lab, inline):
     assert {verdict.given_by for verdict in read_results(lab.out).verdicts} == {"claims:best"}
     printed = lab.run(grid + "algorithms: [{name: 'claims:boast', oracle: true}, greedy]\n", code=1)
     assert "the oracle claims:boast gives a bound of" in printed and lab.runs.optimum.isna().all()
+    printed = lab.run(grid + "algorithms: {name: 'trials:draws', share: 0, oracle: true}\n")
+    assert "3 finished runs of this oracle gave no optimum" in printed
 
 
 def test_the_search_finds_what_ignoring_the_weights_costs(tmp_path):

@@ -5,6 +5,7 @@ from typing import Any
 
 from rejsched.mip import milp as solvers
 from rejsched.mip.given_model import Ending, GivenModel
+from rejsched.mip.number_range import Range
 from rejsched.model.errors import RejschedError, SolverError, shown
 from rejsched.model.plan import Rules, calling
 from rejsched.model.result import CLAIMED_BOUND, LOST_SCHEDULE, Outcome
@@ -14,9 +15,9 @@ from rejsched.runtime.deadline import Deadline
 
 start_process = solvers.start_process
 
-#: Our own models are scaled into a solver's tested range. A user's cannot be, so past the narrower
-#: of the two ranges no bound is claimed for it.
-_TRUSTED = solvers.SOLVERS["cbc"].trusted
+#: Our own models are scaled into a solver's tested range. A user's cannot be, so its bound is only
+#: a claim. With numbers past these, at which both solvers err, not even that is made.
+_TRUSTED = Range(each=10**5, total=10**7)
 
 
 def milp(problem: VariantForm, deadline: Deadline, solver: str) -> Outcome:
