@@ -197,6 +197,10 @@ def run_algorithm(
         outcome, runtime, cpu_time = timed_call(call, kernels, instance.n, seconds, hooks)
     guarantee = declared.factor(precision, instance.m, arguments.get("gap"))
     result = verified(instance, outcome, guarantee, runtime)
+    if outcome.found is not None:
+        reported.clear()
+        for moment, cost in outcome.found:
+            extend(reported, moment - start, cost)
     trace: Trace = [(seconds, _exact(cost, form)) for seconds, cost in reported]
     extend(trace, runtime, exact_cost(result.schedule))
     claim = outcome.stats.get(CLAIMED_BOUND)

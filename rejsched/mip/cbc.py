@@ -6,9 +6,10 @@ import os
 import re
 import signal
 import subprocess
+import time
 from contextlib import suppress
 from decimal import Decimal
-from threading import Event, Thread
+from threading import Thread
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _OPTIONS = "-ratio 0 -allow 0 -timeMode elapsed"
 _NUMBER = r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
 # Only lines about the whole problem: those on nodes can come from a heuristic's subproblem.
 _BOUND = re.compile(rf"(?:Continuous objective value is|Lower bound:)\s+{_NUMBER}")
+_SOLUTION = re.compile(r"Integer solution of (\S+)")
 _VERDICT = re.compile(
     rf"(Optimal|Stopped on [\w -]+?)(?: \(within gap tolerance\))? - objective value {_NUMBER}"
 )
@@ -42,7 +44,7 @@ def run_cbc(call: Call[AnyProgram]) -> bool:
         command += ["-sec", f"{0.95 * seconds + 0.001:.3f}"]
     call.withholding(True)
     try:
-        code, had_schedule = _run([*command, "-solve", "-solution", solution.name], call)
+        code, announced = _run([*command, "-solve", "-solution", solution.name], call)
     except OSError as error:
         raise SolverFailed(_why_not_started(error)) from None
     written = code == 0 and solution.exists()
@@ -50,8 +52,11 @@ def run_cbc(call: Call[AnyProgram]) -> bool:
         raise SolverFailed(f"CBC ended with code {code} and no answer")
     heading, *lines = solution.read_text().splitlines() if written else [""]
     if verdict := _VERDICT.match(heading):
+        # The last schedule announced is the one written, if their values agree in every digit.
+        if announced and announced[-1][1] == f"{float(verdict[2]):.0f}":
+            call.dated(announced[-1][0])
         call.found(_values(lines, call.program))
-    call.withholding(had_schedule and not verdict)
+    call.withholding(bool(announced) and not verdict)
     if allowed.expired():  # CBC can mistake a step that time cut short for a proof
         return False
     if verdict and verdict[1] == "Optimal":
@@ -66,13 +71,13 @@ def _why_not_started(error: OSError) -> str:
     return f"CBC could not start: {error.strerror or error}. {advice} the solver highs."
 
 
-def _run(command: list[str], call: Call[AnyProgram]) -> tuple[int, bool]:
-    """CBC's exit code, and whether its log tells of a schedule.
+def _run(command: list[str], call: Call[AnyProgram]) -> tuple[int, list[tuple[float, str]]]:
+    """CBC's exit code, and the moment and the value of each schedule that its log announces.
 
     CBC is left to end by itself. If that takes too long, the caller kills this whole process.
     """
     ours, theirs = _line_buffered()
-    had_schedule = Event()
+    announced: list[tuple[float, str]] = []
     with (
         open(ours, errors="replace") as output,
         open(theirs, "wb") as sink,
@@ -89,8 +94,8 @@ def _run(command: list[str], call: Call[AnyProgram]) -> tuple[int, bool]:
         def read_log() -> None:
             with suppress(OSError):  # how a terminal says that its writer is gone
                 for line in output:
-                    if "Integer solution of" in line:
-                        had_schedule.set()
+                    if solution := _SOLUTION.search(line):
+                        announced.append((time.perf_counter(), solution[1]))
                     if bound := _BOUND.match(line):
                         printed = Decimal(bound[1])  # rounded to its last digit, possibly upwards
                         call.proved(float(printed) - 10.0 ** int(printed.as_tuple().exponent) / 2)
@@ -107,7 +112,7 @@ def _run(command: list[str], call: Call[AnyProgram]) -> tuple[int, bool]:
             cbc.wait()
         finally:
             cbc.kill()
-    return cbc.returncode, had_schedule.is_set()
+    return cbc.returncode, announced
 
 
 def _line_buffered() -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Driving a solver: every answer is checked exactly, and cut off if rounding flattered it."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -38,6 +39,8 @@ class Call(Generic[Given]):
     proved: Callable[[float], None]
     #: For a solver that reports only when it ends: whether it is holding back what it has found.
     withholding: Callable[[bool], None]
+    #: For such a solver: when it had the solution that it reports next, by `time.perf_counter`.
+    dated: Callable[[float], None] = lambda moment: None
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,7 @@ class _CheckedSolve:
         self.bound = 0
         self.only_better = False  # whether cuts have removed schedules that cost no less than ours
         self.cuts: list[Cut] = []
+        self.found: list[tuple[float, int]] = []  # the clock is the same in every process
         self.stats: dict[str, object] = {FALLBACK: True}
 
     def run(self, deadline: Deadline) -> None:
@@ -139,12 +143,15 @@ class _CheckedSolve:
     def call(self, program: Program, deadline: Deadline, *, proves: bool) -> bool:
         self.stats.update(cuts=len(self.cuts), grain=float(program.grain * self.problem.unit))
         answered = False
+        dates: list[float] = []
 
         def found(values: Floats) -> None:
             nonlocal answered
+            moment = dates.pop() if dates else time.perf_counter()
             self.last, answered = self.model.assignment(values), True
             if (cost := self.problem.cost(self.last)) is not None and cost <= self.cost:
                 self.best, self.cost = self.last, cost
+                self.found.append((moment, cost))
                 self.stats.pop(FALLBACK, None)
                 self.tell()
 
@@ -156,7 +163,7 @@ class _CheckedSolve:
                 self.bound = whole
                 self.tell()
 
-        hooks = found, proved, self.withholding
+        hooks = found, proved, self.withholding, dates.append
         done = self.solver.run(Call(program, deadline, self.folder, self.solver.is_careful, *hooks))
         if proves and done and not answered:
             if not self.only_better:
@@ -174,4 +181,5 @@ class _CheckedSolve:
 
     def tell(self) -> None:
         bound = self.bound if self.bound <= self.cost else 0
-        self.publish(Outcome(self.best, bound, bound == self.cost, dict(self.stats)), self.cost)
+        outcome = Outcome(self.best, bound, bound == self.cost, dict(self.stats))
+        self.publish(replace(outcome, found=tuple(self.found)), self.cost)

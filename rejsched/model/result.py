@@ -94,3 +94,5 @@ class Outcome:
     best_guess_bound: int | None = None
     factor_holds: bool = False  # whether that was proved before a limit cut the run short
     sequences: Sequences | None = None  # if the assignment does not determine them
+    #: If its reports of progress do not tell: when it found which cost, by `time.perf_counter`.
+    found: tuple[tuple[float, int], ...] | None = None

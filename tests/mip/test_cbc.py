@@ -2,6 +2,7 @@
 
 import errno
 import pickle
+import time
 
 import pytest
 
@@ -17,10 +18,10 @@ OPTIMUM = "0 v0000000 1 0\n5 v0000005 1 2\n7 v0000007 1 0\n9 v0000009 4 1\n"
 pytestmark = pytest.mark.usefixtures("in_this_process")
 
 
-def imitate(monkeypatch, solution, had_schedule=True, code=0):
+def imitate(monkeypatch, solution, values=("6",), code=0):
     def run(command, call):
         (call.folder / command[-1]).write_text(solution)
-        return code, had_schedule
+        return code, [(time.perf_counter(), value) for value in values]
 
     monkeypatch.setattr(cbc, "_run", run)
 
