@@ -63,8 +63,13 @@ def verify_optimal(schedule: Schedule, time_limit: float | None = 60) -> Optimal
         if time.monotonic_ns() > end_ns:
             raise TimeoutError
 
+    def adviser(*question: object) -> object:
+        """The solvers' code is loaded only if the prover asks for hints."""
+        hints = importlib.import_module(str(problem.hints))
+        return hints.Adviser((end_ns - time.monotonic_ns()) / 10**9, *question)
+
     try:
-        is_beaten = prover.finds_cheaper(schedule, check_time)
+        is_beaten = prover.finds_cheaper(schedule, check_time, *[adviser] if problem.hints else [])
     except TimeoutError:
         return Optimality.UNDECIDED
     return Optimality.NOT_OPTIMAL if is_beaten else Optimality.OPTIMAL

@@ -35,9 +35,10 @@ def verify_optima(session: Session) -> None:
                 rows[case], attempts[case] = witness.row, new
 
     def task(case: Case) -> Task:
+        hints = problem_named(case.problem).hints  # compiled ahead, but no proof rests on them
         return session.task(
             "verify",
-            [provers[case.problem]],
+            [provers[case.problem], *filter(None, [hints])],
             kill_limit(limits[case.name], 5 * case.n),
             pickled=case.pickled,
             assignment=runs["assignment"][rows[case]].as_py(),

@@ -51,6 +51,7 @@ class Problem:
     subroutines: Sequence[Algorithm] = ()  # run like algorithms, but not offered by name
     oracle: str  # the exact algorithm that is quickest on a handful of jobs
     prover: str | None = None  # a module with the function `finds_cheaper`
+    hints: str | None = None  # a module with the class `Adviser`, which the prover may consult
     #: For an algorithm that the problem lacks: what that needs, and what an instance has instead.
     excluded_by: str = ""
     conflict: Callable[[Instance], str] = lambda instance: "another problem"

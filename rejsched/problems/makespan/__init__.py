@@ -69,4 +69,5 @@ PROBLEM = Problem(
     ],
     oracle="dp1",
     prover="rejsched.verification.makespan.prover",
+    hints=f"{__name__}.hints",
 )

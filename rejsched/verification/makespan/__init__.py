@@ -1,4 +1,5 @@
 """The second prover for the paper's problem.
 
-Read it in this order: `question`, `relaxations`, `branching`, `packing`, `prover`.
+Read it in this order: `question`, `relaxations`, `loads`, `racing`, `branching`, `placing`,
+`covering`, `patterns`, `prover`.
 """

@@ -1,13 +1,13 @@
 """Complete branching on which jobs to accept."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from rejsched.verification.makespan.placing import pack
 from rejsched.verification.makespan.question import Job
+from rejsched.verification.makespan.racing import Search
 from rejsched.verification.makespan.relaxations import MakespanRange
 
 MOST_CACHED_JOBS = 1_000_000
@@ -24,8 +24,8 @@ class BranchNode(NamedTuple):
     high: int  # no longer makespan meets the target
 
 
-def cheaper_schedule(span: MakespanRange) -> list[list[Job]] | None:
-    """Each machine's jobs in a schedule that meets the target, or None if the range has none.
+def by_sets(span: MakespanRange, place: Callable[[list[Job]], Search]) -> Search:
+    """Search the schedules of a range. A set that no bound rules out goes to `place`.
 
     The jobs in doubt are decided from the longest on. One is never rejected if an earlier one with
     no higher penalty is accepted: exchanging the two raises no load and no penalty, so some
@@ -85,12 +85,11 @@ def cheaper_schedule(span: MakespanRange) -> list[list[Job]] | None:
     work, slack = sum(job.length for job in accepted), int(span.slack * below)
     stack = [iter([BranchNode(0, work, penalty, question.total_penalty + 1, slack, span.high)])]
     while stack:
-        question.check_time()
+        yield None
         if (node := next(stack[-1], None)) is None:
             stack.pop()
         elif node.slack >= 0 and (high := longest_makespan(node)) >= span.low:
             if node.depth < len(order):
                 stack.append(children(node._replace(high=high)))
-            elif (machines := pack(question, accepted, high)) is not None:
-                return machines
-    return None
+            else:
+                yield from place(accepted)

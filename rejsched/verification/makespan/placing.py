@@ -8,14 +8,15 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from rejsched.verification.makespan.question import Job, Question
+from rejsched.verification.makespan.racing import Search
 
 LONGEST_TABULATED_MAKESPAN = 50_000
 MOST_TABULATED_JOBS = 1000
 MOST_REMEMBERED_LOADS = 1_000_000
 
 
-def pack(question: Question, jobs: list[Job], makespan: int) -> list[list[Job]] | None:
-    """Each machine's jobs, within the makespan and the budget, or None if that is impossible."""
+def pack(question: Question, jobs: list[Job], makespan: int) -> Search:
+    """Search for each machine's jobs, within the makespan and the budget."""
     jobs, m = sorted(jobs, reverse=True), len(question.rates)
     work_left = [0, *accumulate(job.length for job in reversed(jobs))][::-1]
     sums = []  # bit s of entry k is set if some of the k shortest jobs add up to s
@@ -65,7 +66,7 @@ def pack(question: Question, jobs: list[Job], makespan: int) -> list[list[Job]] 
 
     stack = [iter([True])]
     while stack:
-        question.check_time()
+        yield None
         if not next(stack[-1], False):
             stack.pop()
         elif is_promising(placed := len(stack) - 1):
@@ -73,6 +74,6 @@ def pack(question: Question, jobs: list[Job], makespan: int) -> list[list[Job]] 
                 machines: list[list[Job]] = [[] for _ in loads]
                 for job, place in zip(jobs, places, strict=True):
                     machines[place].append(job)
-                return sorted(machines, key=lambda own: -sum(job.length for job in own))
-            stack.append(placements(placed))
-    return None
+                yield sorted(machines, key=lambda own: -sum(job.length for job in own))
+            else:
+                stack.append(placements(placed))

@@ -53,6 +53,7 @@ class Question:
         fine = max((job.length for job in jobs), default=0) ** 2
         #: By falling penalty per unit of length.
         self.jobs = sorted(jobs, key=lambda job: -(job.penalty * fine // job.length))
+        self.longest_first = tuple(sorted(jobs, key=lambda job: (-job.length, job.penalty)))
         self.total_penalty = sum(job.penalty for job in jobs)
         #: Every load is a multiple of this.
         self.step = math.gcd(*(job.length for job in jobs)) or 1

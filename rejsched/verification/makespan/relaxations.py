@@ -9,6 +9,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from itertools import pairwise
 
+from rejsched.verification.makespan.loads import ReachableLoads
 from rejsched.verification.makespan.question import Job, Question
 from rejsched.verification.shared import undominated
 
@@ -80,7 +81,7 @@ class MakespanRange:
                 doubtful.append(job)
         return accepted, doubtful, penalty
 
-    def knapsack_rules_out(self) -> bool:
+    def knapsack_rules_out(self, loads: ReachableLoads) -> bool:
         """Whether no set of whole jobs meets the target, even if they are split over machines.
 
         A state is the work and the penalties of a set. The first state accepts the jobs whose
@@ -105,9 +106,11 @@ class MakespanRange:
             if not states:
                 return True
             # Giving up early is always safe, and leaves the range to the branching.
-            if len(states) > MOST_STATES or (turn.bit_count() == 1 and self._any_fits(states)):
+            if len(states) > MOST_STATES or (
+                turn.bit_count() == 1 and self._any_fits(states, loads)
+            ):
                 return False
-        return not self._any_fits(states)
+        return not self._any_fits(states, loads)
 
     def _within_target(
         self, states: list[tuple[int, int]], price: Fraction
@@ -121,12 +124,13 @@ class MakespanRange:
         most = math.floor((self.question.target - self.machine_cost(price)) * below)
         return [state for state in states if above * state[0] + below * state[1] <= most]
 
-    def _any_fits(self, states: list[tuple[int, int]]) -> bool:
+    def _any_fits(self, states: list[tuple[int, int]], loads: ReachableLoads) -> bool:
         """Whether some state's work fits the longest makespan that its penalties leave."""
         question = self.question
         return any(
             (makespan := min(self.high, question.target - penalty)) >= self.low
             and work <= question.whole_capacity(makespan)
+            and loads.fits(work, makespan)
             for work, penalty in question.timed(states)
         )
 
