@@ -49,9 +49,10 @@ def check_values(
 
 def _agrees(cell: object, right: object) -> bool:
     """Whether a cell is empty or right, perhaps as rounded to two decimals."""
-    if cell == right or text_of(cell).casefold() in ("", text_of(right).casefold()):
+    text, expected = (text_of(own).casefold().removesuffix(" 00:00:00") for own in (cell, right))
+    if text in ("", expected):
         return True
-    stated, numbers = (meaning(str(own)).values.values() for own in (cell, right))
+    stated, numbers = (meaning(own).values.values() for own in (text, expected))
     pairs = ((float(a), float(b)) for a in stated for b in numbers)
     return any(abs(a - b) <= min(0.0051, b / 100) + 1e-12 * b for a, b in pairs)
 

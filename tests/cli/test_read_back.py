@@ -102,6 +102,15 @@ def test_the_times_of_the_hand_over_sheet_are_checked(run):
         assert code == 1 and "('Shaft') starts at 0, before its release at 8" in out
 
 
+def test_a_date_is_the_same_with_and_without_midnight(run):
+    Path("y.csv").write_text("job,p,e,Due\na,1,9,2026-03-06\n")
+    run("solve y.csv --rates 1 -a greedy -o plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["by machine"]["E2"] = datetime(2026, 3, 6)
+    book.save("plan.xlsx")
+    assert "contradicts" not in run("check y.csv plan.xlsx --rates 1").err
+
+
 def test_a_rejected_row_that_runs(run):
     code, _, err = run(f"check orders.csv plan-status.xlsx {SHOP}")
     assert code == 2 and "row 2, column 'status': 'rejected' contradicts" in err
