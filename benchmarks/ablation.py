@@ -47,7 +47,7 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
         "dividing two places": (PAPER + "exact.local_search.JointLocalSearch._try", _nothing),
     },
     "general": {
-        "`greedy`": (GENERAL + "exact.Greedy.run", _nothing),
+        "`greedy`'s trial makespans": (GENERAL + "exact.Greedy.scan", _nothing),
         "cuts from tails": (_BUILDER + "cut_by_tails", _nothing),
         "building by rounding": (_BUILDER + "_by_rounding", lambda self, *at: self._by_prices(*at)),
         "building by annealing": (

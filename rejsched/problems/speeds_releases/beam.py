@@ -37,7 +37,8 @@ def follow_prices(
     places = np.full(len(pi), REJECTED)
     places[latest], loads = _beam(jobs, latest, makespan, pi[latest], tolls, deadline)
     fitted = first_fit(jobs._replace(budget=np.inf), others, makespan, loads, deadline)[others]
-    places[others] = fitted % m
+    left_over = m - 1 - (np.cumsum(fitted == REJECTED) - 1) % m  # one to each machine in turn
+    places[others] = np.where(fitted == REJECTED, left_over, fitted)
     return np.where(np.isinf(jobs.penalties), places % m, places)
 
 

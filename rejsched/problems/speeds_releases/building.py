@@ -19,6 +19,7 @@ from rejsched.problems.speeds_releases.tails import Tails
 from rejsched.runtime.best_so_far import BestSoFar
 
 _MOVES_PER_MACHINE = 200  # in one short run of the local search
+_MOST_VISITS = 20_000_000  # in such a run, since each move looks at every job
 _MOST_PAIRS = 2_000_000  # of a job and a kind of machine, for the program of tails
 _MOST_TO_ANNEAL = 300  # jobs
 _REPAIRS, _CHANGES = 4, 2000  # rounds that change the set, and the changes that each compares
@@ -30,7 +31,8 @@ class Builder:
         self.resplitter = Resplitter(self.jobs, cuts.deadline)
         self.annealer = Annealer(self.jobs, cuts.deadline)
         self._ways = cycle((self._by_rounding, self._by_annealing, self._by_prices))
-        self._moves = _MOVES_PER_MACHINE * problem.m
+        self._moves = min(_MOVES_PER_MACHINE * problem.m, _MOST_VISITS // (problem.n + 1))
+        self._spread = 0.0  # the next makespan's bound is within this share of the gap
         self._penalties = np.where(problem.must, 0, np.array(problem.penalties, object))
 
     @cached_property
@@ -74,7 +76,8 @@ class Builder:
         must, cost = best.problem.must, (best.cost - 1) / jobs.scale
         by_cut = cuts.bounds(must, must & False, slice(None))
         bounds = by_cut.max(axis=0)
-        limit = bounds.min() + rng.random() ** 2 / 2 * max(0, cost - bounds.min())
+        limit = bounds.min() + self._spread * max(0, cost - bounds.min())
+        self._spread = rng.random() ** 2 / 2
         step = rng.choice(np.flatnonzero(bounds <= limit))
         places = next(self._ways)(cuts.highs[step], int(by_cut[:, step].argmax()))
         self._descend(places, cuts.least_makespan(places != REJECTED), self._moves)
@@ -100,8 +103,19 @@ class Builder:
 
     def _follow(self, makespan: int, prices: tuple[Floats, float]) -> Indices:
         places = follow_prices(self.jobs, makespan / self.jobs.scale, prices, self.cuts.deadline)
+        self.best.offer(self._within_budget(places))
         self._repair(places, makespan / self.jobs.scale, prices)
         return places
+
+    def _within_budget(self, places: Indices) -> Indices:
+        """The schedule without the jobs that pay least for their energy, until it fits."""
+        jobs = self.jobs
+        energies = np.where(places == REJECTED, 0, jobs.lengths * jobs.energies[places])
+        order = np.flatnonzero(energies)
+        order = order[np.argsort(energies[order] / np.maximum(jobs.penalties[order], 0.5))]
+        trimmed = places.copy()
+        trimmed[order[energies[order].cumsum() > jobs.budget]] = REJECTED
+        return trimmed
 
     def _repair(self, places: Indices, makespan: float, prices: tuple[Floats, float]) -> None:
         """Accept or reject a few jobs whose price is near their penalty, so that the schedule

@@ -38,16 +38,18 @@ def _solve(
         if start is not None:
             best.offer(start)
         deadline.check()
-        rounded = rounding(problem, replace(deadline, report=NEVER.report))
-        best.offer(rounded.assignment)
-        best.raise_bound(rounded.lower_bound)
-        deadline.check()
         best.raise_bound(quick_bound(problem))
         deadline.check()
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
         jobs = in_floats(problem)
+        deadline.check()
         if not best.is_within(factor):
-            Greedy(best, jobs).run()
+            Greedy(best, jobs).scan()
+        if not best.is_within(2):
+            rounded = rounding(problem, replace(deadline, report=NEVER.report))
+            best.offer(rounded.assignment)
+            best.raise_bound(rounded.lower_bound)
+            deadline.check()
         search(Candidates(best, Builder(best, Cuts(problem, jobs, best.cost, deadline))), factor)
     return best.outcome()
 

@@ -53,7 +53,7 @@ class Greedy:
         self.trial = Trial(np.inf, 0.0, 1.0)
 
     def run(self) -> None:
-        self._scan()
+        self.scan()
         jobs, n = self.jobs, self.own.problem.n
         annealer, moves = Annealer(jobs, self.best.deadline), min(20 * n * n, _MOST_MOVES)
         for offset in _OFFSETS if 0 < n <= moves else ():
@@ -65,7 +65,7 @@ class Greedy:
             self._offer(annealer.run(start, target, moves, 0.1))
             self.best.deadline.check()
 
-    def _scan(self) -> None:
+    def scan(self) -> None:
         """Try makespans at even steps and at jobs' earliest ends, then ever nearer the best."""
         jobs = self.jobs
         on_one_machine = jobs.releases.max(initial=0) + jobs.lengths.sum() * jobs.paces[0]

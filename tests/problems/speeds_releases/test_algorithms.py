@@ -19,14 +19,12 @@ from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import find
 from rejsched.problems.shared.float_instance import in_floats
-from rejsched.problems.shared.presolve import presolved
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
-from rejsched.problems.speeds_releases.greedy import greedy as greedy_algorithm
+from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.placing import Placement
-from rejsched.problems.speeds_releases.rounding import rounding as rounding_algorithm
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
@@ -136,24 +134,24 @@ def test_exact_goes_on_if_a_placement_is_useless():
 
 
 @pytest.mark.parametrize("family", ["independent", "heavy_tail", "bulky"])
-def test_exact_passes_the_schedules_of_rounding_and_greedy_and_reports_each_gain(family):
+def test_exact_is_within_a_factor_of_2_before_it_searches_and_reports_each_gain(family):
     instance, stop, seen = generate(family, 60, 6, speeds="mixed", release_spread=1), Event(), []
-    problem = UniformInstance.of(instance)
-
-    def after_the_reductions(algorithm):
-        found = presolved(lambda form, *_: algorithm(form, NEVER), problem, NEVER, 0, None)
-        return float(problem.cost(found.assignment) * problem.unit)
-
-    rounded, greedy = map(after_the_reductions, (rounding_algorithm, greedy_algorithm))
 
     def progress(cost, bound):
         seen.append(cost)
-        if cost <= min(rounded, greedy):
+        if cost <= 2 * bound:
             stop.set()
 
     result = rejsched.solve(instance, progress=progress, stop=stop)
-    assert seen[0] == rounded and seen[-1] == result.cost == min(rounded, greedy)
+    assert seen[-1] == result.cost <= 2 * result.lower_bound
     assert seen == sorted(seen, reverse=True) and not result.stats["nodes"]
+
+
+def test_exact_falls_back_on_rounding_if_first_fit_finds_nothing(monkeypatch):
+    instance = generate("independent", 60, 6, release_spread=0.1, rejection=False, tightness=None)
+    monkeypatch.setattr(Greedy, "scan", lambda self: None)
+    monkeypatch.setattr("rejsched.problems.speeds_releases.exact.search", lambda *arguments: None)
+    assert rejsched.solve(instance).cost == rejsched.solve(instance, "rounding").cost
 
 
 def test_greedy_is_near_the_optimum_on_the_small_reference_instances(generated_data):
