@@ -210,7 +210,7 @@ def _file_set(node: Node, entries: dict[str, Node], folder: Path) -> FileSet:
 
 
 def _table_option(key: str, node: Node) -> Any:
-    value = node.value() if key == "skip_rows" else node.text()
+    value = node.value() if key in ("skip_rows", "ignore_columns") else node.text()
     with node.locating_errors():
         TableOptions.of({key: value})
     return value

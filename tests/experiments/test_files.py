@@ -156,3 +156,11 @@ def test_units_and_table_options_are_those_of_the_command_line(lab):
     assert "processing time from 'Time (min)' in min" in printed
     assert "energy and budget are in kWh" in printed
     assert (list(lab.runs.cost), list(lab.runs.energy)) == ([100], [10])
+
+
+def test_the_order_of_dates_and_ignored_columns_are_keys_of_a_config(lab, inline):
+    rows = "job,hours,penalty (h),release,Colour,Note\na,1,9,3/2/2026,r,x\nb,1,9,3/3/2026,r,y\n"
+    (lab.folder / "a.csv").write_text(rows)
+    entry = "files: a.csv, rates: 1, date_order: mdy, ignore_columns: [colour, Note]"
+    assert "ignores" not in lab.run(f"instances: {{{entry}}}\nalgorithms: exact\n")
+    assert next(iter(read_instances(lab.out).values())).release_times == (0, 24)
