@@ -55,7 +55,6 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
             lambda self, *at: self._by_rounding(*at),
         ),
         "building by prices": (_BUILDER + "_by_prices", lambda self, *at: self._by_annealing(*at)),
-        "repairing a built set": (_BUILDER + "_repair", _nothing),
         "local search on a set": (GENERAL + "steering.Steering._fit", _idle),
         "complete search": (GENERAL + "steering.Steering._search", _idle),
         "branching on loads": (GENERAL + "steering.applies", lambda *arguments: False),

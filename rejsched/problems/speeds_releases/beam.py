@@ -14,7 +14,7 @@ _WIDTH, _MOST_STATES = 200, 100_000  # of the beam, and in all its layers times 
 _MOST_CELLS = 2**20
 
 
-def latest_count(jobs: FloatInstance) -> int:
+def _latest_count(jobs: FloatInstance) -> int:
     """How many of the latest jobs the beam search decides."""
     return max(40, 4 * len(jobs.paces)) if jobs.releases.any() else 0
 
@@ -29,7 +29,7 @@ def follow_prices(
     """
     (pi, energy_price), m = prices, len(jobs.paces)
     order = jobs.latest_first[jobs.earliest_ends[jobs.latest_first] <= makespan]
-    latest, others = np.split(order, [latest_count(jobs)])
+    latest, others = np.split(order, [_latest_count(jobs)])
     others = others[jobs.penalties[others] >= pi[others]]
     # On a cheap machine, late work takes the place of other work, and costs what that is worth.
     worth = pi[others[:30]].sum() / (jobs.lengths[others[:30]].sum() or 1)

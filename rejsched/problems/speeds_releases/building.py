@@ -9,8 +9,7 @@ from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.numbers import UP
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared.annealing import Annealer
-from rejsched.problems.shared.subset_sums import MOST_BITS, lightest, members
-from rejsched.problems.speeds_releases.beam import follow_prices, latest_count
+from rejsched.problems.speeds_releases.beam import follow_prices
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.earnings import machine_kinds
 from rejsched.problems.speeds_releases.resplitting import Resplitter
@@ -22,7 +21,6 @@ _MOVES_PER_MACHINE = 200  # in one short run of the local search
 _MOST_VISITS = 20_000_000  # in such a run, since each move looks at every job
 _MOST_PAIRS = 2_000_000  # of a job and a kind of machine, for the program of tails
 _MOST_TO_ANNEAL = 300  # jobs
-_REPAIRS, _CHANGES = 4, 2000  # rounds that change the set, and the changes that each compares
 
 
 class Builder:
@@ -104,7 +102,6 @@ class Builder:
     def _follow(self, makespan: int, prices: tuple[Floats, float]) -> Indices:
         places = follow_prices(self.jobs, makespan / self.jobs.scale, prices, self.cuts.deadline)
         self.best.offer(self._within_budget(places))
-        self._repair(places, makespan / self.jobs.scale, prices)
         return places
 
     def _within_budget(self, places: Indices) -> Indices:
@@ -116,34 +113,6 @@ class Builder:
         trimmed = places.copy()
         trimmed[order[energies[order].cumsum() > jobs.budget]] = REJECTED
         return trimmed
-
-    def _repair(self, places: Indices, makespan: float, prices: tuple[Floats, float]) -> None:
-        """Accept or reject a few jobs whose price is near their penalty, so that the schedule
-        just meets the makespan and the budget. Both are measured in the cut's prices."""
-        jobs, best, (pi, energy_price) = self.jobs, self.best, prices
-        free = jobs.latest_first[latest_count(jobs) :]
-        free = free[~best.problem.must[free] & (jobs.earliest_ends[free] <= makespan)]
-        regrets = abs(jobs.penalties - pi)
-        free = free[np.argsort(regrets[free], kind="stable")[:MOST_BITS]]
-        changes = members(lightest(regrets[free], np.inf, _CHANGES).masks, len(free)) > 0
-        worth = pi[free].sum() / (jobs.lengths[free].sum() or 1)  # of a unit of work
-        time_prices = np.maximum(worth - energy_price * jobs.energies, 0) / jobs.paces
-        for _ in range(_REPAIRS):
-            ends = self.resplitter.fit(places, makespan, -1.0, self._moves)  # least energy
-            best.offer(places)
-            kept = places != REJECTED
-            energy = (jobs.lengths * jobs.energies[places])[kept].sum()
-            excess = energy_price * (energy - jobs.budget) + time_prices @ (ends - makespan)
-            if makespan + jobs.penalties[~kept].sum() + excess > (best.cost - 1) / jobs.scale:
-                return
-            signs = np.where(kept[free], -1, 1)
-            broken = np.maximum(0, excess + changes @ (signs * pi[free]))
-            changed = free[
-                changes[(3 * broken - changes @ (signs * jobs.penalties[free])).argmin()]
-            ]
-            if not len(changed):
-                return
-            places[changed] = np.where(kept[changed], REJECTED, max(0, places.max()))
 
     def _descend(self, places: Indices, low: int, moves: int) -> None:
         """Aim at ever shorter makespans, down to `low`, while the local search meets them."""

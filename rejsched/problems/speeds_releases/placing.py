@@ -23,6 +23,7 @@ from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import uncompiled
 
 _NODES_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 10**8  # of a job and a machine. A node may compare all, to find equal machines.
 
 
 class Placement(NamedTuple):
@@ -81,6 +82,7 @@ class SetPlacer:
         paths = {rule: first_path(question, self.problem.budget) for rule in self.rules}
         resume, slowness = (search, 1) if self.fits_int64 else (uncompiled(search), 100)
         steps = _NODES_AT_ONCE // (slowness + self.problem.m // 16) + 1
+        steps = min(steps, _PAIRS_AT_ONCE // len(question.caps) + 1)
         for _ in range(1 << effort):
             for rule, path in paths.items():
                 self.deadline.check()
