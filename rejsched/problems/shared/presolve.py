@@ -85,6 +85,7 @@ def reduce(problem: UniformInstance) -> Reduction:
     def shift_and_paid(kept: Mask) -> tuple[int, int]:
         return min(releases[kept], default=0), e[~kept].sum()
 
+    # The rules are those of docs/proofs.md, in the same order.
     kept = fit_the_budget(must)
     shift, paid = shift_and_paid(kept)
     floor = p[kept].sum() * max(problem.paces)

@@ -1,4 +1,7 @@
-"""Good schedules, of a given set or of one that the cuts suggest. They prove nothing."""
+"""Good schedules, of a given set or of one that the cuts suggest. They prove nothing.
+
+The program of tails suggests both sets and prices. `Cuts` proves a cut from those prices.
+"""
 
 from functools import cached_property
 from itertools import cycle
@@ -85,10 +88,9 @@ class Builder:
         if (split := self.cut_by_tails(makespan)) is None:
             return self._by_prices(makespan, cut)
         (pi, energy_price), e = self.cuts.prices_of(-1), self.jobs.penalties
-        pi = np.where(split.accepted > 0.5, np.minimum(pi, e), np.maximum(pi, e * UP))
-        return self._follow(
-            makespan, (np.where(e < np.inf, pi, self.cuts.prices[-1]), energy_price)
-        )
+        is_wanted = (split.accepted > 0.5) | self.best.problem.must
+        pi = np.where(is_wanted, np.minimum(pi, e), np.maximum(pi, e * UP))
+        return self._follow(makespan, (pi, energy_price))
 
     def _by_prices(self, makespan: int, cut: int) -> Indices:
         return self._follow(makespan, self.cuts.prices_of(cut))

@@ -37,7 +37,7 @@ class TailProgram:
         worth = jobs.penalties / np.maximum(jobs.lengths, 1) / self.price_unit
         self.worth = np.minimum(worth, _DEAREST)
         self.grades = np.argsort(np.argsort(-worth, kind="stable")) * _GRADES // len(worth)
-        self.count = min(_MOST_STARTS, _MOST_TAILS // len(tails.paces) + 1)
+        self.most_starts = min(_MOST_STARTS, _MOST_TAILS // len(tails.paces) + 1)
         self.starts = {0}
 
     def solve(self, makespan: int) -> Split | None:
@@ -47,16 +47,16 @@ class TailProgram:
                 split := self._solve(sorted(self.starts), makespan)
             ) is None or not split.overfilled:
                 break
-            if len(self.starts) + len(split.overfilled) > self.count:
+            if len(self.starts) + len(split.overfilled) > self.most_starts:
                 self.starts = {0, *compress(split.prices.starts, map(any, split.prices.work))}
-            self.starts.update(split.overfilled[: self.count // 2])
+            self.starts.update(split.overfilled[: self.most_starts // 2])
         return split
 
     def _solve(self, starts: list[int], makespan: int) -> Split | None:
         """Columns: rejected work, flows, and tails. Rows: classes, tails, and energy."""
         tails, jobs, kinds = self.tails, self.tails.jobs, len(self.tails.paces)
         last, fits = tails.last_start(starts), tails.ends <= makespan / jobs.scale
-        keys = last + fits @ np.sin(np.arange(kinds) + 1) * np.pi
+        keys = last + fits @ np.sin(np.arange(kinds) + 1) * np.pi  # equal only within a class
         _, firsts, classes = np.unique(keys, return_index=True, return_inverse=True)
         _, heads, column = np.unique(classes * _GRADES + self.grades, True, True)
         lengths = jobs.lengths / self.work_unit
@@ -76,7 +76,9 @@ class TailProgram:
             (count + own[:-kinds], first_tail + own[kinds:], -1.0),
         ]
         rows, columns, values = np.hstack([np.broadcast_arrays(*part) for part in entries])
-        energy_unit = min(tails.energies.mean(), 100 * jobs.budget / (lengths.sum() or 1)) or 1.0
+        # A machine far too dear for the budget must not make the others' entries vanish.
+        affordable = 100 * jobs.budget / (jobs.lengths.sum() or 1)
+        energy_unit = min(tails.energies.mean(), affordable) or 1.0
         energy = np.zeros(first_tail + size)
         energy[first_tail:][:kinds] = tails.energies / energy_unit
         rooms = np.array([max(0, makespan - t) / jobs.scale for t in starts])[:, None] / tails.paces
