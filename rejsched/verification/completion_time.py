@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice
 
 from rejsched.model.schedule import Schedule
 from rejsched.verification.shared import typed, undominated
@@ -20,16 +21,31 @@ _MOST_KEPT = 3_000_000
 _FINE = 2**20  # costs are this much finer than energies, so that the price can be whole
 
 _Counts = tuple[int, ...]
+#: The charge for a unit of length, the machine, and the number of jobs that wait for this place.
+_Position = tuple[int, int, int]
 
 
 def finds_cheaper(schedule: Schedule, check_time: Callable[[], None]) -> bool:
-    shop = _Shop(schedule, check_time)
+    shop, n = _Shop(schedule, check_time), schedule.instance.n
+    if n * max(n // 2, len(shop.times)) > _MOST_KEPT:
+        raise TimeoutError
     price, layer = shop.best_price(), {(0,) * len(shop.times): [(0, 0)]}
     room = shop.to_beat - _FINE + price * shop.budget
+    table = shop.table(positions := shop.positions(price))
 
-    @lru_cache(maxsize=_MOST_KEPT // (len(shop.jobs) + 1))
-    def least(counts: _Counts) -> list[int]:
-        return shop.least_values(counts, price)
+    @lru_cache(maxsize=_MOST_KEPT // (n + 1))
+    def least(counts: _Counts, most_gaps: int) -> list[int]:
+        """Lower bounds on the table's values if these positions are taken.
+
+        After `most_gaps` free positions every later one counts as free, which can only lower them.
+        """
+        is_taken = [count <= counts[i] for _, i, count in positions]
+        end = max((k + 1 for k, taken in enumerate(is_taken) if taken), default=0)
+        gaps = [k for k in range(end) if not is_taken[k]]
+        values = table[gaps[most_gaps] if len(gaps) > most_gaps else end]
+        for k in reversed(gaps[:most_gaps]):
+            values = shop.with_position(positions[k][0], values)
+        return values
 
     for done, (length, penalty) in enumerate(shop.jobs, 1):
         children: dict[_Counts, list[tuple[int, int]]] = defaultdict(list)
@@ -41,12 +57,10 @@ def finds_cheaper(schedule: Schedule, check_time: Callable[[], None]) -> bool:
                 steps.append((more, length * shop.uses[i], length * shop.times[i] * (count + 1)))
             for after, used, paid in steps:
                 check_time()
-                spare = room - least(after)[done] - paid - price * used
-                fitting = [
-                    (energy + used, cost + paid)
-                    for energy, cost in partials
-                    if cost + price * energy <= spare and energy + used <= shop.budget
-                ]
+                fitting = [(e + used, c + paid) for e, c in partials if e + used <= shop.budget]
+                for most_gaps in (2, 8, 32, n):  # the quick bounds first
+                    spare = room - least(after, most_gaps)[n - done] if fitting else 0
+                    fitting = [pair for pair in fitting if pair[1] + price * pair[0] <= spare]
                 if fitting:
                     children[after] += fitting
                 if (size := size + len(fitting)) > _MOST_KEPT:
@@ -83,32 +97,41 @@ class _Shop:
                 counts[i] += 1
                 self.to_beat += length * self.times[i] * counts[i]
 
-    def least_values(self, counts: _Counts, price: int) -> list[int]:
-        """For each k, the least cost plus priced energy of the jobs from the k-th on.
-
-        A position's charge is per unit of length, so the longest job takes the cheapest one.
-        """
-        n = len(self.jobs)
+    def positions(self, price: int) -> list[_Position]:
+        """The cheapest places in the machines' orders. The longest job takes the cheapest one."""
+        most = len(self.jobs)
         each = (
-            range(own * (count + 1) + price * use, own * (count + n + 1) + price * use, own)
-            for own, use, count in zip(self.times, self.uses, counts, strict=True)
+            [(own * count + price * use, i, count) for count in range(1, most + 1)]
+            for i, (own, use) in enumerate(zip(self.times, self.uses, strict=True))
         )
-        charges = [charge for charge, _ in zip(heapq.merge(*each), range(n), strict=False)]
-        values, row = [0], [0] * (n + 1)  # by the number of positions that are gone
-        for length, penalty in reversed(self.jobs):
-            self.check_time()
-            accepted = [length * c + rest for c, rest in zip(charges, row[1:], strict=False)]
-            if penalty is not None:
-                accepted = list(map(min, accepted, (penalty + rest for rest in row)))
-            values.append((row := accepted)[0])
-        return values[::-1]
+        return list(islice(heapq.merge(*each), most))
+
+    def with_position(self, charge: int, after: list[int]) -> list[int]:
+        """Entry r is the least cost plus priced energy of the last r jobs, on some positions.
+
+        `after` has these values without the cheapest position, whose charge is given.
+        """
+        self.check_time()
+        values = [value := 0]
+        for (length, penalty), rest in zip(reversed(self.jobs), after, strict=False):
+            taken = length * charge + rest
+            value = taken if penalty is None or taken < value + penalty else value + penalty
+            values.append(value)
+        return values
+
+    def table(self, positions: list[_Position]) -> list[list[int]]:
+        """For each k, those values if the positions from the k-th on are free."""
+        rows = [[0]]
+        for charge, _, _ in reversed(positions):
+            rows.append(self.with_position(charge, rows[-1]))
+        return rows[::-1]
 
     def best_price(self) -> int:
         """Any price is valid. The bound is concave in it, so bisection finds the best."""
-        empty, low, high = (0,) * len(self.times), 0, 1
+        low, high = 0, 1
 
         def rises(price: int) -> bool:
-            here, there = (self.least_values(empty, own)[0] for own in (price, price + 1))
+            here, there = (self.table(self.positions(own))[0][-1] for own in (price, price + 1))
             return there - here > self.budget
 
         while rises(high):

@@ -6,7 +6,8 @@ import random
 
 import pytest
 
-from rejsched import Instance, Schedule
+from benchmarks.verification import one_unit_dearer
+from rejsched import Instance, Schedule, solve, verify_optimal
 from rejsched.verification.makespan import covering, loads, patterns
 from rejsched.verification.makespan.patterns import FINE, Case, Hint, Limit
 from rejsched.verification.makespan.question import Question
@@ -173,3 +174,21 @@ def test_cover_gives_up_on_too_many_subsets(monkeypatch):
     question = question_of([5] * 12, [1] * 12, [1, 1], math.inf)
     with pytest.raises(GaveUp):
         list(covering.cover(question, question.jobs, 30))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_completion_times_with_many_free_positions_between_the_taken_ones(seed):
+    rng = random.Random(seed)
+    lengths = [rng.randint(1, 30) for _ in range(24)]
+    penalties = [rng.choice([math.inf, rng.randint(p, 12 * p)]) for p in lengths]
+    instance = Instance(
+        lengths,
+        penalties,
+        [1, 4, 9],
+        sum(lengths),
+        speeds=[1, 2, 3],
+        objective="total_completion_time",
+    )
+    result = solve(instance, "dp1", time_limit=None)
+    assert result.status == verify_optimal(result.schedule, None) == "optimal"
+    assert verify_optimal(one_unit_dearer(result.schedule), None) == "not_optimal"
