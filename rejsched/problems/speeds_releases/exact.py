@@ -19,6 +19,9 @@ from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER, Deadline, noting_limit
 
+#: On more jobs, `rounding` has a schedule well before first fit, if it needs no LP solver.
+_MANY_JOBS = 10_000
+
 
 def exact(
     problem: UniformInstance, deadline: Deadline, gap: float = 0, start: Indices | None = None
@@ -38,6 +41,8 @@ def _solve(
         if start is not None:
             best.offer(start)
         deadline.check()
+        if problem.n > _MANY_JOBS and len(set(problem.paces)) == 1:
+            _take_rounding(best)
         best.raise_bound(quick_bound(problem))
         deadline.check()
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
@@ -46,12 +51,16 @@ def _solve(
         if not best.is_within(factor):
             Greedy(best, jobs).scan()
         if not best.is_within(2):
-            rounded = rounding(problem, replace(deadline, report=NEVER.report))
-            best.offer(rounded.assignment)
-            best.raise_bound(rounded.lower_bound)
-            deadline.check()
+            _take_rounding(best)
         search(Candidates(best, Builder(best, Cuts(problem, jobs, best.cost, deadline))), factor)
     return best.outcome()
+
+
+def _take_rounding(best: BestSoFar[UniformInstance]) -> None:
+    rounded = rounding(best.problem, replace(best.deadline, report=NEVER.report))
+    best.offer(rounded.assignment)
+    best.raise_bound(rounded.lower_bound)
+    best.deadline.check()
 
 
 def search(sets: Candidates, factor: Fraction) -> None:
