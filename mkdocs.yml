@@ -7,34 +7,38 @@ extra_css: [tools/style.css]
 
 nav:
   - Start: index.md
-  - Benchmark an algorithm:
-      - The library: library.md
+  - Tutorials:
+      - Reproduce the paper's guarantees: tutorial-guarantees.md
+      - Benchmark a heuristic: tutorial-heuristic.md
+      - Study a variant: tutorial-variant.md
+  - Guides:
+      - Running experiments: running.md
       - Your own algorithm: own-algorithm.md
       - Your own variant: variants.md
+      - The library: library.md
       - The report: report.md
       - Worst cases: worst-cases.md
-  - Run an experiment:
-      - Running experiments: running.md
+      - The command line: command-line.md
+  - Reference:
+      - The problem and its algorithms: algorithms.md
       - The config file: config.md
       - Instance families: families.md
       - Result folders: results.md
+      - File formats: files.md
+      - Public names and glossary: reference.md
+  - Measurements:
       - The study: study.md
       - Benchmarks: benchmarks.md
-  - Plan jobs:
-      - The command line: command-line.md
-      - File formats: files.md
-  - Check the mathematics:
-      - The problem and its algorithms: algorithms.md
+  - Technical notes:
       - The paper's problem: makespan.md
       - Speeds and release times: speeds-and-releases.md
       - Total completion time: completion-time.md
       - General-purpose solvers: solvers.md
       - Proofs: proofs.md
       - Verification: verification.md
-  - Change the code:
+  - Changing the code:
       - Contributing: contributing.md
       - Architecture: architecture.md
-  - Reference: reference.md
 
 theme:
   font: false
