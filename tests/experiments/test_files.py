@@ -52,7 +52,7 @@ def test_a_named_table_may_be_a_spreadsheets_export(lab, published, table):
     [
         ("file,optimum\nc.txt,1\n", "names none of the files"),
         ("file,optimum\na.txt,5,5\n", "line 2: more cells than the header"),
-        ("file;optimum\na.txt;5,5\n", "line 2: optimum: '5,5' is not a plain number"),
+        ("file;optimum\na.txt;5,555\n", "line 2: optimum: '5,555' is not a plain number"),
         ("file,optimum\na.txt,5\na.txt,6\n", "line 3: a second, different optimum"),
         ('file,optimum\n"a.txt,5\nb.txt,9\n', "line 2: a quote is not closed"),
         ("file,optimum\na.txt,5/0\n", "line 2: optimum: '5/0' is not"),

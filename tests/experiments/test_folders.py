@@ -31,22 +31,24 @@ def test_a_folder_of_format_1_opens_and_gives_a_report(lab):
 def test_format_1_is_read_and_merged_with_nulls_in_the_new_columns(lab):
     source = DATA / "format1"
     assert merge.main([str(source), "--output", str(lab.out), "--no-report"]) == 0
-    assert read_provenance(lab.out)["format_version"] == 3
+    assert read_provenance(lab.out)["format_version"] == 4
     for name, new in {
         "runs": [
             *("best_guess_bound", "trial", "claimed_guarantee"),
             *("trial_seed", "claim", "sweep", "modules", "total_completion_time"),
             *("claimed_bound", "exact_claimed_bound", "trace", "time_to_best"),
+            *("sequences", "terms"),
         ],
         "instances": [
             *("speeds", "release_times", "verified", "verification"),
-            *("record", "record_bound"),
+            *("record", "record_bound", "variant"),
         ],
     }.items():
         old, merged = (pq.read_table(folder / f"{name}.parquet") for folder in (source, lab.out))
         assert old.schema.metadata[b"format_version"] == b"1"
-        assert merged.schema.metadata[b"format_version"] == b"3"
-        derived = {"problem", "objective", "constructed", "best_known"} & {*merged.column_names}
+        assert merged.schema.metadata[b"format_version"] == b"4"
+        derived = {"problem", "objective", "constructed", "best_known", "late", "oracle"}
+        derived &= {*merged.column_names}
         assert merged.drop_columns([*new, *derived]).equals(old)
         assert set(merged["problem"].to_pylist()) == {"makespan"}
         assert all(merged[column].null_count == len(old) for column in new)
@@ -145,8 +147,8 @@ def test_a_format_needs_all_its_columns(lab):
 def test_other_formats_and_damaged_files_are_refused_and_left_alone(lab):
     lab.run(SMALL + "algorithms: greedy\n")
     table = pq.read_table(file := lab.out / "runs.parquet")
-    pq.write_table(table.replace_schema_metadata({"format_version": "4"}), file)
-    assert "format version 4, and this release reads versions up to 3" in lab.run(code=2)
+    pq.write_table(table.replace_schema_metadata({"format_version": "5"}), file)
+    assert "format version 5, and this release reads versions up to 4" in lab.run(code=2)
     file.write_text("precious")
     assert "runs.parquet: damaged" in lab.run(code=2)
     assert file.read_text() == "precious"

@@ -162,9 +162,10 @@ class Cuts:
     def _keep(self, job_prices: Floats, capacities: Floats, energy: float) -> None:
         """A new cut takes the place of the least recently used if the pool is full.
 
-        A cut with NaN would seem to rule out every set, so it is kept as 0 ≤ 0.
+        A cut with NaN would seem to rule out every set, and a negative price of energy proves
+        nothing. Either is kept as 0 ≤ 0.
         """
-        if np.isnan(np.r_[job_prices, energy, capacities]).any():
+        if energy < 0 or np.isnan(np.r_[job_prices, energy, capacities]).any():
             job_prices, energy, capacities = np.zeros_like(job_prices), 0, np.zeros_like(capacities)
         self.work += 2500 + 2 * self.problem.n
         kept = np.ones(len(self.prices), dtype=bool)

@@ -1,4 +1,7 @@
-"""The linear program in which each machine may run a mix of patterns. It only suggests prices."""
+"""The linear program in which each machine may run a mix of patterns.
+
+It suggests prices. Its `_bound` is worked out from those afresh, and `load_search` proves with it.
+"""
 
 from typing import NamedTuple
 

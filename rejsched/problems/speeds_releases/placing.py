@@ -71,9 +71,10 @@ class SetPlacer:
     ) -> Placement:
         """A complete search, which is exact for numbers of any size.
 
-        Any non-negative prices for the jobs and for energy will do. Each level of `effort` doubles
-        the nodes.
+        Any prices for the jobs and for energy will do, and a negative one counts as 0. Each level
+        of `effort` doubles the nodes.
         """
+        prices = np.maximum(prices[0], 0), max(prices[1], 0.0)
         order, question = self._question(accepted, makespan)
         assignment = np.where(accepted, 0, REJECTED)
         if not len(order):

@@ -4,7 +4,9 @@ A node stands for the schedules with a range of makespans and some decisions on 
 gives a lower bound on their cost, whatever its prices are. Schedules leave the tree only if:
 
 1. a cut's bound for their makespan is above the cutoff, so none beats the best schedule (`step`);
-2. their set is handed to `Candidates`, and the node's bound rises to that of its other sets;
+   `Cuts.refine` drops such makespans for all nodes at once;
+2. their set is handed to `Candidates`, or its own bound by a cut is above the cutoff, and the
+   node's bound rises to that of its other sets (`_hand_over`);
 3. they accept a job but reject an interchangeable one with a higher penalty, which is no cheaper.
 
 A node is pruned when no makespan is left, or its bound reaches the best cost (`_push`). Every split

@@ -2,12 +2,14 @@
 
 A node stands for the schedules within some `Limits` on the rejected jobs and on the tallies, at
 some makespans. It holds a lower bound for each makespan, at first from the fluid relaxation, and
-then from `PatternRelaxation.bounds`, which holds for any prices. Schedules leave the tree only if:
+then from `PatternRelaxation.bounds`, which takes any prices. Schedules leave the tree only if:
 
 1. the bound for their makespan is above the cutoff, so none beats the best schedule (`_push`);
+   the root starts without such makespans (`_window`);
 2. their limits contradict each other, so there are none (`_push`);
 3. they decide so many jobs against the prices that this lifts the bound above it (`_tightened`);
-4. their set is handed to the caller as a leaf, with its bound (`_branch`).
+4. their set is handed to the caller as a leaf, with its bound (`_branch`);
+5. they reject another of two twins than the first, which costs the same (`_proposal`).
 
 A node is pruned when nothing is left of it. Every split covers the whole node, and a bound that is
 NaN changes nothing. `pattern_steering` chooses nodes, prices and splits, and changes no bound.

@@ -68,6 +68,8 @@ class PatternRelaxation:
 
     def bounds(self, prices: Prices, limits: Limits, top: int) -> Floats:
         """What these prices prove of the penalties, for each tick up to `top`. NaN becomes −∞."""
+        if prices.energy < 0 or (prices.job < 0).any():  # the argument does not cover these
+            return np.full(top + 1, -np.inf)
         earned = sum(
             earnings(self.size[kinds], profits, toll, machines, top)
             for kinds, profits, toll, machines in self._items(prices, top)
