@@ -41,6 +41,10 @@ KINDS: dict[str, list[tuple[Sequence[str], str, list[tuple[int, int]], Mapping[s
         (_RANDOM[:3], "sum", [(20, 3), (1000, 10)], _SUM),
         (_RANDOM[:3], "sumspeeds", [(50, 5), (200, 10)], _SUM | _SPEEDS),
     ],
+    "shops": [
+        (["shops"], "", [(30, 2), (30, 6), (60, 4), (60, 12)], {}),
+        (["shops"], "", [(120, 2), (120, 6), (300, 4), (300, 12)], {}),
+    ],
 }
 
 

@@ -14,7 +14,7 @@ from rejsched.replaying import replay
 from rejsched.solving import minimize_makespan, solve
 from rejsched.variant_checking import check_variant
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Field",

@@ -84,7 +84,7 @@ def findings():
         best = [runs(name, epsilon=epsilon) for name in SCHEMES]
         gains = [(b.runtime / f.runtime).median() for f, b in zip(first, best, strict=True)]
         yield row(epsilon, span([f.gap.mean() for f in first]), span(gains, "{:.0f}".format))
-    for name in generators.records.SETS:
+    for name in stored().set.dropna().unique():
         exact = runs("exact", [name])
         rounding = spread(runs("rounding", [name])) if name != "completion_time" else "–"
         gap = share((exact.cost / exact.lower_bound - 1).max())

@@ -26,6 +26,7 @@ DIGESTS = {
     "large": "a6e8898b821fe7ae",
     "speeds_releases": "87b758ef189bd873",
     "completion_time": "69f7bec95494ad0d",
+    "shops": "afca01f4071ff96b",
 }
 
 
