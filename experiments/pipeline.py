@@ -122,8 +122,9 @@ def _plan(config: Config) -> Plan:
     cold = {e.name: e.algorithm for e in entries if not (e.warm_up or e.algorithm.is_ours)}
     for name in (name for name, algorithm in cold.items() if uses_numba(algorithm)):
         say(
-            f"note: {name} uses Numba. What it compiles during a run is timed, and counts towards "
-            "the time limit. To leave that out, give its entry warm_up: true."
+            f"note: {name} uses Numba, itself or through rejsched.solve. What it compiles or loads "
+            "during a run is timed, and counts towards the time limit. To leave that out, give its "
+            "entry warm_up: true."
         )
     plan = make_plan(config)
     if config.tables:

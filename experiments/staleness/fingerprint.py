@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -102,14 +103,16 @@ def imported_names(source: bytes) -> list[str]:
 
 
 def uses_numba(algorithm: AnyAlgorithm) -> bool:
-    """Whether a user's own code does. Ours is compiled before its first run."""
+    """Whether a user's own code does, also by calling `solve`. Ours is compiled before its runs."""
     if not isinstance(algorithm, UserAlgorithm) or is_program(algorithm.name):
         return False
     if algorithm.name.startswith(f"{INLINE}:"):
         with suppress(Exception):  # sending it to a worker gives the message
             return b"numba" in pickled(algorithm.code)
         return False
-    return any("numba" in imported_names(file.read_bytes()) for file in user_files(algorithm.name))
+    sources = [file.read_bytes() for file in user_files(algorithm.name)]
+    calls_solve = re.compile(rb"rejsched(\.| import .*\b)solve\b").search
+    return any("numba" in imported_names(source) or calls_solve(source) for source in sources)
 
 
 def _closure(name: str) -> dict[str, Path]:

@@ -71,6 +71,12 @@ def test_a_function_with_a_parameter_warm_up_receives_it(lab, inline):
     assert json.loads(lab.runs.stats[0]) == {"got": 7}
 
 
+@pytest.mark.parametrize("line", ["from rejsched import Field, solve", "f = rejsched.solve"])
+def test_calling_solve_brings_a_note_on_warm_up(lab, inline, line):
+    (lab.folder / "ours.py").write_text(f"import rejsched\n{line}\nfrom trials import cheapest")
+    assert "ours:cheapest uses Numba" in lab.run(SMALL + "algorithms: 'ours:cheapest'")
+
+
 def test_numba_brings_a_note_on_warm_up_which_makes_the_runs_again(lab, inline):
     (lab.folder / "kernel.py").write_text("def unused():\n    from numba import njit")
     (lab.folder / "fast.py").write_text("import kernel\nfrom trials import cheapest")

@@ -21,6 +21,7 @@ from rejsched.runtime.deadline import Deadline
 
 _MOST_STEPS = 4096  # more tell makespans apart sooner, and make every bound slower
 _MOST_CUTS, _MOST_PRICES = 128, 1_000_000  # more are sought again less often, at the same cost
+_UNDERFLOW = 1e-290  # more than rounding loses on prices too small for a relative margin
 
 
 class Detail(NamedTuple):
@@ -172,6 +173,6 @@ class Cuts:
         if len(kept) >= self.most:
             kept[self.last_used.argmin()] = False
         self.prices = np.vstack([self.prices[kept], job_prices])
-        self.capacities = np.vstack([self.capacities[kept], capacities])
+        self.capacities = np.vstack([self.capacities[kept], capacities + _UNDERFLOW])
         self.energy_prices = np.append(self.energy_prices[kept], energy)
         self.last_used = np.append(self.last_used[kept], self.work)

@@ -129,6 +129,14 @@ def test_any_prices_of_tails_give_a_valid_cut(instance, seed, are_best):
         assert weight <= Fraction(capacities[makespans.index(makespan)])
 
 
+def test_a_price_that_underflows_rules_out_no_feasible_set():
+    instance = Instance([2, 3], [math.inf] * 2, [5, 2**54 + 3], 25, release_times=[0, 1])
+    problem = UniformInstance.of(instance)
+    cuts = Cuts(problem, jobs := in_floats(problem), 10, NEVER)
+    cuts.record_tails(Tails(problem, jobs), TailPrices([0], np.zeros((1, 2)), 5e-324), 5)
+    assert cuts.least_makespan(problem.must) <= 5
+
+
 def test_the_cut_from_tails_knows_the_work_that_arrives_late():
     instance = generate("shops", 2000, 5, releases="daily", budget="unlimited", speeds="equal")
     problem = UniformInstance.of(replace(instance, penalties=[math.inf] * 2000))
