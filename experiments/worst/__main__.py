@@ -18,10 +18,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 1 if a proven or claimed bound was broken, 2 for bad input."""
     path = _find(**vars(_parser().parse_args(arguments)))
     case = WorstCase.read(path)
-    proven = f"{case.guarantee:.5g}" if case.guarantee else "none"
+    proven = f"proven bound {case.guarantee:.5g}" if case.guarantee else "no proven bound"
     print(
         f"{case.algorithm}: ratio {case.ratio:.4f} (cost {case.cost}, optimum {case.optimum}, "
-        f"proven bound {proven}) at n = {case.instance.n}, m = {case.instance.m}"
+        f"{proven}) at n = {case.instance.n}, m = {case.instance.m}"
     )
     print(f"saved to {path}")
     for kind in case.broken_bounds:

@@ -122,7 +122,9 @@ def search_with(
     kind = [*re.findall(r"[^\W_]+", variant_name(variant)), *flags] if variant else flags
     path = _path(folder, meter, "-".join([*kind, f"seed{seed}"]).replace("_", "-"))
     if (case := HillClimber(meter, space, progress).run(seconds)) is None:
-        raise RejschedError(f"{meter.name} finished on no instance in {seconds} s")
+        raise RejschedError(
+            f"{meter.name} finished on no instance in {seconds} s. Allow more time."
+        )
     return _save(path, meter, case, seed)
 
 

@@ -29,8 +29,8 @@ _GUESSES = {
 }
 _GUESSES_WORDS = (
     "Ratios of the guess that the proof assumes and of the guess found.",
-    "A search that stops short of the best guess can be beaten by the proof's. Both are on the "
-    "same instances: audited, with a finished run, and not bad by construction.",
+    "The proof's guess can be the better one if a search stops before it finds the best. Both are "
+    "on the same instances: audited, with a finished run, and not bad by construction.",
 )
 _SLACK = {
     "checks": Column("broken", "size"),

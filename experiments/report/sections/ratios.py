@@ -98,7 +98,7 @@ def _overview(study: Study, section: Section, scope: str) -> None:
     for level in (levels[int(place)] for place in places):
         columns[f"ε = {level:.12g}"] = Column(f"excess.where(epsilon == {level})", "max", percent)
     columns["without ε"] = Column("excess.where(epsilon.isna())", "max", percent)
-    note = "A row has the same instances at every ε, but rows may differ. Unfinished runs count."
+    note = "Each row keeps to one set of instances at every ε. Unfinished runs count."
     table = grouped(means, ["algorithm"], columns)
     section.add_table("overview", f"Mean cost above {reference.name}.", note + scope, table)
 
