@@ -64,9 +64,7 @@ class PrintedTable:
         zero.iloc[:keys] = False
         gone = phrases.listed((f"“{c.heading}”" for c in compress(columns, zero)), len(zero))
         columns = [column for column, out in zip(columns, empty | zero, strict=True) if not out]
-        zeros_note = [f"These columns are left out, since they hold only zeros: {gone}."] * bool(
-            gone
-        )
+        zeros_note = [f"Columns that hold only zeros are left out: {gone}."] * bool(gone)
         footer = " ".join(marks.key(of_rows) + zeros_note)
         return cls(caption, note, columns, keys - empty.iloc[:keys].sum(), footer)
 
