@@ -5,17 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from rejsched.model.errors import NotApplicableError
 from rejsched.model.instance import Instance, integer_form
-from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask
+from rejsched.model.integer_instance import REJECTED, Indices, IntegerInstance, Mask, Wholes
 from rejsched.model.numbers import Number, exact, whole_numbers
 
 #: Times are counted in a unit that divides every p/s. This limits the digits that it adds.
 MOST_PACE_DIGITS = 2_000
+
+
+class JobArrays(NamedTuple):
+    lengths: Wholes
+    releases: Wholes
+    penalties: Wholes  # 0 for a job that must run
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +96,33 @@ class UniformInstance:
         return len(self.paces)
 
     @cached_property
-    def by_release(self) -> list[int]:
+    def arrays(self) -> JobArrays:
+        """In 64 bits if those hold every cost and every energy."""
+        p, e = self.lengths, [0 if x == math.inf else x for x in self.penalties]
+        largest = self.horizon + sum(e) + max(self.paces) + (sum(p) + 1) * max(self.energies)
+        kind = np.int64 if largest < 2**61 else object
+        return JobArrays(*(np.array(column, kind) for column in (p, self.releases, e)))
+
+    @cached_property
+    def by_release(self) -> Indices:
         """The jobs in the order in which a machine runs them."""
-        return sorted(range(self.n), key=self.releases.__getitem__)
+        return np.argsort(self.arrays.releases, kind="stable")
 
     @cached_property
     def most_worth_first(self) -> list[int]:
         """The jobs by falling e/p. Those that must be accepted or take no time come first."""
+        p, _, e = self.arrays
         # Two ratios that differ do so by at least 1 / longest², so this key sorts them exactly.
-        fine, jobs = (
-            max(self.lengths, default=0) ** 2,
-            zip(self.lengths, self.penalties, strict=True),
-        )
-        keys = [-(e * fine // p) if p and e != math.inf else -math.inf for p, e in jobs]
-        return sorted(range(self.n), key=keys.__getitem__)
+        fine = max(self.lengths, default=0) ** 2
+        e = e if (int(e.max(initial=0)) + 1) * fine < 2**62 else e.astype(object)
+        keys = e * fine // np.maximum(p, 1)
+        keys[self.must | (p == 0)] = keys.max(initial=0) + 1
+        return list(np.argsort(-keys, kind="stable").tolist())
 
     @cached_property
     def earliest_ends(self) -> list[int]:
         """When each job would end if it had the fastest machine to itself."""
-        pace = min(self.paces)
-        return [a + p * pace for p, a in zip(self.lengths, self.releases, strict=True)]
+        return list((self.arrays.releases + self.arrays.lengths * min(self.paces)).tolist())
 
     @cached_property
     def horizon(self) -> int:
@@ -124,14 +137,15 @@ class UniformInstance:
         """Makespan plus penalties, or None if the assignment is infeasible."""
         if self.must[assignment == REJECTED].any():
             return None
-        places, ends, energy, penalty = assignment.tolist(), [0] * self.m, 0, 0
-        for j in self.by_release:
-            if (i := places[j]) == REJECTED:
-                penalty += self.penalties[j]
-            else:
-                ends[i] = max(ends[i], self.releases[j]) + self.lengths[j] * self.paces[i]
-                energy += self.lengths[j] * self.energies[i]
-        return max(ends) + penalty if energy <= self.budget else None
+        (p, a, e), runs = self.arrays, self.by_release[assignment[self.by_release] != REJECTED]
+        runs = runs[np.argsort(assignment[runs], kind="stable")]
+        places, done = assignment[runs], p[runs].cumsum()
+        if int((p[runs] * np.array(self.energies, p.dtype)[places]).sum()) > self.budget:
+            return None
+        # A machine ends no sooner than any job's release plus its work from that job on.
+        tails = done[places.searchsorted(places, side="right") - 1] - done + p[runs]
+        ends = a[runs] + tails * np.array(self.paces, p.dtype)[places]
+        return int(ends.max(initial=0) + e[assignment == REJECTED].sum())
 
 
 def _paces(speeds: Sequence[Number]) -> tuple[list[int], Fraction]:

@@ -142,8 +142,8 @@ def test_the_tree_for_release_times_lists_a_best_set(
     while tree.bound < best.cost:
         tree.step()
         assert min(tree.bound, sets.bound) <= optimum
-    wanted = sets.interchangeable.first(np.array(places) >= 0) > 0
-    assert any((one.accepted == wanted).all() for one in sets.waiting)
+    optimal = {tuple(np.array(own) >= 0) for own, cost in costs.items() if cost == costs[places]}
+    assert any(tuple(one.accepted) in optimal for one in sets.waiting)
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "dp1"])

@@ -19,6 +19,7 @@ _DRAWS = 5  # random numbers for a move
 _COLD = 0.0015  # the last temperature
 _BROKEN = 0.3, 0.07  # the share of the time for which a limit is broken, at first and at last
 _STAGES = 16  # of falling temperature, at the least
+_LONGEST_RUN = 256  # of jobs in one move, each of which walks along two lists
 _MOST_MOVES = 20_000  # in one stage, on a small instance
 
 
@@ -95,7 +96,7 @@ def _anneal(shop: _Shop, state: _State, stage: _Stage, draws: Floats) -> None:
     easing, raising, due = 1 - broken / 10, 1 + (1 - broken) / 10, 0
     per_length = (len(ranks) - 1) / p[by_length[-1]]
     n, m, excess, penalty = len(p), len(paces) - 1, -budget, 0.0
-    following[n:] = n
+    following[n:], longest = n, min(n, _LONGEST_RUN)
     for job in range(n - 1, -1, -1):
         following[job], following[n + places[job]] = following[n + places[job]], job
         excess += p[job] * energies[places[job]]
@@ -116,11 +117,11 @@ def _anneal(shop: _Shop, state: _State, stage: _Stage, draws: Floats) -> None:
         if kind & 1 and a[0]:  # the earliest and the latest jobs matter most
             share = share**3 if kind & 2 else 1 - share**3
         job, anywhere = min(int(share * n), n - 1), int(draws[at + 2] * (m + 1))
-        count = n if kind >> 8 == 0 else 1 + (kind & 12 == 0)
+        count = longest if kind >> 8 == 0 else 1 + (kind & 12 == 0)
         size = first = _add_run(following, jobs, 0, job, count)
         offset = int(n * ((2 * draws[at + 3] - 1) ** 3 / 4 + 1)) - n
         partner = job + offset + (offset >= 0)
-        if kind & 48 and count < n:
+        if kind & 48 and count < longest:
             work, count = p[job] + (first - 1) * p[jobs[first - 1]], 1
             rank = ranks[int(min(work * per_length, len(ranks) - 1))] + offset + (offset >= 0)
             partner = by_length[rank] if 0 <= rank < n else n

@@ -106,7 +106,7 @@ class Model(JobModel):
         problem = self.problem
         starts, ends = [0] * problem.m, [0] * problem.m
         blocks: list[list[tuple[int, int]]] = [[] for _ in range(problem.m)]  # of (duration, job)
-        for job in problem.by_release:
+        for job in problem.by_release.tolist():
             if (i := machines[job]) != REJECTED:
                 if problem.releases[job] > ends[i]:
                     starts[i] = ends[i] = problem.releases[job]

@@ -28,10 +28,13 @@ def in_floats(problem: UniformInstance) -> FloatInstance:
     time, energy = _scale(horizon), _scale(max(problem.energies))
 
     def divided(numbers: list[int], scale: int) -> Floats:
+        if scale == 1:
+            return np.array(numbers, dtype=float)
         return np.array([x if x == math.inf else x / scale for x in numbers], dtype=float)
 
     # Exact keys, since the complete search relies on this order.
-    order = sorted(range(problem.n), key=lambda j: (-problem.releases[j], -problem.lengths[j]))
+    order = np.argsort(-problem.arrays.lengths, kind="stable")
+    order = order[np.argsort(-problem.arrays.releases[order], kind="stable")]
     return FloatInstance(
         divided(problem.lengths, 1),
         divided(problem.releases, time),
@@ -39,7 +42,7 @@ def in_floats(problem: UniformInstance) -> FloatInstance:
         divided(problem.paces, time),
         divided(problem.energies, energy),
         problem.budget / energy,
-        np.array(order, dtype=np.int64),
+        order,
         divided(problem.earliest_ends, time),
         time,
     )

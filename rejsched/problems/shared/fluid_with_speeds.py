@@ -7,6 +7,8 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from rejsched.model.uniform_instance import UniformInstance
 
 
@@ -79,13 +81,10 @@ def fluid_of_all_jobs(problem: UniformInstance) -> FluidOptimum:
 
 def late_jobs_bound(problem: UniformInstance) -> int:
     """A makespan T, plus the penalties of the jobs that cannot end by T, is least at some end."""
-    ends, penalty, bounds = problem.earliest_ends, 0, []
-    for j in sorted(range(problem.n), key=ends.__getitem__, reverse=True):
-        bounds.append(ends[j] + penalty)
-        if problem.penalties[j] == math.inf:
-            return min(bounds)
-        penalty += problem.penalties[j]
-    return min([*bounds, penalty])
+    p, a, e = problem.arrays
+    order = np.argsort(-(ends := a + p * min(problem.paces)))
+    bounds = np.append(ends[order], 0) + np.append(0, e[order].cumsum())
+    return int(bounds[: np.append(problem.must[order], True).argmax() + 1].min())
 
 
 def quick_bound(problem: UniformInstance) -> int:

@@ -44,7 +44,7 @@ def presolved(
         return search(problem, deadline, factor, start)
     general = UniformInstance.of_paper(problem) if isinstance(problem, IntegerInstance) else problem
     kept, must, shift, paid = reduction = reduce(general)
-    if kept.all() and not shift and (must == problem.must).all():
+    if deadline.expired() or (kept.all() and not shift and (must == problem.must).all()):
         return search(problem, deadline, factor, start)
     best, smaller = BestSoFar(problem, NEVER), _restricted(problem, reduction)
     if start is not None:
@@ -74,53 +74,52 @@ def presolved(
 
 def reduce(problem: UniformInstance) -> Reduction:
     """Each rule removes only schedules that are infeasible, or dearer than a known one."""
-    p, releases = np.array(problem.lengths, object), np.array(problem.releases, object)
-    e, must = np.where(problem.must, 0, np.array(problem.penalties, object)), problem.must
+    (p, releases, e), must = problem.arrays, problem.must
 
     def fit_the_budget(must: Mask) -> Mask:
         if not (energy := problem.energies[0]):
             return np.ones(problem.n, dtype=bool)
-        return np.asarray(must | (p <= problem.budget // energy - p[must].sum()))
+        return np.asarray(must | (p <= problem.budget // energy - int(p[must].sum())))
 
     def shift_and_paid(kept: Mask) -> tuple[int, int]:
-        return min(releases[kept], default=0), e[~kept].sum()
+        return int(releases[kept].min()) if kept.any() else 0, int(e[~kept].sum())
 
     # The rules are those of docs/proofs.md, in the same order.
     kept = fit_the_budget(must)
     shift, paid = shift_and_paid(kept)
-    floor = p[kept].sum() * max(problem.paces)
+    floor = int(p[kept].sum()) * max(problem.paces)
     for _ in range(_TRIALS):
         if not (dear := kept & (e > floor)).any():
             break
         known = problem.cost(np.where(must | dear, 0, REJECTED))
-        if known is not None and known < shift + paid + e[dear].min():
+        if known is not None and known < shift + paid + int(e[dear].min()):
             must = must | dear
             break
-        floor = _GROWTH * e[dear].min()
+        floor = _GROWTH * int(e[dear].min())
     known = problem.cost(np.where(must, 0, REJECTED)) if must.any() else e.sum() + shift
-    kept &= fit_the_budget(must) & (np.array(problem.earliest_ends, object) + paid <= known)
+    kept &= fit_the_budget(must) & (releases + p * min(problem.paces) + paid <= known)
     return Reduction(kept, must, *shift_and_paid(kept))
 
 
 def _restricted(problem: AnyForm, reduction: Reduction) -> AnyForm:
     """The kept jobs, with time counted from the shift, and every common divisor taken out."""
-    jobs, must = np.flatnonzero(reduction.kept).tolist(), reduction.must[reduction.kept]
-    lengths = [problem.lengths[j] for j in jobs]
-    e = np.where(must, math.inf, np.array(problem.penalties, object)[jobs]).tolist()
+    must, kept = reduction.must[reduction.kept], reduction.kept
     if isinstance(problem, IntegerInstance):
-        own = IntegerInstance.of(lengths, e, problem.rates, problem.budget)
+        e = np.where(must, math.inf, problem.e[kept].astype(object)).tolist()
+        own = IntegerInstance.of(problem.p[kept].tolist(), e, problem.rates, problem.budget)
         return cast(AnyForm, replace(own, unit=own.unit * problem.unit))
-    releases, work = [problem.releases[j] - reduction.shift for j in jobs], math.gcd(*lengths) or 1
+    p, a, e = (column[kept] for column in problem.arrays)
+    a, e, work = a - reduction.shift, np.where(must, 0, e), math.gcd(*p.tolist()) or 1
     paces = [pace * work for pace in problem.paces]
-    time = math.gcd(*paces, *releases, *(penalty for penalty in e if penalty != math.inf))
+    time = math.gcd(*paces, *a.tolist(), *e.tolist())
     smaller = replace(
         problem,
-        lengths=[length // work for length in lengths],
-        releases=[release // time for release in releases],
-        penalties=[penalty if penalty == math.inf else penalty // time for penalty in e],
+        lengths=(p // work).tolist(),
+        releases=(a // time).tolist(),
+        penalties=np.where(must, math.inf, (e // time).astype(object)).tolist(),
         must=must,
         paces=[pace // time for pace in paces],
-        budget=min(problem.budget, max(problem.energies) * sum(lengths)) // work,
+        budget=min(problem.budget, max(problem.energies) * int(p.sum())) // work,
         unit=problem.unit * time,
         energy_unit=problem.energy_unit * work,
     )

@@ -34,14 +34,13 @@ class Builder:
         self._ways = cycle((self._by_rounding, self._by_annealing, self._by_prices))
         self._moves = min(_MOVES_PER_MACHINE * problem.m, _MOST_VISITS // (problem.n + 1))
         self._spread = 0.0  # the next makespan's bound is within this share of the gap
-        self._penalties = np.where(problem.must, 0, np.array(problem.penalties, object))
 
     @cached_property
     def _program(self) -> TailProgram:
         return TailProgram(Tails(self.best.problem, self.jobs), self.cuts.deadline)
 
     def penalty(self, accepted: Mask) -> int:
-        return int(self._penalties[~accepted].sum())
+        return int(self.best.problem.arrays.penalties[~accepted].sum())
 
     def fit(self, accepted: Mask, low: int, effort: int) -> None:
         """Seek a better schedule of this set. The local search starts by turns from the best
@@ -74,13 +73,11 @@ class Builder:
     def step(self) -> None:
         """Build a set and its schedule together, at a random makespan with a low bound."""
         cuts, jobs, best, rng = self.cuts, self.jobs, self.best, self.resplitter.rng
-        must, cost = best.problem.must, (best.cost - 1) / jobs.scale
-        by_cut = cuts.bounds(must, must & False, slice(None))
-        bounds = by_cut.max(axis=0)
+        (bounds, best_cuts), cost = cuts.root_bounds(), (best.cost - 1) / jobs.scale
         limit = bounds.min() + self._spread * max(0, cost - bounds.min())
         self._spread = rng.random() ** 2 / 2
         step = rng.choice(np.flatnonzero(bounds <= limit))
-        places = next(self._ways)(cuts.highs[step], int(by_cut[:, step].argmax()))
+        places = next(self._ways)(cuts.highs[step], int(best_cuts[step]))
         self._descend(places, cuts.least_makespan(places != REJECTED), self._moves)
 
     def _by_rounding(self, makespan: int, cut: int) -> Indices:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rejsched.model.integer_instance import Floats, Mask
+from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.cuts import Detail
+from rejsched.problems.speeds_releases.dominance import Dominance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, Groups
-from rejsched.problems.speeds_releases.interchangeable import Interchangeable
 from rejsched.problems.speeds_releases.load_search import applies, rules_out
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.placing import SetPlacer
@@ -42,7 +42,7 @@ class Candidates:
         self.problem, self.jobs = best.problem, builder.jobs
         self.placer = SetPlacer(self.problem, self.jobs, self.cuts.deadline)
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
-        self.interchangeable = Interchangeable(self.problem)
+        self.dominance = Dominance(self.problem)
         self.waiting: list[Candidate] = []
         self.seen: set[bytes] = set()
 
@@ -55,19 +55,34 @@ class Candidates:
     def bound(self) -> int:
         return min((one.bound for one in self.waiting), default=self.best.cost)
 
-    def add(self, sets: Mask) -> None:
-        """Queue the rows that are new, and that no cut rules out."""
+    def screen(self, usual: Mask, jobs: Indices, choices: Mask) -> tuple[Indices, Indices]:
+        """The sets that no cut rules out, and for each a step before which the cuts do.
+
+        A set is `usual`, except that a row of `choices` says which of `jobs` it accepts.
+        """
+        cuts, e, is_same = self.cuts, self.jobs.penalties, np.ones(len(usual), dtype=bool)
+        is_same[jobs], rows, times = False, np.arange(len(choices)), np.r_[cuts.times, np.inf]
+        steps = np.full(len(rows), cuts.first_steps[usual & is_same].max(initial=0))
+        for k in np.flatnonzero(cuts.first_steps[jobs]).tolist():
+            steps = np.maximum(steps, choices[:, k] * cuts.first_steps[jobs[k]])
+        paid = e[~usual & is_same].sum() + ~choices @ e[jobs]
+        for cut in np.argsort(-cuts.last_used).tolist():
+            prices = cuts.prices[cut]
+            weights = prices @ (usual & is_same) + choices[rows] @ prices[jobs]
+            steps = np.maximum(steps, cuts.first_open(weights, cut))
+            cuts.work += 20 + len(usual) / 1000 + len(rows) / 5
+            is_left = ~((times[steps] + paid[rows]) * (1 - SUM_ERROR) > self.cutoff)
+            rows, steps = rows[is_left], steps[is_left]
+        return rows, steps
+
+    def add(self, sets: Mask, steps: Indices) -> None:
+        """Queue the rows that are new and may be closed. None meets a makespan before its step."""
         cuts, n = self.cuts, self.problem.n
         if len(self.seen) * (100 + n / 8) + len(self.waiting) * (300 + 10 * n) > MOST_BYTES:
             raise LimitReached("memory")
-        sets = self.interchangeable.first(sets) > 0
-        steps, times = (sets * cuts.first_steps).max(axis=1, initial=0), np.r_[cuts.times, np.inf]
-        rough = np.where(sets, 0, self.jobs.penalties).sum(axis=1)
-        for cut in reversed(range(len(cuts.prices))):
-            steps = np.maximum(steps, cuts.first_open(sets, cut))
-            is_left = ~((times[steps] + rough) * (1 - SUM_ERROR) > self.cutoff)
-            sets, steps, rough = sets[is_left], steps[is_left], rough[is_left]
-        for accepted, step in zip(sets, steps.tolist(), strict=True):
+        sets = self.dominance.first(sets) > 0
+        is_left = self.dominance.may_be_closed(sets)
+        for accepted, step in zip(sets[is_left], steps[is_left].tolist(), strict=True):
             if (key := np.packbits(accepted).tobytes()) not in self.seen:
                 self.seen.add(key)
                 penalty = self.builder.penalty(accepted)
@@ -81,12 +96,13 @@ class Candidates:
         self.best.stats["cuts"] += 1
         shares = self.cuts.add(makespan, penalties, detail, near, target)
         if self.waiting:
-            steps = self.cuts.first_open(np.array([one.accepted for one in self.waiting]), -1)
+            sets = np.array([one.accepted for one in self.waiting])
+            steps = self.cuts.first_open(sets @ self.cuts.prices[-1], -1)
             lows = [*self.cuts.lows, self.cuts.highs[-1] + 1]
             for one, step in zip(self.waiting, steps.tolist(), strict=True):
                 one.low = max(one.low, lows[step])
             self.drop_beaten()
-            self.cuts.work += len(steps)
+            self.cuts.work += len(steps) + sets.size / 1000
         return shares
 
     def drop_beaten(self) -> None:

@@ -4,6 +4,7 @@
 only ways in.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from typing import NamedTuple
@@ -47,6 +48,9 @@ class Cuts:
         self.prices, self.capacities = np.zeros((1, problem.n)), np.zeros((1, 1))
         self.energy_prices, self.last_used = np.zeros(1), np.zeros(1)
         self.critical: list[float] = []  # the starts of the last cut's tails, dearest first
+        #: Every total penalty is a multiple of this. NaN turns off rounding to a useless one.
+        grain = math.gcd(*problem.arrays.penalties.tolist()) / jobs.scale
+        self.grain = grain if grain >= 1 else math.nan
         self.lows, self.highs = [0], [min(longest, problem.horizon)]
         self._divide(np.zeros(1, np.int64))
 
@@ -55,8 +59,7 @@ class Cuts:
 
     def refine(self, cutoff: float) -> bool:
         """Drop the steps whose bound is above the cutoff, if that makes room to halve the rest."""
-        must = self.problem.must
-        live = np.flatnonzero(~(self.bounds(must, must & False, slice(None)) > cutoff).any(axis=0))
+        live = np.flatnonzero(~(self.root_bounds()[0] > cutoff))
         if has_room := 0 < 2 * len(live) <= _MOST_STEPS:
             self._divide(live)
         return has_room
@@ -73,8 +76,9 @@ class Cuts:
         self.capacities = self.capacities[:, wholes]
         self.times = np.array([low / self.jobs.scale for low in self.lows])
         #: For each job, the first step at which it can end.
-        firsts = [bisect_left(self.highs, end) for end in self.problem.earliest_ends]
-        self.first_steps = np.array(firsts, dtype=np.int64)
+        p, a, _ = self.problem.arrays
+        ends = a + p * min(self.problem.paces)
+        self.first_steps = np.array(self.highs, p.dtype).searchsorted(ends)
         self._late = np.argsort(-self.first_steps)[: np.count_nonzero(self.first_steps)]
         falling = -self.first_steps[self._late]
         self._late_counts = np.searchsorted(falling, -np.arange(len(self.lows)))
@@ -99,11 +103,25 @@ class Cuts:
         self.work += 100 + (total.size + paid.size) / 150
         return np.asarray(np.fmax(total * (1 - SUM_ERROR) - self.capacities[:, steps], -np.inf))
 
-    def first_open(self, sets: Mask, cut: int) -> Indices:
-        """For each row of `sets`, a step before which this cut rules it out."""
-        self.work += 20 + sets.size / 1000 + len(sets) / 20
-        weights = sets @ self.prices[cut] * (1 - SUM_ERROR)
-        return np.asarray(self.capacities[cut].searchsorted(weights))
+    def root_bounds(self) -> tuple[Floats, Indices]:
+        """For each step, a bound on the cost of any schedule, and the cut that gives it."""
+        must, steps = self.problem.must, slice(None)
+        by_cut = self.bounds(must, must & False, steps)
+        return self.rounded_up(by_cut.max(axis=0), steps), by_cut.argmax(axis=0)
+
+    def rounded_up(self, bounds: Floats, steps: slice) -> Floats:
+        """For each step, its bound with the penalty in it rounded up to whole grains."""
+        grains = np.ceil((bounds * (1 - SUM_ERROR) - self.times[steps]) / self.grain)
+        return np.fmax(bounds, (self.times[steps] + grains * self.grain) * (1 - SUM_ERROR))
+
+    def ceilings(self, cutoff: float, steps: slice) -> Floats:
+        """For each step, a bound above this rounds up to one above the cutoff."""
+        grains = np.floor((cutoff * (1 + SUM_ERROR) - self.times[steps]) / self.grain)
+        return np.fmin(cutoff, (self.times[steps] + grains * self.grain) * (1 + SUM_ERROR))
+
+    def first_open(self, weights: Floats, cut: int) -> Indices:
+        """For sets with these sums of the cut's prices, a step before which it rules them out."""
+        return np.asarray(self.capacities[cut].searchsorted(weights * (1 - SUM_ERROR)))
 
     def prices_of(self, cut: int) -> tuple[Floats, float]:
         """Of the jobs and of energy."""

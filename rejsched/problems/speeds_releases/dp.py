@@ -87,7 +87,7 @@ class Recurrence:
         self, layer: list[PartialSchedule], done: int, side: int, cap: int
     ) -> list[PartialSchedule]:
         problem, boxes = self.problem, dict[tuple[int, ...], PartialSchedule]()
-        job, budget = problem.by_release[done - 1], self.bound.budgets[done]
+        job, budget = int(problem.by_release[done - 1]), self.bound.budgets[done]
         places = range(0 if problem.must[job] else REJECTED, problem.m)
         for parent, place in self.best.deadline.watch((s, i) for s in layer for i in places):
             child = _extended(problem, parent, job, place)

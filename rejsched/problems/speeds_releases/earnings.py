@@ -27,6 +27,7 @@ SUM_ERROR = 1e-9
 _MOST_PHASES = 32  # tables for one machine. More make a cut stronger by less than a tick.
 _MOST_PIVOTS = 2  # critical times at which jobs are whole. More make cuts stronger, and slower.
 _GIANT = 4  # times the mean length
+_COPIES = 4  # of a job, which slow a cut about as much as one job of another kind
 DIVISIBLE = -1  # in place of a size
 _MOST_TICKS, _TICKS_IN_ALL = 2**18, 2**22  # of one table, and of all machines' tables
 
@@ -55,11 +56,9 @@ class Groups:
         self.problem, self.jobs = problem, jobs
         order = jobs.latest_first[::-1]
         self.members = members = order[(chosen & (jobs.lengths > 0))[order]]
-        whole, releases = np.full(len(members), len(members) <= 2 * count), jobs.releases[members]
-        pivots, lengths = (
-            np.r_[0, releases.searchsorted(critical)].astype(int),
-            jobs.lengths[members],
-        )
+        lengths, releases = jobs.lengths[members], jobs.releases[members]
+        whole = np.full(len(members), variety(lengths, releases) <= 2 * count)
+        pivots = np.r_[0, releases.searchsorted(critical)].astype(int)
         if releases.any():
             whole[::-1][:count] = True
             for pivot in pivots[: 1 + _MOST_PIVOTS]:
@@ -76,6 +75,10 @@ class Groups:
         opens[1:] |= whole[1:] | whole[:-1]
         self.of_member, self.is_whole = np.cumsum(opens) - 1, whole[opens]
         self.firsts: list[int] = members[opens].tolist()
+        repeats = np.zeros(len(members), dtype=bool)
+        repeats[1:] = whole[1:] & whole[:-1] & (np.diff(lengths) == 0) & (np.diff(releases) == 0)
+        #: Whole jobs that are equal in length and release time share a class, and so a price.
+        self.classes = np.cumsum(~repeats[opens]) - 1
 
     def prices_like(self, job_prices: Floats, energy: float) -> GroupPrices:
         work = np.bincount(self.of_member, self.jobs.lengths[self.members])
@@ -122,6 +125,11 @@ class Groups:
                 table = _earnings(starts[i] + is_later, sizes, gains[i], ends[i, -1])
                 total[own] += counts[i] * table[ends[i, own]]
         return np.asarray(total * (1 + SUM_ERROR))
+
+
+def variety(lengths: Floats, releases: Floats) -> int:
+    """How many different jobs would make a cut as slow as these do, of which some may be equal."""
+    return max(len(np.unique(lengths + 1j * releases)), len(lengths) // _COPIES)
 
 
 def _phases(

@@ -19,9 +19,6 @@ from rejsched.problems.speeds_releases.tree import Tree
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER, Deadline, noting_limit
 
-#: On more jobs, `rounding` has a schedule well before first fit, if it needs no LP solver.
-_MANY_JOBS = 10_000
-
 
 def exact(
     problem: UniformInstance, deadline: Deadline, gap: float = 0, start: Indices | None = None
@@ -41,8 +38,6 @@ def _solve(
         if start is not None:
             best.offer(start)
         deadline.check()
-        if problem.n > _MANY_JOBS and len(set(problem.paces)) == 1:
-            _take_rounding(best)
         best.raise_bound(quick_bound(problem))
         deadline.check()
         best.stats |= dict.fromkeys(("nodes", "cuts", "sets_tried"), 0)
@@ -51,22 +46,21 @@ def _solve(
         if not best.is_within(factor):
             Greedy(best, jobs).scan()
         if not best.is_within(2):
-            _take_rounding(best)
-        search(Candidates(best, Builder(best, Cuts(problem, jobs, best.cost, deadline))), factor)
+            rounded = rounding(problem, replace(deadline, report=NEVER.report))
+            best.offer(rounded.assignment)
+            best.raise_bound(rounded.lower_bound)
+        deadline.check()
+        cuts = Cuts(problem, jobs, best.cost, deadline)
+        deadline.check()
+        search(Candidates(best, Builder(best, cuts)), factor)
     return best.outcome()
-
-
-def _take_rounding(best: BestSoFar[UniformInstance]) -> None:
-    rounded = rounding(best.problem, replace(best.deadline, report=NEVER.report))
-    best.offer(rounded.assignment)
-    best.raise_bound(rounded.lower_bound)
-    best.deadline.check()
 
 
 def search(sets: Candidates, factor: Fraction) -> None:
     """The parts take turns by their counted work, never by the clock.
 
-    Every better schedule is in the tree or has a candidate's set, so the lesser bound is proven.
+    If the best schedule is not optimal, an optimal one is in the tree or has a candidate's set. So
+    the lesser bound is proven.
     """
     best, cuts, builder, tuning = sets.best, sets.cuts, sets.builder, Tuning()
     tree = Tree(sets, steering := Steering(sets, tuning))

@@ -33,7 +33,7 @@ class Penalties(NamedTuple):
 
 
 class PatternMaster:
-    """The least penalty at one makespan. Rows: groups, kinds of machine, energy."""
+    """The least penalty at one makespan. Rows: classes of groups, kinds of machine, energy."""
 
     def __init__(self, pricing: Pricing, penalties: Penalties, deadline: Deadline) -> None:
         self.pricing, self.deadline, jobs = pricing, deadline, pricing.groups.jobs
@@ -45,9 +45,11 @@ class PatternMaster:
         # A machine far too dear for the budget must not make the others' entries vanish.
         affordable = 100 * jobs.budget / (float(jobs.lengths.sum()) or 1.0)
         self.energy_unit = min(float(jobs.energies.mean()), affordable) or 1.0
-        work, groups, kinds = self.lengths / self.work_unit, len(is_whole), len(pricing.counts)
+        self.row, row = pricing.groups.classes, pricing.groups.classes[group]
+        self.firsts = np.unique(self.row, return_index=True)[1]  # the first group of each row
+        work, groups, kinds = self.lengths / self.work_unit, len(self.firsts), len(pricing.counts)
         budget = jobs.budget / self.work_unit / self.energy_unit
-        lower = np.r_[np.bincount(group, work, groups), np.full(kinds + 1, -np.inf)]
+        lower = np.r_[np.bincount(row, work, groups), np.full(kinds + 1, -np.inf)]
         upper = np.r_[np.full(groups, np.inf), pricing.counts, budget]
         self.lp, self.rows = LinearProgram(lower, upper), len(lower)
         self.kind_rows = slice(groups, groups + kinds)
@@ -56,8 +58,8 @@ class PatternMaster:
         dear = min(_DEAREST, _DEAR + 2 * worth[worth < np.inf].max(initial=0))
         first, last = np.minimum(worth, dear)
         self.last_share = _LAST * (whole := is_whole[group])
-        self.rejections = self._add_rejections(group, work * (1 - self.last_share), first)
-        self._add_rejections(group[whole], work[whole] * _LAST, last[whole])
+        self.rejections = self._add_rejections(row, work * (1 - self.last_share), first)
+        self._add_rejections(row[whole], work[whole] * _LAST, last[whole])
         self.lp.add(-np.eye(1, self.rows, self.rows - 1), _DEAREST)  # energy past the budget
         self.exchanges = self._add_exchanges()
         self.first_pattern = len(self.lp)
@@ -126,7 +128,7 @@ class PatternMaster:
 
     def _duals(self) -> GroupPrices:
         duals = self.lp.tableau.duals * self.price_unit
-        work = np.maximum(duals[: self.kind_rows.start], 0)
+        work = np.maximum(duals[self.row], 0)
         return GroupPrices(work, max(0.0, -duals[-1] / self.energy_unit))
 
     def _add_rejections(self, group: Indices, work: Floats, worth: Floats) -> Indices:
@@ -145,7 +147,7 @@ class PatternMaster:
     def _add_exchanges(self) -> slice:
         """Work may stand in for that of a neighbouring group, at a toll. That keeps their prices
         close, as the best ones mostly are. Returns those columns."""
-        is_whole, first = self.pricing.groups.is_whole, len(self.lp)
+        is_whole, first = self.pricing.groups.is_whole[self.firsts], len(self.lp)
         own, divisible = np.eye(len(is_whole), self.rows), np.flatnonzero(~is_whole)
         self.lp.add(np.r_[own[1:] - own[:-1], own[:-1] - own[1:]], _FIRST_TOLL)
         tolled = slice(first, len(self.lp))
@@ -167,7 +169,8 @@ class PatternMaster:
 
     def _add_patterns(self, patterns: Floats) -> None:
         used = np.flatnonzero(patterns.any(axis=1))
-        work, loads = patterns[used] / self.work_unit, patterns[used].sum(axis=1)
+        work = np.add.reduceat(patterns[used], self.firsts, axis=1) / self.work_unit
+        loads = patterns[used].sum(axis=1)
         energy = loads * self.pricing.energies[used] / (self.work_unit * self.energy_unit)
         self.lp.add(np.column_stack([work, used[:, None] == np.arange(len(patterns)), energy]), 0.0)
         self.kinds = np.concatenate([self.kinds, used])

@@ -9,7 +9,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Mask
 from rejsched.problems.speeds_releases.candidates import Candidate, Candidates
 from rejsched.problems.speeds_releases.cuts import Detail
-from rejsched.problems.speeds_releases.earnings import Groups
+from rejsched.problems.speeds_releases.earnings import Groups, variety
 from rejsched.problems.speeds_releases.load_search import applies
 from rejsched.problems.speeds_releases.master import Penalties
 
@@ -18,7 +18,10 @@ from rejsched.problems.speeds_releases.master import Penalties
 class Tuning:
     """The tuning values of `exact`, each with what a higher one gains and loses."""
 
-    #: The sets, and their jobs in all, that a node lists at once: fewer nodes, more candidates.
+    #: The sets that a node lists: at first, for each unit of work so far, and at most. Most are
+    #: ruled out at once, so more take longer to list but save nodes.
+    listed: tuple[int, float, int] = 1000, 0.05, 60_000
+    #: The sets, and their jobs in all, that it hands over: fewer nodes, more candidates.
     most_sets: int = 1000
     most_jobs: int = 300_000
     #: Bounds within this share of the gap count as equally good: fewer cuts, but weaker lists.
@@ -65,10 +68,16 @@ class Steering:
         self.uses_tails = True  # rather than patterns, whose cuts are stronger and far slower
         self._spent = np.zeros(3)  # by each method on candidates, divided by its share
         # Detail rises until all jobs are whole. Without release times, nothing less is of use.
+        n = variety(sets.jobs.lengths, sets.jobs.releases)
         more = 1 + sum(n > 2 * detail.whole_jobs for detail in details[1:-1])
         self.details = details[: 1 + more]
         if not any(sets.problem.releases):
             self.details = details[:1] + details[more:][: n <= 2 * details[more].whole_jobs]
+
+    def list_sizes(self) -> tuple[int, int]:
+        """The most sets that a node lists, and the most that it hands over."""
+        first, rate, most = self.tuning.listed
+        return min(first + int(rate * self.cuts.work), most), self.most_sets
 
     def as_good_as(self, least: float) -> float:
         """The lowest bound that is about as good as this one."""
@@ -92,7 +101,7 @@ class Steering:
         penalties = Penalties(first, np.maximum(first, e + 2 * gap))
         target = sets.cutoff - cuts.times[step] - e[rejected].sum()
         shares = sets.cut(cuts.highs[step], penalties, self.details[hints.level], near, target)
-        shares = sets.interchangeable.first(1 - shares)
+        shares = sets.dominance.first(1 - shares)
         doubt: Floats = (np.minimum(shares, 1 - shares) + 1e-3) * sets.jobs.lengths
         doubt[accepted | rejected] = -np.inf
         value = min(hints.value, cuts.bounds(accepted, rejected, steps).max())

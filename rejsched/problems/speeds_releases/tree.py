@@ -3,11 +3,12 @@
 A node stands for the schedules with a range of makespans and some decisions on jobs. Every cut
 gives a lower bound on their cost, whatever its prices are. Schedules leave the tree only if:
 
-1. a cut's bound for their makespan is above the cutoff, so none beats the best schedule (`step`);
-   `Cuts.refine` drops such makespans for all nodes at once;
-2. their set is handed to `Candidates`, or its own bound by a cut is above the cutoff, and the
+1. a cut's bound for their makespan, with the penalty rounded up, is above the cutoff, so none beats
+   the best schedule (`step`); `Cuts.refine` drops such makespans for all nodes at once;
+2. the same holds with the regret of one job that they decide against its price (`_fixed`);
+3. their set is handed to `Candidates`, or its own bound by a cut is above the cutoff, and the
    node's bound rises to that of its other sets (`_hand_over`);
-3. they accept a job but reject an interchangeable one with a higher penalty, which is no cheaper.
+4. their set is not closed, in the sense of `dominance` (`_branch`, and `Candidates.add`).
 
 A node is pruned when no makespan is left, or its bound reaches the best cost (`_push`). Every split
 covers the whole node, and a bound that is NaN changes nothing. `steering` changes no bound.
@@ -62,10 +63,7 @@ class _Weakest(NamedTuple):
 
 
 class Tree:
-    """Every schedule that beats the best one is in an open node, or its set is a candidate.
-
-    Of sets that differ only in interchangeable jobs, that holds for the cheapest.
-    """
+    """Every better schedule with a closed set is in an open node, or its set is a candidate."""
 
     def __init__(self, sets: Candidates, steering: Steering) -> None:
         self.best, self.cuts, self.sets, self.jobs = sets.best, sets.cuts, sets, sets.jobs
@@ -88,18 +86,20 @@ class Tree:
         cuts, cutoff = self.cuts, self.sets.cutoff
         steps = cuts.steps(node.low, node.high)
         by_cut = cuts.bounds(node.accepted, node.rejected, steps)
-        bounds = by_cut.max(axis=0)
-        if (bounds > cutoff).all():
+        bounds, ceilings = by_cut.max(axis=0), cuts.ceilings(cutoff, steps)
+        if not len(live := np.flatnonzero(~(bounds > ceilings))):
             return
-        first, last = np.flatnonzero(~(bounds > cutoff))[[0, -1]]
+        first, last = live[[0, -1]]
         node = replace(
             node, low=cuts.lows[steps.start + first], high=cuts.highs[steps.start + last]
         )
-        at = int(bounds.argmin())
+        if (fixed := self._fixed(node, (ceilings - by_cut)[:, live].max(axis=1))) is not node:
+            return self._push(bound, fixed)
+        at = int(live[bounds[live].argmin()])
         cut, least = int(by_cut[:, at].argmax()), bounds[at]
         weakest = _Weakest(steps.start + at, cut, by_cut[cut, first : last + 1])
         cuts.last_used[cut] = cuts.work
-        if (own := self._whole(least)) > bound:
+        if (own := self._whole(cuts.rounded_up(bounds, steps)[live].min())) > bound:
             self._push(own, node)
         elif cuts.lows[weakest.step] < cuts.highs[weakest.step] and cuts.refine(cutoff):
             self._push(bound, node.restarted())
@@ -109,6 +109,28 @@ class Tree:
             self._list(bound, node, weakest)
         else:
             self._branch(bound, node)
+
+    def _regrets(self, node: _Node, prices: Floats) -> Floats:
+        """No more than deciding each job against its price adds to a cut's bound on the node."""
+        cuts, e = self.cuts, np.where(node.accepted, 0, self.jobs.penalties)
+        regrets = abs(e - prices) - SUM_ERROR * (e + prices + self.sets.cutoff)
+        # If a job cannot end by one of the node's makespans, the bound may hold its regret already.
+        is_late = cuts.first_steps > cuts.steps(node.low, node.high).start
+        is_void = node.accepted | node.rejected | (is_late & (e >= prices))
+        return np.where(is_void | ~(regrets > 0), 0, regrets)
+
+    def _fixed(self, node: _Node, slacks: Floats) -> _Node:
+        """Decide each job whose regret is more than some cut's slack at every makespan."""
+        prices, e = self.cuts.prices, self.jobs.penalties
+        is_sure = self._regrets(node, prices) > np.maximum(slacks, 0)[:, None]
+        self.cuts.work += 50 + prices.size / 100
+        if not is_sure.any():
+            return node
+        accepted, rejected = ((is_sure & side).any(axis=0) for side in (e >= prices, e < prices))
+        stage = _Stage.LIST if node.stage is _Stage.BRANCH else node.stage
+        return replace(
+            node, accepted=node.accepted | accepted, rejected=node.rejected | rejected, stage=stage
+        )
 
     def _cut(self, bound: int, node: _Node, weakest: _Weakest) -> None:
         """Add a cut to the pool. The node's next visit applies it."""
@@ -127,7 +149,7 @@ class Tree:
         self._push(bound, replace(node.restarted(), high=low - 1))
         self._push(bound, replace(node.restarted(), low=high + 1))
         node = replace(node, low=low, high=high, stage=_Stage.BRANCH)
-        rest = self._hand_over(node, weakest.cut, bounds[first:end].min())
+        rest = self._hand_over(node, weakest.cut, bounds[first:end])
         self._push(max(bound, self._whole(rest)), node)
 
     def _branch(self, bound: int, node: _Node) -> None:
@@ -135,7 +157,7 @@ class Tree:
         if node.hints.level + 1 < len(self.steering.details):
             self._push(bound, node.restarted(more_detail=True))
         else:
-            accepted, rejected = self.sets.interchangeable.around(node.hints.job)
+            accepted, rejected = self.sets.dominance.around(node.hints.job)
             self._push(bound, replace(node.restarted(), accepted=node.accepted | accepted))
             self._push(bound, replace(node.restarted(), rejected=node.rejected | rejected))
 
@@ -149,25 +171,27 @@ class Tree:
         above, below = min(bound, 2 * self.sets.cutoff + 1).as_integer_ratio()
         return -(-above * self.jobs.scale // below)
 
-    def _hand_over(self, node: _Node, cut: int, base: float) -> float:
+    def _hand_over(self, node: _Node, cut: int, bounds: Floats) -> float:
         """Hand over the node's sets with the least bounds by one cut. Returns a bound on the rest.
 
-        `base` is the cut's bound on the node. Deciding a job against its price adds the difference.
+        `bounds` are the cut's, for the node's steps. A set adds its jobs' regrets to them.
         """
         cuts, e, prices = self.cuts, self.jobs.penalties, self.cuts.prices[cut]
         steps = cuts.steps(node.low, node.high)
         free = np.flatnonzero(~node.accepted & ~node.rejected & (cuts.first_steps < steps.stop))
         usual = node.accepted.copy()
         usual[free] = e[free] >= prices[free]
-        regrets = abs(e[free] - prices[free]) - SUM_ERROR * (e[free] + prices[free] + abs(base))
-        # If a job cannot end by some of the node's makespans, `base` may hold its regret already.
-        regrets[~(regrets > 0) | (usual & (cuts.first_steps > steps.start))[free]] = 0
-        order, most = np.argsort(regrets, kind="stable"), self.steering.most_sets
-        order, others = order[:MOST_BITS], regrets[order[MOST_BITS:]]
-        limit = np.fmin(self.sets.cutoff - base, rest := others.min(initial=np.inf))
-        sums, masks = lightest(regrets[order], limit, most + 1)
-        sets = np.tile(usual, (len(masks[:most]), 1))
-        sets[:, free[order]] ^= members(masks[:most], len(order)) > 0
-        self.sets.add(sets)
-        rest = sums[most:].min(initial=rest)
-        return float(base + rest) if rest < math.inf else math.inf
+        regrets, base = self._regrets(node, prices)[free], bounds.min()
+        slack = (cuts.ceilings(self.sets.cutoff, steps) - bounds).max()
+        order, (listed, most) = np.argsort(regrets, kind="stable"), self.steering.list_sizes()
+        order, rest = order[:MOST_BITS], regrets[order[MOST_BITS:]].min(initial=np.inf)
+        sums, masks = lightest(regrets[order], np.fmin(slack, rest), listed + 1)
+        cuts.work += len(sums) / 2
+        jobs = free[order]
+        choices = usual[jobs] ^ (members(masks[:listed], len(jobs)) > 0)
+        rows, firsts = self.sets.screen(usual, jobs, choices)
+        sets = np.tile(usual, (len(rows[:most]), 1))
+        sets[:, jobs] = choices[rows[:most]]
+        self.sets.add(sets, firsts[:most])
+        rest = min(sums[listed:].min(initial=rest), sums[rows[most:]].min(initial=rest))
+        return math.inf if rest > slack or rest == math.inf else float(base + rest)

@@ -112,6 +112,13 @@ def test_of_equal_jobs_only_the_dearest_are_tried(seed):
     assert rejsched.solve(instance).stats["sets_tried"] < 50
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("traits", [{"penalties": "flat"}, {"lengths": "products"}], ids=str)
+def test_the_search_alone_on_equal_penalties_and_equal_jobs(traits, seed):
+    instance = generate("shops", 11, 2, seed=seed, releases="daily", budget="tight", **traits)
+    assert searched(instance) == (exact_cost(rejsched.solve(instance, "dp1").schedule),) * 2
+
+
 def test_a_node_that_needs_more_cuts_than_are_kept_goes_on():
     p = [355, 1570, 2870, 2556, 1728, 2411, 1532, 2795, 1891, 2323, 2936, 360, 1650]
     e = [1485, 1570, math.inf, 3284, 1728, 2411, 557, 2795, 4834, 1673, 3787, 360, 0]

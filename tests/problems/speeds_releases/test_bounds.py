@@ -1,5 +1,6 @@
 """Each bound for speeds and release times alone, against brute force."""
 
+import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from rejsched.problems.speeds_releases import dp, earnings, load_search, placing
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts, Detail
+from rejsched.problems.speeds_releases.dominance import Dominance
 from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.steering import Steering, Tuning
@@ -162,34 +164,66 @@ def test_cuts_spare_every_schedule_also_after_their_steps_are_halved(instance, w
         for places, makespan, penalty in found:
             if makespan + penalty <= most:
                 for decided in (places >= 0, places < 0), (problem.must, places < -1):
-                    bounds = cuts.bounds(*decided, cuts.steps(makespan, makespan))
-                    assert Fraction(bounds.max()) * jobs.scale <= makespan + penalty
+                    bounds = cuts.bounds(*decided, step := cuts.steps(makespan, makespan))
+                    rounded = cuts.rounded_up(bounds.max(axis=0), step)
+                    assert Fraction(rounded.max()) * jobs.scale <= makespan + penalty
+                    cutoff = math.nextafter((makespan + penalty) / jobs.scale, math.inf)
+                    assert bounds.max() <= cuts.ceilings(cutoff, step)
                 assert cuts.least_makespan(places >= 0) <= makespan
-                assert cuts.lows[cuts.first_open((places >= 0)[None], -1)[0]] <= makespan
+                assert cuts.lows[cuts.first_open((places >= 0) @ cuts.prices[-1], -1)] <= makespan
 
 
 def kinds(problem, accepted):
     return sorted((problem.lengths[j], problem.releases[j]) for j in np.flatnonzero(accepted))
 
 
-@random_search(100, general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
-def test_the_tree_lists_each_set_that_beats_the_best_cost(instance, most_sets, rank):
+def is_closed(problem, accepted):
+    """No rejected job could take an accepted one's place at no loss. Ties go by index."""
+    penalties = (-e for e in problem.penalties)
+    jobs = [*zip(problem.lengths, problem.releases, penalties, strict=True)]
+    return not any(
+        all(x <= y for x, y in zip(jobs[i], jobs[j], strict=True)) and (jobs[i], i) < (jobs[j], j)
+        for i in np.flatnonzero(~accepted)
+        for j in np.flatnonzero(accepted)
+    )
+
+
+@random_search(100, general_instances())
+def test_some_optimal_set_is_closed_and_dominance_keeps_every_closed_one(instance):
+    problem, found = schedules(instance)
+    optimum, dominance = min(t + e for _, t, e in found), Dominance(problem)
+    assert any(is_closed(problem, places >= 0) for places, t, e in found if t + e == optimum)
+    sets = np.array([*itertools.product([False, True], repeat=problem.n)], dtype=bool)
+    assert dominance.may_be_closed(sets).tolist() == [is_closed(problem, own) for own in sets]
+    for accepted, first in zip(sets, dominance.first(sets) > 0, strict=True):
+        assert kinds(problem, first) == kinds(problem, accepted)
+        assert not is_closed(problem, accepted) or (first == accepted).all()
+
+
+def test_equal_penalties_raise_a_bound_to_a_whole_number_of_rejected_jobs():
+    """The budget leaves room for 2.5 of the five jobs."""
+    problem = UniformInstance.of(Instance([2] * 5, [90] * 5, [1], 5, release_times=[0] * 4 + [1]))
+    cuts = Cuts(problem, jobs := in_floats(problem), 20, NEVER)
+    cuts.prices, cuts.capacities = jobs.penalties[None], cuts.capacities + 2.5 * 90
+    assert cuts.root_bounds()[0].min() == pytest.approx(270)
+
+
+@random_search(200, general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
+def test_the_tree_lists_each_closed_set_that_beats_the_best_cost(instance, most_sets, rank):
     """No schedule is ever offered, so the tree has to hand over every such set."""
     problem, found = schedules(instance)
     best, costs = BestSoFar(problem, NEVER), sorted({t + e for _, t, e in found})
     best.cost = costs[min(rank, len(costs) - 1)] + 1
     cuts = Cuts(problem, in_floats(problem), best.cost, NEVER)
     sets = Candidates(best, Builder(best, cuts))
-    tree = Tree(sets, Steering(sets, Tuning(most_sets=most_sets)))
+    tree = Tree(sets, Steering(sets, Tuning(listed=(2 * most_sets, 0, 2000), most_sets=most_sets)))
     while tree.bound < best.cost:
         tree.step()
         assert min(tree.bound, sets.bound) <= costs[0]
     lows = {tuple(one.accepted): one.low for one in sets.waiting}
     for places, makespan, penalty in found:
-        first = sets.interchangeable.first(places >= 0) > 0
-        assert kinds(problem, first) == kinds(problem, places >= 0)
-        assert sets.builder.penalty(first) <= penalty
-        assert makespan + penalty >= best.cost or lows[tuple(first)] <= makespan
+        if makespan + penalty < best.cost and is_closed(problem, places >= 0):
+            assert lows[tuple(places >= 0)] <= makespan
 
 
 @random_search(100, general_instances(), st.integers(0, 2**32), st.sampled_from([0, 12]))
