@@ -13,9 +13,11 @@ from unittest.mock import patch
 import rejsched
 from benchmarks import hard, shops
 from benchmarks.markdown import print_table
+from rejsched.problems import problem_of
 
 PAPER, GENERAL = "rejsched.problems.makespan.", "rejsched.problems.speeds_releases."
 _SEARCH, _BUILDER = PAPER + "exact.solver.ExactSearch.", GENERAL + "building.Builder."
+_AT_ONCE = 0.15  # seconds
 
 
 def _nothing(*arguments: Any, **named: Any) -> None:
@@ -48,6 +50,7 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
     },
     "general": {
         "`greedy`'s trial makespans": (GENERAL + "exact.Greedy.scan", _nothing),
+        "deciding jobs by their regrets": (GENERAL + "tree.Tree._fixed", lambda _, node, __: node),
         "cuts from tails": (_BUILDER + "cut_by_tails", _nothing),
         "building by rounding": (_BUILDER + "_by_rounding", lambda self, *at: self._by_prices(*at)),
         "building by annealing": (
@@ -63,14 +66,15 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
 
 
 def sample(solver: str, seed: int) -> list[rejsched.Instance]:
+    """The solver's instances of every kind, without those that it proves almost at once."""
     if solver == "paper":
         cases = [*hard.generated(seed), *hard.packing(seed)]
     else:
         cases = [*hard.general(seed), *shops.plain(seed, 2)]
-    is_own = [
-        bool(c.instance.speeds or c.instance.release_times) != (solver == "paper") for c in cases
+    own = [
+        c.instance for c in cases if (problem_of(c.instance).key == "paper") == (solver == "paper")
     ]
-    return [case.instance for case, own in zip(cases, is_own, strict=True) if own]
+    return [one for one in own if not rejsched.solve(one, time_limit=_AT_ONCE).finished]
 
 
 def summary(instances: list[rejsched.Instance], limit: float) -> list[str]:
@@ -91,11 +95,9 @@ def main() -> None:
     parser.add_argument("--match", default="", metavar="REGEX", help="only parts with such a name")
     parser.add_argument("--time-limit", type=float, default=1, metavar="SECONDS")
     arguments = parser.parse_args()
-    instances, limit = (
-        sample(arguments.solver, arguments.seed)[:: arguments.every],
-        arguments.time_limit,
-    )
+    limit = arguments.time_limit
     with patch("time.perf_counter", time.process_time):
+        instances = sample(arguments.solver, arguments.seed)[:: arguments.every]
         rows = [["nothing", *summary(instances, limit)]]
         for name, (target, stand_in) in PARTS[arguments.solver].items():
             if re.search(arguments.match, name):

@@ -18,7 +18,7 @@ from rejsched.runtime.deadline import Deadline, LimitReached
 
 #: The configuration scheme stops for good at this many states, about 1 GB.
 _MOST_STATES = 1_000_000
-#: On coarse lengths, local search beats filling up to this many jobs, or 4 to a full machine.
+#: On coarse lengths, local search beats filling up to this many jobs, or 3 to a full machine.
 _FEW_JOBS = 60
 
 
@@ -146,7 +146,7 @@ class Phi:
         if is_fine := jobs.is_fine(target):
             self._cover(target, sufficient, steps)
         has_moved = (self.lower, self.upper) != before
-        if has_moved or not (is_fine or jobs.n > max(_FEW_JOBS, 4 * jobs.work // target)):
+        if has_moved or not (is_fine or jobs.n > max(_FEW_JOBS, 3 * jobs.work // target)):
             return has_moved
         # On coarse lengths, filling succeeds at once or hardly ever.
         sampling = 50_000 * min(jobs.m, jobs.n) * (self.effort if is_fine else 4)
