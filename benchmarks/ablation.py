@@ -17,6 +17,7 @@ from rejsched.problems import problem_of
 
 PAPER, GENERAL = "rejsched.problems.makespan.", "rejsched.problems.speeds_releases."
 _SEARCH, _BUILDER = PAPER + "exact.solver.ExactSearch.", GENERAL + "building.Builder."
+KEYS = {"paper": "makespan", "general": "speeds_releases"}
 _AT_ONCE = 0.15  # seconds
 
 
@@ -71,9 +72,7 @@ def sample(solver: str, seed: int) -> list[rejsched.Instance]:
         cases = [*hard.generated(seed), *hard.packing(seed)]
     else:
         cases = [*hard.general(seed), *shops.plain(seed, 2)]
-    own = [
-        c.instance for c in cases if (problem_of(c.instance).key == "paper") == (solver == "paper")
-    ]
+    own = [c.instance for c in cases if problem_of(c.instance).key == KEYS[solver]]
     return [one for one in own if not rejsched.solve(one, time_limit=_AT_ONCE).finished]
 
 
