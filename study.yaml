@@ -6,6 +6,13 @@ time_limit: 5
 instances:
   # The largest instances would double the size of the stored results.
   - {library: all, max_n: 10000}
+  # The special case that bartal is made for.
+  - label: no budget
+    family: [independent, correlated, coarse, heavy_tail, bulky]
+    n: [20, 200]
+    m: [2, 8]
+    rates: equal
+    tightness: null
   # Bad by construction: for a scheme at one ε, and for Graham's rules.
   - family: [bad_approx1, bad_approx2, bad_approx3, bad_ptas]
     n: 41
@@ -38,14 +45,15 @@ algorithms:
   - {name: dp2, families: [speeds_releases, completion_time], max_n: 20, epsilon: *two}
   - greedy
   - rounding
+  - {name: bartal, families: no budget}
   - {name: list, families: &graham [bad_list, bad_lpt]}
   - {name: lpt, families: *graham}
   - exact
   - {name: milp, label: cbc, families: *usual, max_n: 200}
   - {name: milp, label: highs, solver: highs, families: *usual, max_n: 200}
   - {name: cpsat, families: *usual, max_n: 200}
-  - {name: milp, label: highs, solver: highs, families: &others [speeds_releases, completion_time], max_n: 50}
-  - {name: cpsat, families: *others, max_n: 50}
+  - {name: milp, label: highs, solver: highs, families: &others [speeds_releases, completion_time, shops], max_n: 60}
+  - {name: cpsat, families: *others, max_n: 60}
 
 audit: true
 worst_cases:

@@ -13,7 +13,8 @@ import rejsched
 from benchmarks.markdown import print_table, seconds
 from benchmarks.packing import CROWDING, UNTUNED
 from benchmarks.reach import FAMILIES, LIMIT, enclosing, share
-from benchmarks.reference import Reference, hard_sets, sets
+from benchmarks.reference import Reference, of_library, of_lines
+from generators.records import SETS
 
 #: Each hard kind as jobs, machines and parameters of a random family.
 KINDS: dict[str, list[tuple[int, int, dict[str, Any]]]] = {
@@ -53,7 +54,7 @@ def floats(seed: int) -> Iterator[Reference]:
 
 
 def packing(seed: int) -> Iterator[Reference]:
-    """With the untuned shapes and lengths in whole hundreds, as in `packing.jsonl`."""
+    """With the untuned shapes and lengths in whole hundreds."""
     for family, crowding in CROWDING.items():
         for m in 10, 15, 30, 50:
             instance = generators.generate(family, crowding * m, m, seed=seed, **UNTUNED[family])
@@ -62,7 +63,7 @@ def packing(seed: int) -> Iterator[Reference]:
 
 
 def general(seed: int) -> Iterator[Reference]:
-    """Of the same kinds and sizes as `general-suite.jsonl`."""
+    """Of the same kinds and sizes as `tests/data/general-suite.jsonl`."""
     speeds, releases = {"speeds": "mixed"}, {"release_spread": 0.8}
     for kind, given in ("speeds", speeds), ("releases", releases), ("both", speeds | releases):
         for n, m in (20, 3), (40, 5), (100, 5), (100, 10), (1000, 10):
@@ -114,20 +115,19 @@ def _totals(runs: list[rejsched.Result]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--data", type=Path, help="a folder of reference instances")
-    add("--sets", nargs="+", help=f"{', '.join(MAKERS)}, or a set of the folder; default: all")
+    add("sets", nargs="+", help=f"of the library, {', '.join(MAKERS)}, or a .jsonl file")
     add("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     add("--match", default="", metavar="REGEX", help="only the instances with such a name")
-    add("--seed", type=int, default=0, help="of the sets that are not in the folder")
+    add("--seed", type=int, help="of the generated sets; it also redraws the library's")
     add("--time-limit", type=float, default=LIMIT, metavar="SECONDS")
     arguments = parser.parse_args()
-    data = {name: make(arguments.seed) for name, make in MAKERS.items()}
-    data |= hard_sets(arguments.data) | sets(arguments.data) if arguments.data else {}
-    if unknown := set(arguments.sets or ()) - set(data):
-        parser.error(f"no set {', '.join(sorted(unknown))}. Choose from: {', '.join(data)}")
-    for name in arguments.sets or data:
-        if cases := [case for case in data[name] if re.search(arguments.match, case.name)]:
-            compare(name, cases, arguments.solvers, arguments.time_limit)
+    for name in arguments.sets:
+        if name in MAKERS:
+            cases = MAKERS[name](arguments.seed or 0)
+        else:
+            cases = of_library(name, arguments.seed) if name in SETS else of_lines(Path(name))
+        if wanted := [case for case in cases if re.search(arguments.match, case.name)]:
+            compare(name, wanted, arguments.solvers, arguments.time_limit)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from benchmarks.algorithms import SCHEMES, until_guaranteed
 from benchmarks.markdown import print_table, seconds
 from benchmarks.reference import Reference, sets
 from experiments.execute.meters import peak_memory
+from rejsched.model.schedule import exact_cost
 
 LIMIT = 10
 FAMILIES = ("independent", "correlated", "coarse", "heavy_tail", "bulky")
@@ -58,8 +59,9 @@ def schemes(data: Data) -> None:
 
 
 def enclosing(case: Reference, result: rejsched.Result) -> rejsched.Result:
-    if case.optimum is not None and not result.lower_bound <= case.optimum <= result.cost:
-        raise SystemExit(f"{case.name}: {result} contradicts the published {case.optimum}")
+    optimum = case.optimum
+    if optimum is not None and not result.lower_bound <= optimum <= exact_cost(result.schedule):
+        raise SystemExit(f"{case.name}: {result} contradicts the published {optimum}")
     return result
 
 

@@ -1,38 +1,46 @@
-"""The reference instances of a data folder, set by set. A set that is absent is left out."""
+"""Instances with their known optima: those of the library, and those of a data folder."""
 
 import csv
 import json
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+import generators
 import rejsched
+from generators.library_sets import draw_set
 
 
 class Reference(NamedTuple):
     name: str
     instance: rejsched.Instance
-    optimum: int | None  # as published
+    optimum: int | Fraction | None  # as published
 
 
 def sets(folder: Path) -> dict[str, Iterator[Reference]]:
+    """A set that the folder lacks is left out."""
     readers = {
-        "small": (_generated, folder / "small.jsonl"),
-        "suite": (_generated, folder / "suite.jsonl"),
+        "small": (of_lines, folder / "small.jsonl"),
+        "suite": (of_lines, folder / "suite.jsonl"),
         "pcmax": (_published, folder / "pcmax" / "optima.csv"),
         "knapsack": (_published, folder / "knapsack" / "optima.csv"),
     }
     return {name: read(path) for name, (read, path) in readers.items() if path.is_file()}
 
 
-def hard_sets(folder: Path) -> dict[str, Iterator[Reference]]:
-    paths = (
-        folder / f"{name}.jsonl" for name in ("hard", "hard-knapsack", "packing", "general-suite")
-    )
-    return {path.stem: _generated(path) for path in paths if path.is_file()}
+def of_library(name: str, redraw: int | None) -> Iterator[Reference]:
+    """A set of the library, or new draws of its kinds of instance."""
+    if redraw is None:
+        for record in generators.library(name).values():
+            is_closed = record.lower_bound == record.best_known
+            yield Reference(record.name, record.instance, record.best_known if is_closed else None)
+    else:
+        for own, _, result in draw_set(name, redraw):
+            yield Reference(own, result.schedule.instance, None)
 
 
-def _generated(path: Path) -> Iterator[Reference]:
+def of_lines(path: Path) -> Iterator[Reference]:
     for case in map(json.loads, path.read_text().splitlines()):
         yield Reference(case["name"], rejsched.Instance(**case["instance"]), case.get("optimum"))
 

@@ -1,22 +1,21 @@
 """How many optima the second prover confirms, and whether it confirms one that is too dear."""
 
 import argparse
+import re
+import statistics
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
-from pathlib import Path
 
-import experiments
 import rejsched
-from benchmarks import markdown, reference
-from experiments.store import read_instances
+from benchmarks.markdown import print_table, seconds
+from benchmarks.reach import LIMIT
+from benchmarks.reference import Reference, of_library
+from generators.records import SETS
 from rejsched import Schedule
-from rejsched.problems import makespan
-
-STUDY = Path(__file__).parents[1] / "results" / "study"
 
 
 def one_unit_dearer(schedule: Schedule) -> Schedule:
@@ -30,54 +29,37 @@ def one_unit_dearer(schedule: Schedule) -> Schedule:
     return Schedule(instance, (*schedule.assignment, -1))
 
 
-def solved(cases: Iterable[reference.Reference], seconds: float) -> Iterator[tuple[Schedule, bool]]:
-    """The schedules of `exact`, and whether it calls them optimal."""
-    for case in cases:
-        result = rejsched.solve(case.instance, "exact", time_limit=seconds)
-        yield result.schedule, result.status == "optimal"
-
-
-def stored(folder: Path) -> Iterator[tuple[Schedule, bool]]:
-    """A schedule for each optimum of the paper's problem in a result folder."""
-    runs, instances = experiments.load(folder), read_instances(folder)
-    for run in runs[runs.ratio == 1].drop_duplicates("instance").itertuples():
-        if makespan.PROBLEM.covers(instance := instances[run.instance]):
-            yield Schedule(instance, run.assignment), True
-
-
-def measure(
-    name: str, schedules: Iterable[tuple[Schedule, bool]], seconds: float
-) -> tuple[list[object], int]:
-    """A row of the table, and the number of disagreements."""
-    answers, dearer, times, refuted = Counter(), Counter(), [], 0
-    for schedule, claimed in schedules:
+def measure(cases: Iterable[Reference], limit: float) -> dict[str, object]:
+    """The prover gets each optimum that `exact` proves, and then the same made dearer."""
+    results = [rejsched.solve(case.instance, time_limit=LIMIT) for case in cases]
+    answers, dearer, times = Counter[str](), Counter[str](), []
+    for schedule in (result.schedule for result in results if result.status == "optimal"):
         start = time.perf_counter()
-        answer = rejsched.verify_optimal(schedule, seconds)
+        answers[rejsched.verify_optimal(schedule, limit)] += 1
         times.append(time.perf_counter() - start)
-        answers[answer] += 1
-        refuted += claimed and answer == "not_optimal"
-        dearer[rejsched.verify_optimal(one_unit_dearer(schedule), seconds / 10)] += 1
-    median = markdown.seconds(sorted(times)[len(times) // 2])
-    row = [name, f"{seconds:g} s", len(times), answers["optimal"], answers["undecided"], refuted]
-    return [*row, median, dearer["not_optimal"], dearer["optimal"]], refuted + dearer["optimal"]
+        dearer[rejsched.verify_optimal(one_unit_dearer(schedule), limit / 10)] += 1
+    return {
+        "instances": len(results),
+        "proved by exact": len(times),
+        "confirmed": answers["optimal"],
+        "median time": seconds(statistics.median(times)) if times else "",
+        "dearer ones refuted": dearer["not_optimal"],
+        "disagreements": answers["not_optimal"] + dearer["optimal"],
+    }
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.verification", description=__doc__)
     add = parser.add_argument
-    add("data", type=Path, nargs="?", help="the folder of reference instances")
-    add("--seconds", type=float, default=10, help="per reference instance (default: 10)")
-    add("--study-seconds", type=float, default=2, help="per optimum of the study (default: 2)")
-    options = parser.parse_args(arguments)
-    sets = reference.sets(options.data) if options.data else {}
-    names = [name for name in ("small", "suite") if name in sets]
-    if options.data and not names:
-        parser.error(f"{options.data} holds neither small.jsonl nor suite.jsonl")
-    results = [measure(n, solved(sets[n], options.seconds), options.seconds) for n in names]
-    results.append(measure("study", stored(STUDY), options.study_seconds))
-    header = ["set", "limit", "schedules", "confirmed", "undecided", "optima refuted", "median"]
-    markdown.print_table([*header, "too dear: refuted", "confirmed"], (row for row, _ in results))
-    return 1 if any(disagreements for _, disagreements in results) else 0
+    add("set", choices=SETS, help="of the library")
+    add("--seed", type=int, help="redraws the set")
+    add("--match", default="", metavar="REGEX", help="only the instances with such a name")
+    add("--seconds", type=float, default=20, help="for each proof (default: 20)")
+    options = parser.parse_args()
+    cases = of_library(options.set, options.seed)
+    row = measure((c for c in cases if re.search(options.match, c.name)), options.seconds)
+    print_table(list(row), [list(row.values())])
+    return 1 if row["disagreements"] else 0
 
 
 if __name__ == "__main__":
