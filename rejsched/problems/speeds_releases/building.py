@@ -40,6 +40,7 @@ class Builder:
         return TailProgram(Tails(self.best.problem, self.jobs), self.cuts.deadline)
 
     def penalty(self, accepted: Mask) -> int:
+        """Of a set that holds every job that must run."""
         return int(self.best.problem.arrays.penalties[~accepted].sum())
 
     def fit(self, accepted: Mask, low: int, effort: int) -> None:

@@ -10,8 +10,9 @@ gives a lower bound on their cost, whatever its prices are. Schedules leave the 
    node's bound rises to that of its other sets (`_hand_over`);
 4. their set is not closed, in the sense of `dominance` (`_branch`, and `Candidates.add`).
 
-A node is pruned when no makespan is left, or its bound reaches the best cost (`_push`). Every split
-covers the whole node, and a bound that is NaN changes nothing. `steering` changes no bound.
+A node is pruned when no makespan is left, it decides a job both ways, or its bound reaches the best
+cost (`_push`). Every split covers the whole node, and a bound that is NaN changes nothing.
+`steering` changes no bound.
 """
 
 import heapq
@@ -162,7 +163,8 @@ class Tree:
             self._push(bound, replace(node.restarted(), rejected=node.rejected | rejected))
 
     def _push(self, bound: int, node: _Node) -> None:
-        if bound < self.best.cost and node.low <= node.high:
+        is_empty = node.low > node.high or (node.accepted & node.rejected).any()
+        if bound < self.best.cost and not is_empty:
             heapq.heappush(self.open, (bound, next(self.tickets), node))
 
     def _whole(self, bound: float) -> int:

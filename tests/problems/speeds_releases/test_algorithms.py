@@ -25,6 +25,7 @@ from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
 from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.placing import Placement
+from rejsched.problems.speeds_releases.steering import Tuning
 from rejsched.problems.speeds_releases.unequal_speeds import PairSolver
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import NEVER
@@ -127,6 +128,15 @@ def test_a_node_that_needs_more_cuts_than_are_kept_goes_on():
         Instance(p, e, [6], 87642, release_times=a), lambda sets: setattr(sets.cuts, "most", 4)
     )
     assert found == (22031, 22031)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_node_that_decides_a_late_job_both_ways_is_dropped(monkeypatch):
+    tuning = Tuning(listed=(1, 0, 1), most_sets=1, near=5)
+    monkeypatch.setattr("rejsched.problems.speeds_releases.exact.Tuning", lambda: tuning)
+    p, e = [15, 16, 3, 25, 18, 23, 23, 17, 23, 23], [20, 16, 14, 13, 19, 15, 7, 7, 10, 20]
+    a = [22, 6, 44, 20, 5, 48, 16, 17, 31, 46]
+    assert searched(Instance(p, e, [1, 2], 74, speeds=[1, 2], release_times=a)) == (110, 110)
 
 
 def test_exact_goes_on_if_a_placement_is_useless():
