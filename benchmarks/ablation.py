@@ -14,6 +14,7 @@ import rejsched
 from benchmarks import hard, shops
 from benchmarks.markdown import print_table
 from rejsched.problems import problem_of
+from rejsched.problems.speeds_releases.building import Builder
 
 PAPER, GENERAL = "rejsched.problems.makespan.", "rejsched.problems.speeds_releases."
 _SEARCH, _BUILDER = PAPER + "exact.solver.ExactSearch.", GENERAL + "building.Builder."
@@ -29,11 +30,6 @@ def _no_steps(*arguments: Any) -> Any:
     return iter(())
 
 
-def _no_annealing(self: Any, best: Any, makespan: int) -> Any:
-    self.work += 1e4
-    return best.assignment
-
-
 def _idle(self: Any, *arguments: Any) -> None:
     """In place of a part that takes turns by its counted work: it claims some, and does none."""
     self.cuts.work += 1e4
@@ -44,21 +40,15 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
     "paper": {
         "`greedy` and `rounding`": (_SEARCH + "_take_heuristics", _nothing),
         "knapsack stages": (_SEARCH + "_by_knapsack", _no_steps),
-        "the fluid tree's share": (PAPER + "exact.solver._FLUID_SHARE", 0),
         "pattern tree": (PAPER + "bounds.pattern_tree.applies", lambda fluid: False),
-        "annealing": (PAPER + "exact.local_search.Annealer.improve", _no_annealing),
         "dividing two places": (PAPER + "exact.local_search.JointLocalSearch._try", _nothing),
     },
     "general": {
         "`greedy`'s trial makespans": (GENERAL + "exact.Greedy.scan", _nothing),
         "deciding jobs by their regrets": (GENERAL + "tree.Tree._fixed", lambda _, node, __: node),
         "cuts from tails": (_BUILDER + "cut_by_tails", _nothing),
-        "building by rounding": (_BUILDER + "_by_rounding", lambda self, *at: self._by_prices(*at)),
-        "building by annealing": (
-            _BUILDER + "_by_annealing",
-            lambda self, *at: self._by_rounding(*at),
-        ),
-        "building by prices": (_BUILDER + "_by_prices", lambda self, *at: self._by_annealing(*at)),
+        "building by rounding": (_BUILDER + "_by_rounding", Builder._by_annealing),
+        "building by annealing": (_BUILDER + "_by_annealing", Builder._by_rounding),
         "local search on a set": (GENERAL + "steering.Steering._fit", _idle),
         "complete search": (GENERAL + "steering.Steering._search", _idle),
         "branching on loads": (GENERAL + "steering.applies", lambda *arguments: False),

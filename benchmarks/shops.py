@@ -108,7 +108,7 @@ def limits(seed: int) -> None:
     """How long `exact` runs on large instances, if it is given little time."""
     rows = []
     for repeat, (n, m) in enumerate(itertools.product((3000, 20_000, 100_000), (4, 20, 200))):
-        releases = ("spread", "daily", "offset", "beyond")[repeat % 4]
+        releases = ("spread", "daily", "offset", "beyond", "zero")[(seed + repeat) % 5]
         instance = generators.generate("shops", n, m, seed=seed, repeat=repeat, releases=releases)
         runs = [rejsched.solve(instance, time_limit=limit) for limit in (0.5, 2)]
         gap = 1 - runs[-1].lower_bound / runs[-1].cost

@@ -19,12 +19,12 @@ from rejsched.problems.makespan.bounds.master import MasterProblem
 from rejsched.problems.makespan.bounds.pattern_steering import Tuning
 from rejsched.problems.makespan.bounds.pattern_tree import PatternTree
 from rejsched.problems.makespan.dp.cost_to_go import CostToGo
-from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.speeds_releases import exact
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.earnings import Groups
+from rejsched.problems.speeds_releases.float_instance import in_floats
 from rejsched.problems.speeds_releases.master import PatternMaster
 from rejsched.problems.speeds_releases.steering import Steering
 from rejsched.problems.speeds_releases.tail_program import TailProgram

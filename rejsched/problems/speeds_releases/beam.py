@@ -6,7 +6,7 @@ They prove nothing.
 import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices
-from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.greedy import first_fit
 from rejsched.runtime.deadline import Deadline
 

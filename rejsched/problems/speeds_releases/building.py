@@ -8,10 +8,10 @@ from itertools import cycle
 
 import numpy as np
 
-from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
+from rejsched.model.integer_instance import REJECTED, Indices, Mask
 from rejsched.model.numbers import UP
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.annealing import Annealer
+from rejsched.problems.speeds_releases.annealing import Annealer
 from rejsched.problems.speeds_releases.beam import follow_prices
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.earnings import machine_kinds
@@ -31,7 +31,7 @@ class Builder:
         self.best, self.cuts, self.jobs, problem = best, cuts, cuts.jobs, best.problem
         self.resplitter = Resplitter(self.jobs, cuts.deadline)
         self.annealer = Annealer(self.jobs, cuts.deadline)
-        self._ways = cycle((self._by_rounding, self._by_annealing, self._by_prices))
+        self._ways = cycle((self._by_rounding, self._by_annealing))
         self._moves = min(_MOVES_PER_MACHINE * problem.m, _MOST_VISITS // (problem.n + 1))
         self._spread = 0.0  # the next makespan's bound is within this share of the gap
 
@@ -82,26 +82,23 @@ class Builder:
         self._descend(places, cuts.least_makespan(places != REJECTED), self._moves)
 
     def _by_rounding(self, makespan: int, cut: int) -> Indices:
-        """Where prices equal penalties, only the program's solution says which jobs to accept."""
-        if (split := self.cut_by_tails(makespan)) is None:
-            return self._by_prices(makespan, cut)
-        (pi, energy_price), e = self.cuts.prices_of(-1), self.jobs.penalties
-        is_wanted = (split.accepted > 0.5) | self.best.problem.must
-        pi = np.where(is_wanted, np.minimum(pi, e), np.maximum(pi, e * UP))
-        return self._follow(makespan, (pi, energy_price))
+        """Follow the program of tails, or a cut's prices if the program is too large.
 
-    def _by_prices(self, makespan: int, cut: int) -> Indices:
-        return self._follow(makespan, self.cuts.prices_of(cut))
+        Where prices equal penalties, only the program's solution says which jobs to accept.
+        """
+        jobs, (pi, energy_price) = self.jobs, self.cuts.prices_of(cut)
+        if split := self.cut_by_tails(makespan):
+            (pi, energy_price), e = self.cuts.prices_of(-1), jobs.penalties
+            is_wanted = (split.accepted > 0.5) | self.best.problem.must
+            pi = np.where(is_wanted, np.minimum(pi, e), np.maximum(pi, e * UP))
+        places = follow_prices(jobs, makespan / jobs.scale, (pi, energy_price), self.cuts.deadline)
+        self.best.offer(self._within_budget(places))
+        return places
 
     def _by_annealing(self, makespan: int, cut: int) -> Indices:
         self.annealer.jobs, before = self.jobs, self.annealer.work
         self.best.offer(places := self.annealer.improve(self.best, makespan))
         self.cuts.count(self.annealer.work - before)
-        return places
-
-    def _follow(self, makespan: int, prices: tuple[Floats, float]) -> Indices:
-        places = follow_prices(self.jobs, makespan / self.jobs.scale, prices, self.cuts.deadline)
-        self.best.offer(self._within_budget(places))
         return places
 
     def _within_budget(self, places: Indices) -> Indices:

@@ -13,8 +13,8 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, GroupPrices, Groups, machine_kinds
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.master import PatternMaster, Penalties
 from rejsched.problems.speeds_releases.pricing import Pricing
 from rejsched.problems.speeds_releases.tails import TailPrices, Tails
@@ -112,12 +112,14 @@ class Cuts:
     def rounded_up(self, bounds: Floats, steps: slice) -> Floats:
         """For each step, its bound with the penalty in it rounded up to whole grains."""
         grains = np.ceil((bounds * (1 - SUM_ERROR) - self.times[steps]) / self.grain)
-        return np.fmax(bounds, (self.times[steps] + grains * self.grain) * (1 - SUM_ERROR))
+        rounded = self.times[steps] + grains * self.grain
+        return np.asarray(np.fmax(bounds, rounded * (1 - SUM_ERROR)))
 
     def ceilings(self, cutoff: float, steps: slice) -> Floats:
         """For each step, a bound above this rounds up to one above the cutoff."""
         grains = np.floor((cutoff * (1 + SUM_ERROR) - self.times[steps]) / self.grain)
-        return np.fmin(cutoff, (self.times[steps] + grains * self.grain) * (1 + SUM_ERROR))
+        dearest = self.times[steps] + grains * self.grain
+        return np.asarray(np.fmin(cutoff, dearest * (1 + SUM_ERROR)))
 
     def first_open(self, weights: Floats, cut: int) -> Indices:
         """For sets with these sums of the cut's prices, a step before which it rules them out."""

@@ -18,7 +18,7 @@ import numpy as np
 from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.model.numbers import DOWN, UP
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel
 

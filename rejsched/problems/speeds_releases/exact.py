@@ -6,12 +6,12 @@ from fractions import Fraction
 from rejsched.model.integer_instance import Indices
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.shared.fluid_with_speeds import quick_bound
 from rejsched.problems.shared.presolve import presolved
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
+from rejsched.problems.speeds_releases.float_instance import in_floats
 from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.rounding import rounding
 from rejsched.problems.speeds_releases.steering import Steering, Tuning

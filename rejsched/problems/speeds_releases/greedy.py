@@ -7,9 +7,9 @@ import numpy as np
 from rejsched.model.integer_instance import REJECTED, Floats, Indices
 from rejsched.model.result import Outcome
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.annealing import Annealer
-from rejsched.problems.shared.float_instance import FloatInstance, in_floats
 from rejsched.problems.shared.fluid_with_speeds import quick_bound
+from rejsched.problems.speeds_releases.annealing import Annealer
+from rejsched.problems.speeds_releases.float_instance import FloatInstance, in_floats
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline, noting_limit
 from rejsched.runtime.kernel import kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.placement_search import (
     EARLIEST,
     EITHER,

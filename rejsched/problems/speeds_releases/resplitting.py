@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices
-from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
 

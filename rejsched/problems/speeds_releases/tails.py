@@ -13,8 +13,8 @@ import numpy as np
 
 from rejsched.model.integer_instance import Floats, Indices
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import FloatInstance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, machine_kinds
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 
 
 class TailPrices(NamedTuple):

@@ -16,7 +16,7 @@ from scipy.sparse import coo_array
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices, Mask
 from rejsched.model.uniform_instance import UniformInstance
-from rejsched.problems.shared.float_instance import FloatInstance, in_floats
+from rejsched.problems.speeds_releases.float_instance import FloatInstance, in_floats
 from rejsched.runtime.deadline import Deadline
 
 _NEGLIGIBLE = 1e-9  # a share of a job

@@ -18,11 +18,11 @@ from rejsched import Instance, NotApplicableError
 from rejsched.model.schedule import exact_cost
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems import find
-from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts
 from rejsched.problems.speeds_releases.exact import search
+from rejsched.problems.speeds_releases.float_instance import in_floats
 from rejsched.problems.speeds_releases.greedy import Greedy
 from rejsched.problems.speeds_releases.placing import Placement
 from rejsched.problems.speeds_releases.steering import Tuning

@@ -14,13 +14,13 @@ from rejsched import Instance
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared import equal_speeds_rounding
 from rejsched.problems.shared import fluid_with_speeds as fluid
-from rejsched.problems.shared.float_instance import in_floats
 from rejsched.problems.speeds_releases import dp, earnings, load_search, placing
 from rejsched.problems.speeds_releases.building import Builder
 from rejsched.problems.speeds_releases.candidates import Candidates
 from rejsched.problems.speeds_releases.cuts import Cuts, Detail
 from rejsched.problems.speeds_releases.dominance import Dominance
 from rejsched.problems.speeds_releases.earnings import GroupPrices, Groups
+from rejsched.problems.speeds_releases.float_instance import in_floats
 from rejsched.problems.speeds_releases.master import Penalties
 from rejsched.problems.speeds_releases.steering import Steering, Tuning
 from rejsched.problems.speeds_releases.tail_program import TailProgram

@@ -4,12 +4,9 @@ Where loads must be met almost exactly, many sets are equally good on paper and 
 Trading jobs with the rejected ones finds those few far sooner than packing one set after another.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Indices, Mask
-from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.makespan.bounds.fluid import FluidSolution
 from rejsched.problems.makespan.placement.exchange import (
     Goal,
@@ -18,47 +15,33 @@ from rejsched.problems.makespan.placement.exchange import (
     power_of_two_below,
 )
 from rejsched.problems.makespan.search.accepted_sets import AcceptedSetSearch
-from rejsched.problems.shared.annealing import Annealer
-from rejsched.problems.shared.float_instance import in_floats
 
 _MOVES_PER_MACHINE = 500
 
 
 class JointLocalSearch:
-    """Two searches take turns: annealing, and dividing the jobs of two places anew.
+    """It divides the jobs of two places anew, one of which may be the rejected jobs.
 
-    The first changes many jobs at once, and the second meets loads exactly. Each starts from
-    the best schedule, or aims at the latest set and makespan of the search, which is the `focus`.
+    It starts from the best schedule, or aims at the search's latest set and makespan, the `focus`.
     """
 
     def __init__(self, search: AcceptedSetSearch) -> None:
         self.search, self.rng = search, np.random.default_rng(0)
         self.focus: tuple[Mask, int] | None = None
-        self._dividing = 0.0  # its work, in about a microsecond
-
-    @cached_property
-    def _annealer(self) -> Annealer:
-        return Annealer(
-            in_floats(UniformInstance.of_paper(self.search.problem)), self.search.deadline
-        )
+        self._work = 0.0  # in about a microsecond
 
     def work_up_to(self, work: float) -> None:
         search, rng, problem = self.search, self.rng, self.search.problem
-        while self.focus and work > 0 and self._dividing + self._annealer.work < work:
-            if search.incumbent.is_proved:
-                return
+        while self.focus and self._work < work and not search.incumbent.is_proved:
             search.deadline.check()
             accepted, makespan = self.focus
-            if self._annealer.work < self._dividing:
-                self.take(self._annealer.improve(search.incumbent, makespan))
-                continue
             if rng.random() < 0.4:
                 accepted = search.incumbent.assignment != REJECTED
                 makespan = max(problem.loads(search.incumbent.assignment))
             self._try(
                 accepted, max(1, round(makespan * (1 + rng.normal() * 10 ** rng.uniform(-4, -1))))
             )
-            self._dividing += 500 + problem.n + 500 * min(problem.m, problem.n)
+            self._work += 500 + problem.n + 500 * min(problem.m, problem.n)
 
     def take(self, assignment: Indices, improve: bool = True) -> None:
         """Give Φ a schedule of a set, which it checks, and a first round to `improve` on it."""

@@ -30,10 +30,8 @@ _EFFORT, _EFFORT_IF_BLURRED = 4, 32
 _FEW_STEPS = 6
 #: The knapsack may give up one part in so many of the allowed gap. More leaves more to schedules.
 _GAP_PARTS = 8
-#: The fluid tree's work for each of the other methods', while the gap is too small for patterns.
-_FLUID_SHARE = 3
 #: Local search's shares of all work, and of that up to the last improvement. Proofs wait for it.
-_LOCAL_SHARE, _LOCAL_REWARD = 0.25, 0.4
+_LOCAL_SHARE, _LOCAL_REWARD = 0.125, 0.2
 
 
 def exact(
@@ -93,7 +91,7 @@ class ExactSearch(AcceptedSetSearch):
                 if self.work > self.delay:
                     self._take_heuristics()
         self._take_heuristics()
-        yield from self._by_trees()
+        yield from self._with_local_search()
 
     def consider(self, jobs: Mask, makespan: int | None) -> AcceptedSet | None:
         accepted = self.admit(jobs)
@@ -138,18 +136,6 @@ class ExactSearch(AcceptedSetSearch):
         self._polish(jobs, _EFFORT)
         return jobs
 
-    def _by_trees(self) -> Iterator[None]:
-        """While the gap is too small for patterns, the fluid tree gets most of the work."""
-        every_method, fluid_tree = self._with_local_search(), self.decide(self._by_fluid(), "sets")
-        spent = {every_method: 0.0, fluid_tree: 0.0}
-        while True:
-            is_due = self._is_blurred() and spent[fluid_tree] < _FLUID_SHARE * spent[every_method]
-            search, start = fluid_tree if is_due else every_method, self.work
-            next(search)
-            self._work += 500
-            spent[search] += self.work - start
-            yield
-
     def _is_blurred(self) -> bool:
         """Whether the gap is too small for the pattern relaxation, which rounds fine lengths."""
         best, gap = self.incumbent.best, self.incumbent.to_beat - self.incumbent.bound
@@ -159,8 +145,9 @@ class ExactSearch(AcceptedSetSearch):
         """Local search gets a share of the work, and more of that up to the last improvement."""
         cost, until_improved = self.incumbent.cost, 0.0
         for _ in self.all_sets():
+            self._work += 500
             share = _LOCAL_SHARE * self.work + _LOCAL_REWARD * until_improved
-            self.local_search.work_up_to(share - self.delay)
+            self.local_search.work_up_to(share - self.delay / 2)
             if self.incumbent.cost < cost:
                 cost, until_improved = self.incumbent.cost, self.work
             yield

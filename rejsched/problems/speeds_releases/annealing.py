@@ -5,12 +5,13 @@ rises while that is so and falls while it is not. So the search stays near the b
 feasible schedules, where the good ones are, and it keeps the cheapest that it passes.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rejsched.model.integer_instance import REJECTED, Floats, Indices
-from rejsched.problems.shared.float_instance import FloatInstance
+from rejsched.model.uniform_instance import UniformInstance
+from rejsched.problems.speeds_releases.float_instance import FloatInstance
 from rejsched.runtime.best_so_far import BestSoFar
 from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import kernel, subroutine
@@ -185,7 +186,7 @@ class Annealer:
         m, self.per_work = len(jobs.paces), 1 / float((1 / jobs.paces).sum())
         self.prices = np.r_[np.full(m, 2 / m), 0, 2 * self.per_work / (jobs.energies.mean() or 1)]
 
-    def improve(self, best: BestSoFar[Any], promising: int) -> Indices:
+    def improve(self, best: BestSoFar[UniformInstance], promising: int) -> Indices:
         """A run from the best schedule, at about its makespan or else at a `promising` one.
 
         It takes a tenth as long as all runs before it, so hard instances get ever longer ones.
