@@ -23,7 +23,7 @@ from rejsched.runtime.deadline import Deadline
 from rejsched.runtime.kernel import uncompiled
 
 _NODES_AT_ONCE = 20_000
-_PAIRS_AT_ONCE = 10**8  # of a job and a machine. A node may compare all, to find equal machines.
+_PAIRS_AT_ONCE = 10**7  # of a job and a machine. A node may compare all, to find equal machines.
 
 
 class Placement(NamedTuple):

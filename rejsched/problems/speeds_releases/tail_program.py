@@ -36,7 +36,9 @@ class TailProgram:
         self.work_unit = float(jobs.lengths.mean()) or 1.0
         worth = jobs.penalties / np.maximum(jobs.lengths, 1) / self.price_unit
         self.worth = np.minimum(worth, _DEAREST)
-        self.grades = np.argsort(np.argsort(-worth, kind="stable")) * _GRADES // len(worth)
+        # A column of jobs that differ widely in worth would give a price that suits none of them.
+        ranks = np.argsort(np.argsort(-worth, kind="stable")) * _GRADES // len(worth)
+        self.grades = np.unique(ranks + 1j * np.frexp(self.worth)[1], return_inverse=True)[1]
         self.most_starts = min(_MOST_STARTS, _MOST_TAILS // len(tails.paces) + 1)
         self.starts = {0}
 
@@ -58,7 +60,7 @@ class TailProgram:
         last, fits = tails.last_start(starts), tails.ends <= makespan / jobs.scale
         keys = last + fits @ np.sin(np.arange(kinds) + 1) * np.pi  # equal only within a class
         _, firsts, classes = np.unique(keys, return_index=True, return_inverse=True)
-        _, heads, column = np.unique(classes * _GRADES + self.grades, True, True)
+        _, heads, column = np.unique(classes * len(classes) + self.grades, True, True)
         lengths = jobs.lengths / self.work_unit
         work = np.bincount(column, lengths)
         worth = np.bincount(column, lengths * self.worth) / np.maximum(work, 1e-300)

@@ -150,6 +150,15 @@ def test_the_cut_from_tails_knows_the_work_that_arrives_late():
     assert pi.sum() > capacities[0]
 
 
+def test_the_cut_from_tails_does_not_price_optional_jobs_like_those_that_must_run():
+    """There is room for the 5 required jobs and for 2 of the 2,995 others."""
+    penalties, releases = [math.inf] * 5 + [3] * 2995, [0] * 2999 + [1]
+    problem = UniformInstance.of(Instance([1] * 3000, penalties, [1], release_times=releases))
+    tails = Tails(problem, jobs := in_floats(problem))
+    pi, capacities = tails.cut(TailProgram(tails, NEVER).solve(7).prices, 7, [7])
+    assert np.minimum(pi, jobs.penalties).sum() - capacities[0] == pytest.approx(3 * 2993)
+
+
 @random_search(
     100, general_instances(max_jobs=4), st.sampled_from([0, 2, 12]), st.sampled_from([3, 5000])
 )
