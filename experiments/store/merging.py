@@ -96,9 +96,7 @@ def _clashes(sources: dict[Path, Results]) -> Iterator[_Clash]:
             first, expected = seen.setdefault((what, names), (path, value))
             if value != expected and path != first:
                 subject = ", ".join(str(name) for name in names if name)
-                text = (
-                    f"{first} and {path} differ in the {what} of {subject}: {expected} and {value}"
-                )
+                text = f"{first} and {path} differ in the {what} of {subject}"
                 yield _Clash(names, is_version, f"{text}: {expected} and {value}")
 
 
