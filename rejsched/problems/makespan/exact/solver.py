@@ -31,7 +31,7 @@ _FEW_STEPS = 6
 #: The knapsack may give up one part in so many of the allowed gap. More leaves more to schedules.
 _GAP_PARTS = 8
 #: Local search's shares of all work, and of that up to the last improvement. Proofs wait for it.
-_LOCAL_SHARE, _LOCAL_REWARD = 0.125, 0.2
+_LOCAL_SHARE, _LOCAL_REWARD = 0.25, 0.4
 
 
 def exact(
@@ -147,7 +147,7 @@ class ExactSearch(AcceptedSetSearch):
         for _ in self.all_sets():
             self._work += 500
             share = _LOCAL_SHARE * self.work + _LOCAL_REWARD * until_improved
-            self.local_search.work_up_to(share - self.delay / 2)
+            self.local_search.work_up_to(share - self.delay)
             if self.incumbent.cost < cost:
                 cost, until_improved = self.incumbent.cost, self.work
             yield
