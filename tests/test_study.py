@@ -54,6 +54,7 @@ def span(values, show=share):
 def headlines():
     yield span([runs(name, epsilon=1).gap.mean() for name in SCHEMES[:3]])
     yield f"{share(runs('approx2', ['large']).gap.mean())} at 10,000 jobs"
+    yield share(runs("approx2", n=50, epsilon=1).gap.mean())
     ours, theirs = runs("exact"), runs("approx1", epsilon=1)
     yield f"on {share((ours.runtime[theirs.index] < theirs.runtime).mean())} of"
     highs, cpsat, cbc = (runs(name).proved.sum() for name in ("highs", "cpsat", "cbc"))
@@ -90,8 +91,12 @@ def findings():
         gap = share((exact.cost / exact.lower_bound - 1).max())
         proved = f"{exact.proved.sum()} of {len(exact)}"
         yield row(f"`{name}`", proved, gap, spread(runs("greedy", [name])), rounding)
+    for name in "bartal", "greedy":
+        own = every[(every.algorithm == name) & (every.family == "no budget")]
+        yield f"`{name}` is {share(own.gap.mean())} above"
     places = [(USUAL, n) for n in (12, 50, 100, 200)]
     places += [([name], n) for name in ("speeds_releases", "completion_time") for n in (20, 50)]
+    places += [(["shops"], n) for n in (30, 60)]
     for sets, n in places:
         solvers = ["exact", "highs", "cpsat", *["cbc"] * (sets == USUAL)]
         counts = [runs(name, sets, n=n).proved.sum() for name in solvers]
