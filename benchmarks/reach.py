@@ -59,8 +59,10 @@ def schemes(data: Data) -> None:
 
 
 def enclosing(case: Reference, result: rejsched.Result) -> rejsched.Result:
-    optimum = case.optimum
-    if optimum is not None and not result.lower_bound <= optimum <= exact_cost(result.schedule):
+    if (optimum := case.optimum) is None:
+        return result
+    shown = optimum if optimum.denominator == 1 else float(optimum)  # as a result shows its bound
+    if result.lower_bound > shown or optimum > exact_cost(result.schedule):
         raise SystemExit(f"{case.name}: {result} contradicts the published {optimum}")
     return result
 
