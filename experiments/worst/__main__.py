@@ -36,7 +36,8 @@ def _find(output: Path, crowded: int | None, **options: Any) -> Path:
         others = options["speeds"], options["release_times"], options["variant"]
         if any(others) or options["objective"] != "makespan":
             raise RejschedError("--crowded is for the makespan, without speeds or release times")
-        return saving.construct_and_save(output, options["epsilon"], crowded, options["seconds"])
+        epsilon, seconds, claim = options["epsilon"], options["seconds"], options["guarantee"]
+        return saving.construct_and_save(output, epsilon, crowded, seconds, claim)
     shown = 0.0
 
     def progress(case: Measurement) -> None:

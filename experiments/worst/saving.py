@@ -129,10 +129,10 @@ def search_with(
 
 
 def construct_and_save(
-    folder: str | os.PathLike[str], epsilon: float | str, m: int, seconds: float
+    folder: str | os.PathLike[str], epsilon: float | str, m: int, seconds: float, claim: str | None
 ) -> Path:
     """Run Approx1's bounded search on the crowded instance with m machines, and save that."""
-    meter = RatioMeter(find_algorithm("approx1", None), epsilon)
+    meter = RatioMeter(find_algorithm("approx1", None), epsilon, claim=claim)
     seconds = _SECONDS.checked("seconds", seconds) or 0
     checked_whole("crowded", m, FEWEST_MACHINES, MOST_MACHINES)
     path = _path(folder, meter, f"crowded{m}")

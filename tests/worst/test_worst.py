@@ -123,6 +123,12 @@ def test_approx1_passes_2_on_many_machines(tmp_path):
     assert 2 < json.loads(path.read_text())["worst_case"]["ratio"] <= 3
 
 
+@pytest.mark.parametrize(("claim", "code"), [("1.01", 1), ("2 + epsilon", 0)])
+def test_a_claim_is_tried_on_the_crowded_instance(tmp_path, capsys, claim, code):
+    assert main(["approx1", "--crowded", "10", "--guarantee", claim, "-o", str(tmp_path)]) == code
+    assert ("CLAIMED BOUND VIOLATED" in capsys.readouterr().err) == bool(code)
+
+
 @pytest.mark.parametrize(
     ("arguments", "factor"),
     [
