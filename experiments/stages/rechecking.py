@@ -141,7 +141,7 @@ class Recheck:
             return "optima are refuted"
         first = f"given by {verdict.given_by}" if verdict.given_by else "proved"
         if record and not any(run.bound == verdict.optimum for run in verdict.runs):
-            first = first if verdict.given_by else "the library's, proved"
+            first = first if verdict.given_by else "given by the library and proved"
         if answer == "optimal":
             return f"optima are {first}, and the second prover confirms them here"
         if verdict.verified == "optimal" or (record and record.verified):

@@ -69,7 +69,7 @@ def test_a_derived_value_is_worked_out_again(lab, inline, column):
 
 def test_the_library_is_compared_and_optima_are_told_apart(lab, inline):
     lab.run(LIBRARY)
-    assert "optima are the library's, proved twice" in checked(lab, code=0)
+    assert "optima are given by the library and proved twice" in checked(lab, code=0)
     edit(lab, "instances", rescore=True, record_bound=lambda x: "1")
     assert "note: " in checked(lab, code=0)
     edit(lab, "instances", rescore=True, record=lambda x: "1")
