@@ -156,6 +156,8 @@ def results(runs: pd.DataFrame, by: Any = None, measures: Any = None) -> pd.Data
     cells = _cells(_measured(with_titles(runs, by), list(chosen)), chosen)
     table = cells.pivot(index="row", columns="title", values=list(chosen)).swaplevel(axis=1)
     table = table.loc[index.index, list(product(cells.title.unique(), chosen))].astype(float)
+    counts = [key for key in table if chosen[key[1]].show is tally and not table[key].hasnans]
+    table = table.astype(dict.fromkeys(counts, "int64")).copy()  # pandas warns of fragments
     table.columns.names = ["algorithm", "measure"]
     if "instance" in by:
         table.insert(0, ("best_known", ""), runs.groupby("row").best_known.first())

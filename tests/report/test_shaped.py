@@ -113,6 +113,19 @@ def test_every_measure_and_mark_agrees_with_a_plain_calculation(folder):
     assert seen >= {"", "†", "‡"}
 
 
+def test_counts_are_integers_unless_a_row_lacks_one(folder):
+    measures = ["best", "optimal", "failed", "cost"]
+    table = experiments.table(folder, "results", by="instance", measures=measures)
+    assert [kind.kind for kind in table["a"].dtypes] == ["i", "i", "i", "f"]
+    assert table.loc["4", "b"].isna().all()  # it was not run, which is no count of 0
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_table_of_many_algorithms_brings_no_warning(tmp_path):
+    store(tmp_path, [run(1, f"mine{k}") for k in range(40)])
+    experiments.write_table(experiments.table(tmp_path, "results"), tmp_path / "wide.csv")
+
+
 def test_a_selection_changes_no_best_known_value(folder):
     where = {"p_max": 5, "m": [2, 3], "trial": 0}
     table = experiments.table(folder, "results", by="instance", where=where, algorithms="b")
