@@ -3,6 +3,7 @@
 import ast
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
 
@@ -80,13 +81,11 @@ def claimed_factor(claim: str, epsilon: float | None, n: int, m: int) -> Fractio
 def _parsed(claim: str) -> tuple[ast.expr, str]:
     """The syntax tree, which is never compiled or run, and the text that it refers to."""
     text = " ".join(claim.lower().translate(_SIGNS).split())
-    try:
+    with suppress(SyntaxError, ValueError):
         if len(text) <= _MOST_CHARACTERS and text.isascii():
             tree = ast.parse(text, mode="eval").body
             if all(map(_is_arithmetic, ast.walk(tree))):
                 return tree, text
-    except (SyntaxError, ValueError):
-        pass
     raise RejschedError(
         f"guarantee: {shown(claim)} is not a formula such as 2 - 1/m. It may have numbers, "
         f"epsilon, n, m, + - * / ^ and brackets, in up to {_MOST_CHARACTERS} characters."

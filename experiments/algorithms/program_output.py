@@ -47,17 +47,14 @@ class ProgramOutput:
 def parsed(output: bytearray) -> Answer:
     """From plain numbers, a JSON list or a JSON object."""
     text = _text(output)
-    for start in dict.fromkeys([0, *_beginnings(text)]):
+    beginnings = (found.start() for found in islice(_BEGINNING.finditer(text), _MOST_BEGINNINGS))
+    for start in dict.fromkeys([0, *beginnings]):
         with suppress(ValueError, KeyError, TypeError, RecursionError):
             return _answer(text[start:].strip())
     raise RejschedError(
         f"the program printed {shown(text)}, which is no assignment. Print a machine's index "
         "or -1 for each job, and anything else to standard error."
     )
-
-
-def _beginnings(text: str) -> list[int]:
-    return [found.start() for found in islice(_BEGINNING.finditer(text), _MOST_BEGINNINGS)]
 
 
 def _answer(text: str) -> Answer:

@@ -1,5 +1,6 @@
 """A config that is given as a dict, in the form that a YAML file is read into."""
 
+import itertools
 import os
 from collections.abc import Mapping
 from decimal import Decimal
@@ -24,13 +25,9 @@ def from_mapping(config: Mapping[str, Any]) -> Node:
     def function_name(function: Any) -> str:
         """Functions that share a name, as lambdas do, are numbered."""
         plain = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
-        name, number = f"{INLINE}:{plain.strip('<>')}", 1
-        while (
-            inline.setdefault(numbered := name + f"_{number}" * (number > 1), function)
-            is not function
-        ):
-            number += 1
-        return numbered
+        name = f"{INLINE}:{plain.strip('<>')}"
+        numbered = (name + f"_{number}" * (number > 1) for number in itertools.count(1))
+        return next(own for own in numbered if inline.setdefault(own, function) is function)
 
     def node(value: Any, place: str) -> Any:
         nonlocal count

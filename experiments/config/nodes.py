@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -150,10 +150,8 @@ class Node:
     def number(self) -> Any:
         """The value, with every digit of a decimal kept, and a quoted number as a number."""
         if isinstance(value := self.value(), float | str):
-            try:
+            with suppress(InvalidOperation):
                 return Decimal(self.raw.value)
-            except InvalidOperation:
-                pass
         return value
 
     def whole(self, least: int, most: int) -> int:

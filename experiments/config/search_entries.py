@@ -9,7 +9,6 @@ from experiments.config import values
 from experiments.config.algorithm_entries import AlgorithmEntry, declared_algorithm, epsilons_of
 from experiments.config.nodes import Node
 from experiments.config.search_flags import SEARCH_FLAGS, objective_flags, searched_problems
-from experiments.config.variants import declared_variant
 from experiments.staleness.variant_code import VariantCode
 from rejsched.model.problem import Problem
 from rejsched.problems import ALGORITHMS
@@ -48,7 +47,7 @@ def searches(
     found: dict[tuple[object, ...], WorstCaseEntry] = {}
     for item in node.items():
         given = item.entries((*_KEYS, *SEARCH_FLAGS))
-        variant = declared_variant(given["variant"], folder) if "variant" in given else None
+        variant = values.variant(given["variant"], folder) if "variant" in given else None
         seconds = values.seconds(values.required(item, given, "seconds"))
         flags = tuple(key for key in SEARCH_FLAGS if key in given and given[key].truth())
         if "objective" in given:

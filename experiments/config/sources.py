@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from experiments.algorithms.users import INLINE
 from experiments.config import values
 from experiments.config.nodes import FunctionNode, Node
-from experiments.config.variants import declared_variant
 from generators import families, plugins
 from rejsched.files.options import TableOptions
 from rejsched.files.spreadsheet.cells import typed_number
@@ -140,7 +139,7 @@ def _stored(node: Node, kind: str, folder: Path) -> Stored:
         kind,
         entries[kind].items(),
         values.Sizes.of(entries),
-        declared_variant(entries["variant"], folder) if "variant" in entries else None,
+        values.variant(entries["variant"], folder) if "variant" in entries else None,
         entries["redraw"].whole(0, 2**63 - 1) if "redraw" in entries else None,
     )
 
@@ -175,7 +174,7 @@ def _grid(node: Node, entries: dict[str, Node], name: Node, folder: Path) -> Fam
         sizes("m", MOST_MACHINES),
         entries["repeats"].whole(1, values.MOST_RUNS) if "repeats" in entries else 1,
         parameters,
-        list(dict.fromkeys(declared_variant(item, folder) for item in variants)),
+        list(dict.fromkeys(values.variant(item, folder) for item in variants)),
     )
 
 
@@ -205,7 +204,7 @@ def _file_set(node: Node, entries: dict[str, Node], folder: Path) -> FileSet:
         {key: entries[key] for key in _VALUE_KEYS if key in entries},
         values.Sizes.of(entries),
         {key: _table_option(key, entry) for key, entry in entries.items() if key in _TABLE_KEYS},
-        declared_variant(entries["variant"], folder) if "variant" in entries else None,
+        values.variant(entries["variant"], folder) if "variant" in entries else None,
     )
 
 

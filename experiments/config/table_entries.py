@@ -8,10 +8,10 @@ from experiments.config.nodes import Node
 _NAME = re.compile(r"\w{1,60}", re.ASCII)
 
 
-def shapes(node: Node | None) -> dict[str, dict[str, Any]]:
+def shapes(node: Node) -> dict[str, dict[str, Any]]:
     """Each table's `by`, `measures`, `where` and `width`, as plain data."""
     found: dict[str, dict[str, Any]] = {}
-    for entry in node.entries().values() if node else ():
+    for entry in node.entries().values():
         if not _NAME.fullmatch(entry.key):
             raise entry.error("a table's name is a file's, of up to 60 letters, digits and _")
         parts = entry.entries(("by", "measures", "where", "width"))

@@ -3,11 +3,14 @@
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
-from experiments.config.nodes import Node
+from experiments.config.nodes import FunctionNode, Node
+from generators import plugins
+from rejsched import Variant
 from rejsched.model.epsilon import checked_epsilon
 from rejsched.model.errors import shown
 from rejsched.model.instance import MOST_JOBS
@@ -50,15 +53,12 @@ def epsilons(node: Node) -> tuple[float, ...]:
 
 def seconds(node: Node) -> float:
     match = _DURATION.fullmatch(node.text().lower())
-    try:
-        value = float(match[1]) * _SECONDS[match[2]] if match else 0
-    except ValueError:
-        value = 0
-    if not 0 < value <= MOST_SECONDS:
-        raise node.error(
-            f"{shown(node.text())} is not a time above 0 and up to 30 days, such as 10 or 5 min"
-        )
-    return value
+    with suppress(ValueError):
+        if match and 0 < (value := float(match[1]) * _SECONDS[match[2]]) <= MOST_SECONDS:
+            return value
+    raise node.error(
+        f"{shown(node.text())} is not a time above 0 and up to 30 days, such as 10 or 5 min"
+    )
 
 
 def memory(node: Node) -> int:
@@ -68,6 +68,13 @@ def memory(node: Node) -> int:
     if size < LEAST_MEMORY:
         raise node.error(f"{shown(node.text())} is below the 100 MB that Python itself may need")
     return size
+
+
+def variant(node: Node, folder: Path) -> type[Variant]:
+    """The class that a dict holds, or that ``module:Class`` names. This imports that module."""
+    with node.locating_errors():
+        given = node.raw.function if isinstance(node.raw, FunctionNode) else node.text()
+        return plugins.load_variant(given, folder)
 
 
 def required(parent: Node, entries: Mapping[str, Node], key: str) -> Node:

@@ -5,7 +5,6 @@ A table is a DataFrame. Its `attrs` hold, as plain data, its caption and how its
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import NamedTuple
 
 import pandas as pd
@@ -62,15 +61,12 @@ def captioned(table: pd.DataFrame, caption: str, note: str) -> pd.DataFrame:
     """The caption is one short sentence. The note says how to read the columns."""
     if "mark" in table:
         own, table = table["mark"], table.drop(columns="mark")
-        keys = next(k for k in count(1) if k == table.shape[1] or _are_distinct(table.iloc[:, :k]))
+        width = table.shape[1]
+        keys = next((k for k in range(1, width) if not table.iloc[:, :k].duplicated().any()), width)
         rows = map(marks.row_name, table.iloc[:, :keys].itertuples(index=False, name=None))
         table.attrs["row_marks"] = {row: mark for row, mark in zip(rows, own, strict=True) if mark}
     table.attrs |= {"caption": f"{caption} {note}".strip(), "note": note}
     return table
-
-
-def _are_distinct(rows: pd.DataFrame) -> bool:
-    return not rows.duplicated().any()
 
 
 class Chart(NamedTuple):

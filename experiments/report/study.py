@@ -63,12 +63,11 @@ class Study:
             chosen = tuple(label for name in names for label in labels.called(name))
         extras = *read_worst_cases(folder), requested_tables(configs)
         study = cls(folder, stored, rows, instances, audit, *extras, baseline, shared_axes)
-        return study._of_labels(chosen) if chosen else study
-
-    def _of_labels(self, chosen: tuple[str, ...]) -> "Study":
-        rows = self.rows[self.rows.algorithm.isin(chosen)]
-        audit = self.audit[self.audit.method.isin(rows.method)]
-        return replace(self, rows=rows, audit=audit, source=self.whole, chosen=chosen)
+        if not chosen:
+            return study
+        rows = rows[rows.algorithm.isin(chosen)]
+        audit = audit[audit.method.isin(rows.method)]
+        return replace(study, rows=rows, audit=audit, source=study, chosen=chosen)
 
     def of_rows(self, rows: pd.DataFrame) -> "Study":
         """These runs and their instances. The files in worst/ are not runs, and are left out."""
