@@ -145,9 +145,8 @@ def _check(folder: Path, records: Mapping[str, Record], whole: bool, as_json: bo
     sets = {records[name].set for name in (records if whole else present)}
     missing = [name for name, r in records.items() if r.set in sets and name not in present]
     if as_json:
-        print(
-            json.dumps({"results": rows + [{"instance": n, "status": "missing"} for n in missing]})
-        )
+        absent = [{"instance": name, "status": "missing"} for name in missing]
+        print(json.dumps({"results": rows + absent}))
     else:
         print(score_text(rows))
         if missing:

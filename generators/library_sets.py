@@ -62,8 +62,5 @@ def draw_set(
             results = (rejsched.solve(instance, "greedy") for instance in drawn)
             usable = (result for result in results if len(result.schedule.accepted) > 2)
             for k, result in enumerate(islice(usable, PER_KIND), 1):
-                yield (
-                    "-".join(filter(None, [family, tag, f"{n}x{m}", mark, str(k)])),
-                    family,
-                    result,
-                )
+                parts = family, tag, f"{n}x{m}", mark, str(k)
+                yield "-".join(filter(None, parts)), family, result

@@ -26,9 +26,8 @@ def load(spec: str, search_folder: str | os.PathLike[str] | None = None) -> Call
     try:
         module = importlib.import_module(module_name)
     except (Exception, SystemExit) as error:
-        if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(
-            f"{error.name}."
-        ):
+        missing = isinstance(error, ModuleNotFoundError) and error.name
+        if missing and f"{module_name}.".startswith(f"{missing}."):
             raise RejschedError(f"{spec}: there is no module {module_name!r}") from None
         raise RejschedError(
             f"{spec}: importing {module_name} failed with {type(error).__name__}: {error}"

@@ -39,9 +39,8 @@ def shops(n: int, m: int, rng: np.random.Generator, given: Given) -> tuple[Insta
     releases = _releases(n, p.sum() / speeds.sum(), rng, traits["releases"])
     budget = None
     if tightness := {"loose": 0.85, "tight": 0.45}.get(traits["budget"]):
-        cheapest = min(
-            Fraction(str(r)) / Fraction(str(s)) for r, s in zip(rates, speeds, strict=True)
-        )
+        machines = zip(rates, speeds, strict=True)
+        cheapest = min(Fraction(str(rate)) / Fraction(str(speed)) for rate, speed in machines)
         needed = math.ceil(Fraction(11, 10) * cheapest * int(p[is_required].sum()))
         budget = max(needed, int(tightness * p.sum() * rates.sum() / speeds.sum()))
     more = {"speeds": speeds.tolist(), "release_times": releases.tolist()}

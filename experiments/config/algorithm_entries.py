@@ -30,6 +30,8 @@ _YIELDING_KEYS = (
     *("seeds", "grid", "guarantee", "oracle"),
     *("depends_on", "command", "warm_up", "stop_signal"),
 )
+#: The fields in which entries with one label must agree.
+_OF_LABEL = "method", "options", "trials", "claim", "files", "warm_up", "oracle", "stop_signal"
 WARM = "-warm"  # ends the `code` of runs after a warm-up, whose times compare with no others
 
 
@@ -137,17 +139,7 @@ def algorithm_entries(node: Node, defaults: EntryDefaults) -> list[AlgorithmEntr
     by_label: dict[str, AlgorithmEntry] = {}
     for entry in found:
         first = by_label.setdefault(entry.label, entry)
-        shared = (
-            "method",
-            "options",
-            "trials",
-            "claim",
-            "files",
-            "warm_up",
-            "oracle",
-            "stop_signal",
-        )
-        if any(getattr(first, key) != getattr(entry, key) for key in shared):
+        if any(getattr(first, key) != getattr(entry, key) for key in _OF_LABEL):
             raise entry.node.error(
                 f"{entry.label!r} already labels another algorithm or other options, on "
                 f"{first.node.place}. Give one of them its own label:"

@@ -52,10 +52,8 @@ def _entries(text: str, column: str) -> Iterator[tuple[int, str, str]]:
     """The number, the name and the value of each line."""
     for grid in delimited.grids(text):
         rows = enumerate(([cell.strip() for cell in row] for row in grid.rows), grid.first_row)
-        headers, header = (
-            ([cell.lower().replace(" ", "_") for cell in row] for _, row in rows),
-            None,
-        )
+        headers = ([cell.lower().replace(" ", "_") for cell in row] for _, row in rows)
+        header = None
         with suppress(RejschedError):  # its quotes may close at another separator
             header = next((row for row in headers if column in row and {*row} & {*_FILE}), None)
         if header:

@@ -71,11 +71,8 @@ def _curves(study: Study, table: pd.DataFrame, along: Along, curves: Curves) -> 
     figure, axes = style.panels(len(parts), along.title, table.scale.iloc[0].title)
     for panel, (name, part) in zip(axes, parts, strict=True):
         scale = part.scale.iloc[0]
-        style.title(
-            panel,
-            name * (len(parts) > 1 or not shared),
-            "" if shared else part.iloc[0].get("note", ""),
-        )
+        note = "" if shared else part.iloc[0].get("note", "")
+        style.title(panel, name * (len(parts) > 1 or not shared), note)
         along.mark(panel, table[along.column])
         scale.mark(panel)
         if scale != table.scale.iloc[0] or type(scale) is Scale:
@@ -131,10 +128,8 @@ def _steps(
         marks = np.interp((np.arange(4) + (place + 0.5) / len(looks)) / 4, (0, 1), span)
         places = np.concatenate([marks, span, across.place(own.x)])
         x, at = np.unique(places, return_inverse=True)
-        heights = (
-            2 * isinstance(up, Excess)
-            + np.bincount(at[len(marks) + 2 :], own.step, len(x)).cumsum()
-        )
+        steps = np.bincount(at[len(marks) + 2 :], own.step, len(x))
+        heights = 2 * isinstance(up, Excess) + steps.cumsum()
         panel.step(x, up.place(heights.round(11)), where="post", markevery=at[:4].tolist(), **look)
         figure.keys[style.short(title, 34)] = look
     panel.set_xlim(right=span[1])

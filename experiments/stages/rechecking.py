@@ -116,10 +116,8 @@ class Recheck:
                 continue
             try:
                 if (key := str(given)) not in scored:
-                    scored[key] = (
-                        (schedule := Schedule(instance, given)),
-                        schedule_columns(schedule),
-                    )
+                    schedule = Schedule(instance, given)
+                    scored[key] = schedule, schedule_columns(schedule)
             except RejschedError as error:
                 self.differences.append(f"{_title(row)}: {error}")
                 continue

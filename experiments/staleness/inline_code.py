@@ -95,10 +95,8 @@ def _parts(value: Any) -> list[Any]:
         return [value.__code__, defaults, value.__closure__, used, vars(value)]
     if isinstance(value, type):
         members = {k: v for k, v in vars(value).items() if k not in _BOOKKEEPING}
-        return [
-            value.__name__,
-            *([value.__bases__, members] if value.__module__ != "builtins" else []),
-        ]
+        content = [] if value.__module__ == "builtins" else [value.__bases__, members]
+        return [value.__name__, *content]
     if hasattr(value, "__wrapped__") and not isinstance(value, partial):
         return [value.__wrapped__]  # compiled by Numba, or cached
     reducer = cloudpickle.Pickler.dispatch_table.get(type(value))

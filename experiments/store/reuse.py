@@ -174,6 +174,5 @@ def _cause(old: RunKey, grid: Mapping[arrow.Key, RunKey], unchanged: bool) -> st
     if old.code.endswith(WARM) != new.code.endswith(WARM):
         return "warm_up changed"
     differing = (cause for k, cause in _CAUSES.items() if getattr(old, k) != getattr(new, k))
-    return next(
-        differing, "a newer run replaces them" if unchanged else "a module that they loaded changed"
-    )
+    otherwise = "a newer run replaces them" if unchanged else "a module that they loaded changed"
+    return next(differing, otherwise)
