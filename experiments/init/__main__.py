@@ -14,14 +14,9 @@ from rejsched.files import disk
 @command()
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m experiments.init", description=__doc__)
-    parser.add_argument(
-        "folder",
-        type=Path,
-        nargs="?",
-        default=Path(),
-        help="default: this one. No file is replaced",
-    )
-    parser.add_argument("--variant", action="store_true", help="start a problem of your own")
+    add = parser.add_argument
+    add("folder", type=Path, nargs="?", default=".", help="default: this one. No file is replaced")
+    add("--variant", action="store_true", help="start a problem of your own")
     arguments = parser.parse_args(argv)
     folder, source = arguments.folder.expanduser(), resources.files("experiments.init")
     files = "config.yaml", "my_heuristic.py"

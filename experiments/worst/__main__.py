@@ -56,27 +56,24 @@ def _parser() -> argparse.ArgumentParser:
         "Ctrl-C ends the search early and keeps what it found.",
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
-    parser.add_argument("algorithm", help="a name from `rejsched algorithms`, or module:function")
-    parser.add_argument("--epsilon", default="1", help="the precision ε")
-    parser.add_argument("--seconds", type=float, default=120, help="time for the whole search")
-    parser.add_argument("--seed", type=int, default=0, help="fixes the instances tried")
-    parser.add_argument("--max-n", type=int, default=saving.MOST_JOBS, help="the most jobs")
-    parser.add_argument(
-        "--max-m", type=int, default=saving.MOST_MACHINES_SEARCHED, help="the most machines"
-    )
-    parser.add_argument("--no-budget", action="store_true", help="only instances without a budget")
-    parser.add_argument("--no-rejection", action="store_true", help="only infinite penalties")
-    parser.add_argument("--speeds", action="store_true", help="machines may differ in speed")
-    parser.add_argument("--release-times", action="store_true", help="jobs may arrive later")
-    parser.add_argument("--objective", default="makespan", help="or total_completion_time")
-    parser.add_argument("--variant", metavar="MODULE:CLASS", help="search a variant of your own")
-    parser.add_argument("--guarantee", metavar="FORMULA", help="a claimed bound to try to break")
-    parser.add_argument(
+    add = parser.add_argument
+    add("algorithm", help="a name from `rejsched algorithms`, or module:function")
+    add("--epsilon", default="1", help="the precision ε")
+    add("--seconds", type=float, default=120, help="time for the whole search")
+    add("--seed", type=int, default=0, help="fixes the instances tried")
+    add("--max-n", type=int, default=saving.MOST_JOBS, help="the most jobs")
+    add("--max-m", type=int, default=saving.MOST_MACHINES_SEARCHED, help="the most machines")
+    add("--no-budget", action="store_true", help="only instances without a budget")
+    add("--no-rejection", action="store_true", help="only infinite penalties")
+    add("--speeds", action="store_true", help="machines may differ in speed")
+    add("--release-times", action="store_true", help="jobs may arrive later")
+    add("--objective", default="makespan", help="or total_completion_time")
+    add("--variant", metavar="MODULE:CLASS", help="search a variant of your own")
+    add("--guarantee", metavar="FORMULA", help="a claimed bound to try to break")
+    add(
         "--crowded", type=int, metavar="M", help="no search: build approx1's bad case on M machines"
     )
-    parser.add_argument(
-        "-o", "--output", type=Path, default="results/search", help="files go in OUTPUT/worst"
-    )
+    add("-o", "--output", type=Path, default="results/search", help="files go in OUTPUT/worst")
     return parser
 
 
