@@ -174,6 +174,18 @@ def test_timedeltas_in_a_dataframe():
     assert rejsched.from_dataframe(frame, rates=[1], time_cost=100) == Instance([0.75], [0.5], [1])
 
 
+@pytest.mark.parametrize(("budget", "rate"), [("500 mJ", 40), ("500 MJ", 4e-8), ("500 J", 0.04)])
+def test_millijoules_are_no_megajoules(read_text, budget, rate):
+    instance = read_text("p (s);e (s)\n10;100", rates=["40 mW"], energy_budget=budget)
+    assert instance == Instance([10], [100], [rate], 500)
+
+
+@pytest.mark.parametrize(("unit", "rate"), [("mW", 0.04), ("MW", 4e7)])
+def test_milliwatts_after_an_underscore_are_no_megawatts(read_text, unit, rate):
+    table = f"p (h);e (h);machine_name;machine_rate_{unit};energy_budget_Wh\n1;2;a;40;5"
+    assert read_text(table, rates=None).rates == (rate,)
+
+
 def test_numbers_as_text_in_json(read_text):
     document = {"processing_times": ["4,5", "7"], "penalties": ["inf", 2], "energy_budget": "90"}
     assert read_text(json.dumps(document), "x.json") == Instance([4.5, 7], [math.inf, 2], [1], 90)

@@ -59,6 +59,7 @@ _ENERGIES = (
     ("kWh", 3600 * 10**3, "kwh kilowatthour kilowattstunden квтч"),
     ("MWh", 3600 * 10**6, "mwh megawatthour"),
     ("GWh", 3600 * 10**9, "gwh"),
+    ("mJ", Fraction(1, 1000), "millijoule"),
     ("J", 1, "joule j"),
     ("kJ", 10**3, "kj"),
     ("MJ", 10**6, "mj"),
@@ -134,8 +135,9 @@ _TIMED = re.compile("dur[aé]|time|dauer|zeit|temp[so]|tiempo")
 
 
 def folded(text: str) -> str:
-    """In lower case and plain letters, with milliwatts kept apart from megawatts."""
-    return re.sub(r"\bmW(?=h?\b)", "milliwatt", unicodedata.normalize("NFKC", text)).casefold()
+    """In lower case and plain letters, with mW and mJ kept apart from MW and MJ."""
+    text = re.sub(r"(?<![^\W_])mW(?=h?\b)", "milliwatt", unicodedata.normalize("NFKC", text))
+    return re.sub(r"(?<![^\W_])mJ\b", "millijoule", text).casefold()
 
 
 @lru_cache(maxsize=4096)
