@@ -214,7 +214,7 @@ def _unit_among(remark: str) -> Unit | None:
     words = [word for word in re.split(r"[\s,;-]+", remark) if word not in _LINKS]
     if unit := unit_named(" ".join(words)):
         return unit
-    if re.search(r"\d|thousand|million|tsd|mio|\bk\b|\bper\b", remark):
+    if re.search(r"\d|thousand|tausend|illion|tsd|mio|mrd|\b(?:k|bn|per)\b", remark):
         return None
     units = set(filter(None, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None
