@@ -161,6 +161,12 @@ def test_what_is_assumed_is_noted(read_text, table, said):
         read_text(table)
 
 
+@pytest.mark.parametrize("header", ["Penalty in 1000 €", "penalty_1000_eur", "Penalty 1.000 €"])
+def test_a_multiple_outside_brackets_is_not_dropped(read_text, header):
+    with pytest.raises(RejschedError, match="'1000 €' is no known unit"):
+        read_text(f"p (h);{header}\n10;2", penalty_column=header, time_cost="100 €/h")
+
+
 def test_the_advice_to_skip_is_for_rows_that_are_no_jobs(read_text):
     with pytest.raises(RejschedError, match="--skip-rows 3"):
         read_text("job,p,e\na,1,2\nNight shift,,\n")

@@ -184,6 +184,8 @@ def heading(header: str) -> Heading:
         inner = inner._replace(per=inner.per or unit.per)
     unit = minutes_if_timed(inner or unit, header)
     remark = "" if inner else " ".join(remarks)
+    if unit and not inner and (multiple := re.search(r"(?<!\d)10{3,}$", stem)):  # "in 1000 €"
+        unit, remark = None, f"{multiple[0]} {unit}"
     return Heading(tuple(word[0] for word in words if word[0].isalnum()), stem, unit, remark)
 
 
