@@ -145,8 +145,6 @@ def test_what_is_open_is_asked(read_text, table, message):
         ("p (h);e (€/day)\n1;2", "pays its penalty once"),
         ("p (tunnit);e (min)\n1;2", "'tunnit' is no known unit"),
         ("p (h);e (doubloons)\n1;2", "no known unit.*--time-cost"),
-        ("p (h);e (Tausend €)\n1;2", "'tausend €' is no known unit"),
-        ("p (h);e (€ bn)\n1;2", "'€ bn' is no known unit"),
         ("p (h:mm);e\n1.30;2", "as a decimal, not as 1:30"),
         ("p;e\n90 min;2", "column 'e' states no unit, and is taken to be in min"),
         ("p (h/pc);e\n1;2", "taken to be one piece"),
@@ -161,10 +159,28 @@ def test_what_is_assumed_is_noted(read_text, table, said):
         read_text(table)
 
 
-@pytest.mark.parametrize("header", ["Penalty in 1000 €", "penalty_1000_eur", "Penalty 1.000 €"])
-def test_a_multiple_outside_brackets_is_not_dropped(read_text, header):
-    with pytest.raises(RejschedError, match="'1000 €' is no known unit"):
+@pytest.mark.parametrize(
+    "multiple",
+    ["in 1000 €", "1000_eur", "1.000 €", "Mio €", "in thousands (€)", "(Tausend €)", "(€ bn)"],
+)
+def test_a_multiple_of_money_is_not_dropped(read_text, multiple):
+    header = f"Penalty {multiple}"
+    with pytest.raises(RejschedError, match="is no known unit. Give the column in a plain unit"):
         read_text(f"p (h);{header}\n10;2", penalty_column=header, time_cost="100 €/h")
+
+
+def test_a_time_for_many_pieces_is_not_taken_for_that_of_one(read_text):
+    header = "Time per 100 pcs (min)"
+    with pytest.raises(RejschedError, match="'per 100 \\(min\\)' is no known unit"):
+        read_text(f"{header};Qty;e\n10;200;2", time_column=header, quantity_column="Qty")
+
+
+@pytest.mark.parametrize(
+    "headers", ["(kW);energy_budget (1000 kWh)", "(1000 kW);energy_budget_kWh"]
+)
+def test_a_multiple_of_energy_is_not_dropped(read_text, headers):
+    with pytest.raises(RejschedError, match=r"'1000 kwh?' is no known unit"):
+        read_text(f"p (h);e (h);machine_name;machine_rate {headers}\n1;2;a;40;5", rates=None)
 
 
 def test_the_advice_to_skip_is_for_rows_that_are_no_jobs(read_text):

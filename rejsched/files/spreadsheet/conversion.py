@@ -74,16 +74,24 @@ def _time_unit(column: Stated) -> Unit | None:
     return column.unit.numerator if column.unit and column.unit.kind == TIME else None
 
 
+def _refuse_multiple(column: Stated, examples: str) -> None:
+    """To ignore a unit such as 1000 € would put the column off by that factor."""
+    if units.is_multiple(column.remark):
+        raise RejschedError(
+            f"{column.source}: {shown(column.remark)} is no known unit. "
+            f"Give the column in a plain unit, such as {examples}"
+        )
+
+
 def _jobs(p: Stated, e: Stated, options: TableOptions) -> tuple[list[Any], list[Any], Legend]:
     """Times and penalties in one unit of time."""
     default, price = options.unit_of_time, options.price
     own, other = (s.unit.numerator if s.unit and s.unit.symbol else None for s in (p, e))
     for column in (c for c in (p, e) if c.remark and not c.unit and p.remark != e.remark):
-        problem = f"{column.source}: {shown(column.remark)} is no known unit"
-        if units.is_multiple(column.remark) and (own or other or price or options.quantity_column):
-            raise RejschedError(f"{problem}. Give the column in a plain unit, such as h or €")
+        if own or other or price or options.quantity_column:
+            _refuse_multiple(column, "h or €")
         advice = f". If it is money, use {flag('time_cost', 'PRICE')}" * (column is e and not price)
-        note(f"{problem}, so it is ignored{advice}")
+        note(f"{column.source}: {shown(column.remark)} is no known unit, so it is ignored{advice}")
     if e.unit and e.unit.period:
         note(f"{e.source} is per {e.unit.period}, but a rejected job pays its penalty once")
     own = _time_unit(p) or default
@@ -125,9 +133,8 @@ def _releases(
             f"{source} is in {own}, but the processing times state no unit. "
             f"Give theirs with {flag('time_unit', 'UNIT')}"
         )
-    if not own and units.is_multiple(releases.remark):
-        raise RejschedError(f"{source}: {shown(releases.remark)} is no known unit. Try h or min")
     if not own and releases.remark:
+        _refuse_multiple(releases, "h or min")
         note(f"{source}: {shown(releases.remark)} is no known unit, so it is ignored")
     own = own or options.unit_of_time
     if not own and unit:
@@ -161,6 +168,8 @@ def _energy(
 ) -> tuple[list[Any], Any, Legend]:
     """Rates in energy per unit of the jobs' time, and the budget in that energy."""
     power, time, limit = rates.unit, legend.time, budget.numbers[0]
+    if bool(power) != bool(budget.unit):
+        _refuse_multiple(budget if power else rates, "kW or kWh")
     for given in filter(None, (budget.unit, energy)):
         if given.per:
             raise RejschedError(f"energy_budget: {given} is a rate, not an energy such as kWh")

@@ -21,7 +21,7 @@ class Stated(NamedTuple):
     numbers: list[Any]
     unit: Unit | None
     source: str  # as messages name it
-    remark: str = ""  # what the header has in brackets, if that is no known unit
+    remark: str = ""  # what the header has in place of a known unit
     from_cells: bool = False  # whether only the cells state the unit
 
 

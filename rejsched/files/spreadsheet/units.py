@@ -130,6 +130,9 @@ _CLOCK_FORMATS = {
 }
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _WORD = re.compile(r"[^\W_]+|[$€£¥₹₩₽₺₪฿₴₫₱%]")
+_MULTIPLE = re.compile(
+    r"\b(?:1(?:[.,' ]?000)+|per \d+|thousands?|tausend|\w+illion\w*|tsd|mio|mrd|bn)\b"
+)
 _LINKS = ("in", "en", "em", "w", "i", "в")
 _TIMED = re.compile("dur[aé]|time|dauer|zeit|temp[so]|tiempo")
 
@@ -167,7 +170,7 @@ class Heading(NamedTuple):
     words: tuple[str, ...]  # outside brackets
     stem: str  # those words without the unit, joined
     unit: Unit | None
-    remark: str  # what brackets hold, if that is no known unit
+    remark: str  # what brackets hold if that is no known unit, or else a multiple of a unit
 
 
 @lru_cache(maxsize=4096)
@@ -184,8 +187,8 @@ def heading(header: str) -> Heading:
         inner = inner._replace(per=inner.per or unit.per)
     unit = minutes_if_timed(inner or unit, header)
     remark = "" if inner else " ".join(remarks)
-    if unit and not inner and (multiple := re.search(r"(?<!\d)10{3,}$", stem)):  # "in 1000 €"
-        unit, remark = None, f"{multiple[0]} {unit}"
+    if unit and (multiple := _MULTIPLE.search(text)):  # "in 1000 €", "per 100 pcs (min)"
+        unit, remark = None, f"{multiple[0]} ({unit})"
     return Heading(tuple(word[0] for word in words if word[0].isalnum()), stem, unit, remark)
 
 
@@ -216,16 +219,17 @@ def _unit_among(remark: str) -> Unit | None:
     words = [word for word in re.split(r"[\s,;-]+", remark) if word not in _LINKS]
     if unit := unit_named(" ".join(words)):
         return unit
-    if re.search(r"\d|thousand|tausend|illion|tsd|mio|mrd|\b(?:k|bn|per)\b", remark):
+    if _MULTIPLE.search(remark) or re.search(r"\d|\b(?:k|per)\b", remark):
         return None
     units = set(filter(None, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None
 
 
 def is_multiple(remark: str) -> bool:
-    """Whether a header's brackets hold a unit and a number, as in ``1000 €`` or ``h/100 pcs``."""
+    """Whether a header's remark has a unit and a number, as in ``1000 €`` or ``h/100 pcs``."""
     words = _WORD.findall(remark)
-    return any(map(str.isdigit, words)) and any(map(unit_named, words))
+    has_number = any(map(str.isdigit, words)) or bool(_MULTIPLE.search(remark))
+    return has_number and any(map(unit_named, words))
 
 
 def minutes_if_timed(unit: Unit | None, header: str) -> Unit | None:
