@@ -103,8 +103,10 @@ def profile(study: Study, runs: pd.DataFrame) -> Chart:
 def convergence(study: Study, runs: pd.DataFrame) -> Chart:
     runs, size, absent = _entrants(study, runs)
     weights = 1 / size / runs.groupby(["title", "instance"]).title.transform("size")
-    events = runs[["algorithm", "title", "instance"]].join(improvements(runs))
-    events = events.assign(x=events.seconds, step=-events["gain"] * events.index.map(weights))
+    events = (
+        runs[["algorithm", "title", "instance"]].assign(weight=weights).join(improvements(runs))
+    )
+    events = events.eval("x = seconds").eval("step = -gain * weight")
     across = Powers.spanning(events.x, "time")
     levels = 2 + events.sort_values("x").groupby("title").step.cumsum().round(11)
     up = Excess.spanning([2, *levels], "mean primal gap")
