@@ -71,7 +71,7 @@ def rounding() -> None:
 
     def with_every_pair(instance: rejsched.Instance) -> float:
         problem = UniformInstance.of(instance)
-        pairs = product({0, *problem.earliest_ends}, {0, *problem.penalties})
+        pairs = product({0, *problem.earliest_ends.tolist()}, {0, *problem.penalties})
         solved = (solve_pair(problem, *pair) for pair in pairs)
         return float(min(problem.cost(found[1]) for found in solved if found) * problem.unit)
 

@@ -120,9 +120,9 @@ class UniformInstance:
         return list(np.argsort(-keys, kind="stable").tolist())
 
     @cached_property
-    def earliest_ends(self) -> list[int]:
+    def earliest_ends(self) -> Wholes:
         """When each job would end if it had the fastest machine to itself."""
-        return list((self.arrays.releases + self.arrays.lengths * min(self.paces)).tolist())
+        return np.asarray(self.arrays.releases + self.arrays.lengths * min(self.paces))
 
     @cached_property
     def horizon(self) -> int:

@@ -11,7 +11,7 @@ from rejsched.problems.shared.fluid_with_speeds import FluidOptimum, fluid_optim
 
 def relaxed(problem: UniformInstance, tau: int, eta: int) -> FluidOptimum | None:
     """The optimum if only jobs that can end by τ run, and only penalties up to η are paid."""
-    e, ends = problem.penalties, problem.earliest_ends
+    e, ends = problem.penalties, problem.earliest_ends.tolist()
     late = [e[j] for j in range(problem.n) if ends[j] > tau]
     if max(late, default=0) > eta:
         return None

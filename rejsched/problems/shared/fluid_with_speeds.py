@@ -81,8 +81,8 @@ def fluid_of_all_jobs(problem: UniformInstance) -> FluidOptimum:
 
 def late_jobs_bound(problem: UniformInstance) -> int:
     """A makespan T, plus the penalties of the jobs that cannot end by T, is least at some end."""
-    p, a, e = problem.arrays
-    order = np.argsort(-(ends := a + p * min(problem.paces)))
+    ends, e = problem.earliest_ends, problem.arrays.penalties
+    order = np.argsort(-ends)
     bounds = np.append(ends[order], 0) + np.append(0, e[order].cumsum())
     return int(bounds[: np.append(problem.must[order], True).argmax() + 1].min())
 

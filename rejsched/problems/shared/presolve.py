@@ -97,7 +97,7 @@ def reduce(problem: UniformInstance) -> Reduction:
             break
         floor = _GROWTH * int(e[dear].min())
     known = problem.cost(np.where(must, 0, REJECTED)) if must.any() else e.sum() + shift
-    kept &= fit_the_budget(must) & (releases + p * min(problem.paces) + paid <= known)
+    kept &= fit_the_budget(must) & (problem.earliest_ends + paid <= known)
     return Reduction(kept, must, *shift_and_paid(kept))
 
 

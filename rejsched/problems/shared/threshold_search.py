@@ -54,9 +54,10 @@ def search_thresholds(best: BestSoFar[UniformInstance], solve_pair: SolvePair) -
 def _largest_pair(problem: UniformInstance, tau: int, eta: int) -> tuple[int, int]:
     """The largest thresholds up to these that a schedule can have as its own."""
     paces = sorted(set(problem.paces))
+    earliest = problem.earliest_ends.tolist()
     ends = (
         a + p * paces[bisect_right(paces, (tau - a) // p) - 1] if p else a
-        for p, a, end in zip(problem.lengths, problem.releases, problem.earliest_ends, strict=True)
+        for p, a, end in zip(problem.lengths, problem.releases, earliest, strict=True)
         if end <= tau
     )
     return max(ends, default=0), max((e for e in problem.penalties if e <= eta), default=0)

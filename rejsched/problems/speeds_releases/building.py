@@ -14,7 +14,6 @@ from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.speeds_releases.annealing import Annealer
 from rejsched.problems.speeds_releases.beam import follow_prices
 from rejsched.problems.speeds_releases.cuts import Cuts
-from rejsched.problems.speeds_releases.earnings import machine_kinds
 from rejsched.problems.speeds_releases.resplitting import Resplitter
 from rejsched.problems.speeds_releases.tail_program import Split, TailProgram
 from rejsched.problems.speeds_releases.tails import Tails
@@ -22,7 +21,6 @@ from rejsched.runtime.best_so_far import BestSoFar
 
 _MOVES_PER_MACHINE = 200  # in one short run of the local search
 _MOST_VISITS = 20_000_000  # in such a run, since each move looks at every job
-_MOST_PAIRS = 2_000_000  # of a job and a kind of machine, for the program of tails
 _MOST_TO_ANNEAL = 300  # jobs
 
 
@@ -65,7 +63,7 @@ class Builder:
 
     def cut_by_tails(self, makespan: int) -> Split | None:
         """Solve the program of tails at a makespan, and keep its cut."""
-        if not 0 < self.best.problem.n * len(machine_kinds(self.best.problem)[0]) <= _MOST_PAIRS:
+        if not self.best.problem.n:
             return None
         if split := self._program.solve(makespan):
             self.cuts.record_tails(self._program.tails, split.prices, makespan)

@@ -76,9 +76,8 @@ class Cuts:
         self.capacities = self.capacities[:, wholes]
         self.times = np.array([low / self.jobs.scale for low in self.lows])
         #: For each job, the first step at which it can end.
-        p, a, _ = self.problem.arrays
-        ends = a + p * min(self.problem.paces)
-        self.first_steps = np.array(self.highs, p.dtype).searchsorted(ends)
+        ends = self.problem.earliest_ends
+        self.first_steps = np.array(self.highs, ends.dtype).searchsorted(ends)
         self._late = np.argsort(-self.first_steps)[: np.count_nonzero(self.first_steps)]
         falling = -self.first_steps[self._late]
         self._late_counts = np.searchsorted(falling, -np.arange(len(self.lows)))

@@ -43,7 +43,7 @@ def in_floats(problem: UniformInstance) -> FloatInstance:
         divided(problem.energies, energy),
         problem.budget / energy,
         order,
-        divided(problem.earliest_ends, time),
+        divided(problem.earliest_ends.tolist(), time),
         time,
     )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.model.integer_instance import Floats, Mask
+from rejsched.model.integer_instance import Floats, Indices, Mask
 from rejsched.problems.speeds_releases.candidates import Candidate, Candidates
 from rejsched.problems.speeds_releases.cuts import Detail
 from rejsched.problems.speeds_releases.earnings import Groups, variety
@@ -26,6 +26,8 @@ class Tuning:
     most_jobs: int = 300_000
     #: Bounds within this share of the gap count as equally good: fewer cuts, but weaker lists.
     near: float = 0.1
+    #: Regrets below this share of a node's slack count as ties: better sets, but weaker bounds.
+    tie: float = 0.03
     #: Cuts come from tails while each closes this share of the gap: patterns start sooner.
     tail_gain: float = 0.01
     #: The levels of detail, from quick and weak cuts to slow and strong ones.
@@ -56,6 +58,7 @@ class Hints(NamedTuple):
     cuts: int = 0  # that it has sought
     value: float = math.inf  # the least bound at a makespan for which it sought a cut
     job: int = 0  # the free job of which its last linear program split off the most work
+    accepted: Mask | None = None  # the jobs of which that program accepted more than half
 
 
 class Steering:
@@ -78,6 +81,16 @@ class Steering:
         """The most sets that a node lists, and the most that it hands over."""
         first, rate, most = self.tuning.listed
         return min(first + int(rate * self.cuts.work), most), self.most_sets
+
+    def ties(self, hints: Hints, usual: Mask, jobs: Indices, regrets: Floats, slack: float) -> Mask:
+        """The `jobs` on which a list should follow the linear program, and not the prices.
+
+        Where prices equal penalties, the prices' own set may be far too large or too small, and
+        the list cannot reach a set that fits.
+        """
+        if hints.accepted is None:
+            return np.zeros(len(jobs), dtype=bool)
+        return np.asarray((hints.accepted != usual)[jobs] & (regrets < self.tuning.tie * slack))
 
     def as_good_as(self, least: float) -> float:
         """The lowest bound that is about as good as this one."""
@@ -105,7 +118,8 @@ class Steering:
         doubt: Floats = (np.minimum(shares, 1 - shares) + 1e-3) * sets.jobs.lengths
         doubt[accepted | rejected] = -np.inf
         value = min(hints.value, cuts.bounds(accepted, rejected, steps).max())
-        return Hints(hints.level, hints.cuts + 1, value, int(doubt.argmax()) if len(doubt) else 0)
+        job = int(doubt.argmax()) if len(doubt) else 0
+        return Hints(hints.level, hints.cuts + 1, value, job, shares > 0.5)
 
     def try_candidate(self) -> None:
         """One attempt by the method whose turn it is. Low bounds and few attempts come first."""

@@ -7,6 +7,7 @@ That holds for any prices. `tail_program` only suggests them.
 """
 
 from bisect import bisect_left
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.speeds_releases.earnings import SUM_ERROR, machine_kinds
 from rejsched.problems.speeds_releases.float_instance import FloatInstance
 
+_MOST_PAIRS = 500_000  # of a job and a kind of machine. More give stronger cuts, and take longer.
+
 
 class TailPrices(NamedTuple):
     starts: list[int]  # of the tails: rising times, of which the first is 0
@@ -24,12 +27,25 @@ class TailPrices(NamedTuple):
 
 
 class Tails:
-    """Arrays with two axes have a row for each job, and a column for each kind of machine."""
+    """Arrays with two axes have a row for each job, and a column for each kind of machine.
+
+    If there are too many kinds, those next to each other in energy are pooled. A pool is taken to
+    be as cheap as its cheapest machine and as fast as its fastest, with the room of all of them.
+    """
 
     def __init__(self, problem: UniformInstance, jobs: FloatInstance) -> None:
         self.problem, self.jobs = problem, jobs
-        self.machines, self.counts = machine_kinds(problem)
-        self.paces, self.energies = jobs.paces[self.machines], jobs.energies[self.machines]
+        firsts = machine_kinds(problem)[0]
+        count = min(len(firsts), max(1, _MOST_PAIRS // max(1, problem.n)))
+        firsts = [firsts[k * len(firsts) // count] for k in range(count)]
+        pools = [problem.paces[i:end] for i, end in pairwise([*firsts, problem.m])]
+        self._paces = [min(pool) for pool in pools]
+        self._is_mixed = [min(pool) < max(pool) for pool in pools]
+        self.paces, self.energies = np.minimum.reduceat(jobs.paces, firsts), jobs.energies[firsts]
+        #: So many copies of its fastest machine do as much work as the pool.
+        self.counts = np.array(
+            [sum(own / x for x in pool) for own, pool in zip(self._paces, pools, strict=True)]
+        )
         self._order = jobs.latest_first[::-1]
         self.releases = [problem.releases[j] for j in self._order.tolist()]  # rising
         # A job on a dearer machine must leave enough energy for the others that must run.
@@ -62,11 +78,13 @@ class Tails:
         opens = np.where(charges < pi[:, None], self.ends, np.inf).min(axis=1)
         steps = np.searchsorted([high / jobs.scale for high in highs], opens)
         total = np.bincount(steps, pi - least, len(highs) + 1)[:-1].cumsum() + energy * jobs.budget
-        all_work, paces = sum(problem.lengths), [problem.paces[i] for i in self.machines]
+        all_work, paces = sum(problem.lengths), self._paces
         times = np.array(
             highs, np.int64 if max(problem.horizon, *highs, *paces) < 2**62 else object
         )
         for k, kind in zip(*np.nonzero(work), strict=True):
-            room = np.clip((times - prices.starts[k]) // paces[kind], 0, all_work)
+            # Each machine does whole units of work, but a pool of several speeds must round up.
+            room = (times - prices.starts[k]) // paces[kind] + self._is_mixed[kind]
+            room = np.clip(room, 0, all_work)
             total += work[k, kind] * self.counts[kind] * room.astype(float)
         return pi * (1 - SUM_ERROR), total * (1 + SUM_ERROR)

@@ -185,6 +185,10 @@ class Tree:
         usual[free] = e[free] >= prices[free]
         regrets, base = self._regrets(node, prices)[free], bounds.min()
         slack = (cuts.ceilings(self.sets.cutoff, steps) - bounds).max()
+        # A regret that is counted as 0 only lowers bounds, and makes either choice the usual one.
+        is_tied = self.steering.ties(node.hints, usual, free, regrets, slack)
+        usual[free] ^= is_tied
+        regrets[is_tied] = 0
         order, (listed, most) = np.argsort(regrets, kind="stable"), self.steering.list_sizes()
         order, rest = order[:MOST_BITS], regrets[order[MOST_BITS:]].min(initial=np.inf)
         sums, masks = lightest(regrets[order], np.fmin(slack, rest), listed + 1)

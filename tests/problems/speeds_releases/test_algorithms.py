@@ -139,6 +139,12 @@ def test_a_node_that_decides_a_late_job_both_ways_is_dropped(monkeypatch):
     assert searched(Instance(p, e, [1, 2], 74, speeds=[1, 2], release_times=a)) == (110, 110)
 
 
+def test_a_list_among_tied_jobs_reaches_a_set_that_fits():
+    """With three penalties for a unit of length, dozens of jobs have a regret of about 0."""
+    result = rejsched.solve(generate("shops", 300, 2, seed=8801, repeat=1), time_limit=300)
+    assert result.status == "optimal" and result.stats["nodes"] < 60
+
+
 def test_exact_goes_on_if_a_placement_is_useless():
     def useless_at_first(candidates):
         real = candidates.placer.decide

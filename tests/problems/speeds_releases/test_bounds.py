@@ -4,11 +4,13 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+import rejsched
 from generators import generate
 from rejsched import Instance
 from rejsched.model.uniform_instance import UniformInstance
@@ -114,10 +116,15 @@ def test_capacities_with_release_times_between_two_units_of_work(monkeypatch, se
     assert most_phases < 32 or capacities == pytest.approx(most)
 
 
-@random_search(400, general_instances(), st.integers(0, 2**32), st.booleans())
-def test_any_prices_of_tails_give_a_valid_cut(instance, seed, are_best):
+def pooled_tails(problem, pools):
+    with patch("rejsched.problems.speeds_releases.tails._MOST_PAIRS", pools * problem.n):
+        return Tails(problem, in_floats(problem))
+
+
+@random_search(600, general_instances(), st.integers(0, 2**32), st.booleans(), st.integers(1, 4))
+def test_any_prices_of_tails_give_a_valid_cut(instance, seed, are_best, pools):
     (problem, found), rng = schedules(instance), np.random.default_rng(seed)
-    makespans, tails = sorted({t for _, t, _ in found}), Tails(problem, in_floats(problem))
+    makespans, tails = sorted({t for _, t, _ in found}), pooled_tails(problem, pools)
     at = makespans[rng.integers(len(makespans))]
     starts = sorted({0, *(a + int(rng.choice([0, 0, 1])) for a in problem.releases[::2])})
     work = rng.choice([-1, 0, 0, 0.3, 1, 1e9], (len(starts), len(tails.paces)))
@@ -129,6 +136,22 @@ def test_any_prices_of_tails_give_a_valid_cut(instance, seed, are_best):
     for places, makespan, _ in found:
         weight = sum(map(Fraction, pi[places >= 0]))
         assert weight <= Fraction(capacities[makespans.index(makespan)])
+
+
+def test_a_pool_has_the_room_of_all_its_machines():
+    """By the time 6, machines that take 2, 3 and 6 for a unit of work do 3, 2 and 1 units."""
+    problem = UniformInstance.of(Instance([1] * 9, [math.inf] * 9, [1] * 3, speeds=[3, 2, 1]))
+    assert problem.paces == [2, 3, 6]
+    makespans, prices = [*range(13)], TailPrices([0], np.ones((1, 1)), 0.0)
+    _, capacities = pooled_tails(problem, 1).cut(prices, 6, makespans)
+    for t, capacity in zip(makespans, capacities, strict=True):
+        assert t // 2 + t // 3 + t // 6 <= capacity <= t + 2.001
+
+
+@pytest.mark.slow
+def test_tails_bound_many_jobs_on_many_different_machines():
+    instance = generate("shops", 20_000, 200, seed=8801, repeat=5, releases="daily")
+    assert rejsched.solve(instance, gap=0.02, time_limit=300).stats.get("stopped") is None
 
 
 def test_a_price_that_underflows_rules_out_no_feasible_set():
@@ -217,8 +240,12 @@ def test_equal_penalties_raise_a_bound_to_a_whole_number_of_rejected_jobs():
     assert cuts.root_bounds()[0].min() == pytest.approx(270)
 
 
-@random_search(200, general_instances(max_jobs=5), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
-def test_the_tree_lists_each_closed_set_that_beats_the_best_cost(instance, most_sets, rank):
+@random_search(
+    200, general_instances(), st.sampled_from([1, 2, 1000]), st.integers(0, 9), st.booleans()
+)
+def test_the_tree_lists_each_closed_set_that_beats_the_best_cost(
+    instance, most_sets, rank, is_wild
+):
     """No schedule is ever offered, so the tree has to hand over every such set."""
     problem, found = schedules(instance)
     best, costs = BestSoFar(problem, NEVER), sorted({t + e for _, t, e in found})
@@ -226,6 +253,9 @@ def test_the_tree_lists_each_closed_set_that_beats_the_best_cost(instance, most_
     cuts = Cuts(problem, in_floats(problem), best.cost, NEVER)
     sets = Candidates(best, Builder(best, cuts))
     tree = Tree(sets, Steering(sets, Tuning(listed=(2 * most_sets, 0, 2000), most_sets=most_sets)))
+    if is_wild:
+        rng = np.random.default_rng(rank)
+        tree.steering.ties = lambda hints, usual, jobs, *_: rng.random(len(jobs)) < 0.5
     while tree.bound < best.cost:
         tree.step()
         assert min(tree.bound, sets.bound) <= costs[0]
