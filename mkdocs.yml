@@ -24,6 +24,7 @@ nav:
       - The config file: config.md
       - Instance families: families.md
       - Result folders: results.md
+      - The report's parts: report-reference.md
       - File formats: files.md
       - Public names and glossary: reference.md
   - Measurements:

@@ -73,7 +73,7 @@ def table(
     folder
         The `output` of a config.
     name
-        A name in docs/report.md, such as ``"results"``.
+        A name in docs/report-reference.md, such as ``"results"``.
     algorithms
         The labels to show; all by default. The label of a `grid:` stands for all its settings.
     baseline

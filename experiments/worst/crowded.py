@@ -1,4 +1,4 @@
-"""Instances on which Approx1's ratio tends to 2 + ε/3, as docs/worst-cases.md proves."""
+"""Instances on which Approx1's ratio tends to 2 + ε/3, as docs/proofs.md proves."""
 
 import math
 from fractions import Fraction

@@ -165,7 +165,7 @@ def test_what_is_assumed_is_noted(read_text, table, said):
 )
 def test_a_multiple_of_money_is_not_dropped(read_text, multiple):
     header = f"Penalty {multiple}"
-    with pytest.raises(RejschedError, match="is no known unit. Give the column in a plain unit"):
+    with pytest.raises(RejschedError, match="Give the column in a plain unit"):
         read_text(f"p (h);{header}\n10;2", penalty_column=header, time_cost="100 €/h")
 
 
