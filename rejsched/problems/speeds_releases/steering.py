@@ -82,6 +82,11 @@ class Steering:
         first, rate, most = self.tuning.listed
         return min(first + int(rate * self.cuts.work), most), self.most_sets
 
+    def list_order(self, usual: Mask, regrets: Floats) -> Indices:
+        """Among equal regrets a list varies only the first jobs, so these are by turns accepted
+        and rejected."""
+        return np.lexsort((np.where(usual, usual.cumsum(), (~usual).cumsum()), regrets))
+
     def ties(self, hints: Hints, usual: Mask, jobs: Indices, regrets: Floats, slack: float) -> Mask:
         """The `jobs` on which a list should follow the linear program, and not the prices.
 

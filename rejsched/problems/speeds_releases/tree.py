@@ -189,7 +189,8 @@ class Tree:
         is_tied = self.steering.ties(node.hints, usual, free, regrets, slack)
         usual[free] ^= is_tied
         regrets[is_tied] = 0
-        order, (listed, most) = np.argsort(regrets, kind="stable"), self.steering.list_sizes()
+        order = self.steering.list_order(usual[free], regrets)
+        listed, most = self.steering.list_sizes()
         order, rest = order[:MOST_BITS], regrets[order[MOST_BITS:]].min(initial=np.inf)
         sums, masks = lightest(regrets[order], np.fmin(slack, rest), listed + 1)
         cuts.work += len(sums) / 2
