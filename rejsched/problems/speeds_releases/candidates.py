@@ -86,8 +86,11 @@ class Candidates:
             if (key := np.packbits(accepted).tobytes()) not in self.seen:
                 self.seen.add(key)
                 penalty = self.builder.penalty(accepted)
-                self.waiting.append(Candidate(accepted.copy(), penalty, cuts.lows[step]))
-                cuts.work += 10 + n / 50
+                one = Candidate(accepted.copy(), penalty, cuts.lows[step])
+                one.low = self.placer.least_makespan(accepted, one.low, self.high(one))
+                self.waiting.append(one)
+                cuts.work += 15 + n / 50
+        self.drop_beaten()
 
     def cut(
         self, makespan: int, penalties: Penalties, detail: Detail, near: int, target: float
@@ -111,11 +114,6 @@ class Candidates:
     def high(self, one: Candidate) -> int:
         """The longest makespan at which the set beats the best schedule."""
         return self.best.cost - one.penalty - 1
-
-    def raise_by_pouring(self, one: Candidate) -> bool:
-        """Rule out the makespans that cannot hold the set's work, and say if there were any."""
-        low, one.low = one.low, self.placer.least_makespan(one.accepted, one.low, self.high(one))
-        return one.low > low
 
     def raise_by_loads(
         self, one: Candidate, whole_jobs: int, prices: tuple[Floats, float], nodes: int

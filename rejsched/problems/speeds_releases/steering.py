@@ -136,10 +136,9 @@ class Steering:
             sets.waiting, key=lambda one: one.attempts[turn] + lead * (one.bound - least) / gap
         )
         self.cuts.work += 100 + len(sets.waiting)
-        if not sets.raise_by_pouring(one):
-            self.best.stats["sets_tried"] += not any(one.attempts)
-            (self._fit, self._search, self._cut_off)[turn](one, one.attempts[turn])
-            one.attempts[turn] += 1
+        self.best.stats["sets_tried"] += not any(one.attempts)
+        (self._fit, self._search, self._cut_off)[turn](one, one.attempts[turn])
+        one.attempts[turn] += 1
         self._spent[turn] += (self.cuts.work - before) / self.tuning.shares[turn]
 
     def _fit(self, one: Candidate, effort: int) -> None:
