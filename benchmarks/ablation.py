@@ -46,6 +46,10 @@ PARTS: dict[str, dict[str, tuple[str, Any]]] = {
     "general": {
         "`greedy`'s trial makespans": (GENERAL + "exact.Greedy.scan", _nothing),
         "deciding jobs by their regrets": (GENERAL + "tree.Tree._fixed", lambda _, node, __: node),
+        "listing tied jobs from the program's choice": (
+            GENERAL + "steering.Steering.ties",
+            lambda _, hints, usual, jobs, *others: jobs < 0,
+        ),
         "cuts from tails": (_BUILDER + "cut_by_tails", _nothing),
         "building by rounding": (_BUILDER + "_by_rounding", Builder._by_annealing),
         "building by annealing": (_BUILDER + "_by_annealing", Builder._by_rounding),
