@@ -11,8 +11,8 @@ import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES
 from benchmarks.markdown import print_table, seconds
-from benchmarks.reach import FAMILIES, LIMIT, fitted, generated_suite, print_large, share
-from benchmarks.reference import sets
+from benchmarks.reach import FAMILIES, fitted, generated_suite, print_large, share
+from benchmarks.reference import LIMIT, sets
 from rejsched.model.uniform_instance import UniformInstance
 from rejsched.problems.shared.equal_speeds_rounding import solve_pair
 

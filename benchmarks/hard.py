@@ -12,8 +12,8 @@ import generators
 import rejsched
 from benchmarks.markdown import print_table, seconds
 from benchmarks.packing import CROWDING, UNTUNED
-from benchmarks.reach import FAMILIES, LIMIT, enclosing, share
-from benchmarks.reference import Reference, of_library, of_lines
+from benchmarks.reach import FAMILIES, enclosing, share
+from benchmarks.reference import LIMIT, Reference, of_library, of_lines
 from generators.records import SETS
 
 #: Each hard kind as jobs, machines and parameters of a random family.

@@ -13,11 +13,10 @@ import generators
 import rejsched
 from benchmarks.algorithms import SCHEMES, until_guaranteed
 from benchmarks.markdown import print_table, seconds
-from benchmarks.reference import Reference, sets
+from benchmarks.reference import LIMIT, Reference, sets
 from experiments.execute.meters import peak_memory
 from rejsched.model.schedule import exact_cost
 
-LIMIT = 10
 FAMILIES = ("independent", "correlated", "coarse", "heavy_tail", "bulky")
 SHAPES = ((20, 3), (30, 10), (50, 5), (100, 10), (100, 30), (200, 10), (1000, 20))
 PEERS = (("milp", {"solver": "cbc"}), ("milp", {"solver": "highs"}), ("cpsat", {}))

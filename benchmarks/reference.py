@@ -11,6 +11,8 @@ import generators
 import rejsched
 from generators.library_sets import draw_set
 
+LIMIT = 10  # seconds for one run on such an instance
+
 
 class Reference(NamedTuple):
     name: str

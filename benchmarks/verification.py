@@ -12,11 +12,9 @@ from decimal import Decimal
 
 import rejsched
 from benchmarks.markdown import print_table, seconds
-from benchmarks.reference import Reference, of_library
+from benchmarks.reference import LIMIT, Reference, of_library
 from generators.records import SETS
 from rejsched import Schedule
-
-EXACT_SECONDS = 10
 
 
 def one_unit_dearer(schedule: Schedule) -> Schedule:
@@ -32,7 +30,7 @@ def one_unit_dearer(schedule: Schedule) -> Schedule:
 
 def measure(cases: Iterable[Reference], limit: float) -> dict[str, object]:
     """The prover gets each optimum that `exact` proves, and then the same made dearer."""
-    results = [rejsched.solve(case.instance, time_limit=EXACT_SECONDS) for case in cases]
+    results = [rejsched.solve(case.instance, time_limit=LIMIT) for case in cases]
     answers, dearer, times = Counter[str](), Counter[str](), []
     for schedule in (result.schedule for result in results if result.status == "optimal"):
         start = time.perf_counter()
