@@ -145,6 +145,7 @@ def test_what_is_open_is_asked(read_text, table, message):
         ("p (h);e (€/day)\n1;2", "pays its penalty once"),
         ("p (tunnit);e (min)\n1;2", "'tunnit' is no known unit"),
         ("p (h);e (doubloons)\n1;2", "no known unit.*--time-cost"),
+        ("p (thousandths, h);e (min)\n1;2", "'thousandths, h' is no known unit"),
         ("p (h:mm);e\n1.30;2", "as a decimal, not as 1:30"),
         ("p;e\n90 min;2", "column 'e' states no unit, and is taken to be in min"),
         ("p (h/pc);e\n1;2", "taken to be one piece"),

@@ -219,7 +219,7 @@ def _unit_among(remark: str) -> Unit | None:
     words = [word for word in re.split(r"[\s,;-]+", remark) if word not in _LINKS]
     if unit := unit_named(" ".join(words)):
         return unit
-    if _MULTIPLE.search(remark) or re.search(r"\d|\b(?:k|per)\b", remark):
+    if _MULTIPLE.search(remark) or re.search(r"\d|thousand|million|tsd|mio|\bk\b|\bper\b", remark):
         return None
     units = set(filter(None, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None

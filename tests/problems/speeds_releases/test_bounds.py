@@ -241,7 +241,7 @@ def test_equal_penalties_raise_a_bound_to_a_whole_number_of_rejected_jobs():
 
 
 @random_search(
-    200, general_instances(), st.sampled_from([1, 2, 1000]), st.integers(0, 9), st.booleans()
+    400, general_instances(), st.sampled_from([1, 2, 1000]), st.integers(0, 9), st.booleans()
 )
 def test_the_tree_lists_each_closed_set_that_beats_the_best_cost(
     instance, most_sets, rank, is_wild
